@@ -1,0 +1,1 @@
+"""The OpenGL specification of feedback and selection, as code. Needs numpy and no GL."""

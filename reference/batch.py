@@ -1,0 +1,236 @@
+"""The primitives of a draw, carried through the pipeline to the shapes that are permitted.
+
+Most primitives are wholly inside or wholly gone, and are worked out together, as arrays. The rest
+are "irregular" and are clipped one by one.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from reference import assembly, bearing, clipping, facing, gl, transform
+from reference.bounded import UNKNOWN, Bools, Bounded, Ints, interpolated, joined, unknown, where
+from reference.draw import Draw
+from reference.polygons import IrregularPolygon
+from reference.shapes import Columns, Nothing, Reading, Record, Region, Ring, Shape
+from reference.vertex_stage import Attribute, VertexStage
+
+IRREGULAR, ABSENT = -1, 0
+EITHER_LINE_TOKEN = (gl.LINE_TOKEN, gl.LINE_RESET_TOKEN)
+
+
+def _each(mask: Bools) -> Bools:
+    """``mask.all(1)``, which numpy does slowly along a short axis."""
+    result = mask[:, 0].copy()
+    for column in range(1, mask.shape[1]):
+        result &= mask[:, column]
+    return result
+
+
+class Batch(VertexStage):
+    """``kinds`` sorts the primitives: all of one positive kind differ only in their values."""
+
+    def __init__(self, draw: Draw, part: slice = slice(None)) -> None:
+        self.corners = draw.primitives.corners[part]
+        self.resets = draw.primitives.resets[part]
+        self.count, self.size = self.corners.shape
+        super().__init__(draw, draw.vertices.take(self.corners.ravel()))
+        self.call = draw.call
+        self.distances = self.by_primitive(clipping.distances(self.state, self.eye, self.clip))
+        self.window = self.by_primitive(self.to_window(self.clip))
+        colors = self.colors() if draw.wants_color else []
+        textures = self.textures() if draw.wants_texture else []
+        self.attributes = colors + textures
+        self.columns = self._columns(colors, textures)
+        self.may_skip_xy = self.capabilities.may_skip_xy_clipping and not draw.selecting
+        self.sides = np.full(self.count, facing.FRONT)
+        self.kinds = self.classify()
+        self._shapes: dict[int, list[Shape]] = {}
+
+    def by_primitive(self, rows: Bounded) -> Bounded:
+        width = rows.value.shape[-1]
+        if len(rows) == 1:
+            return rows.broadcast(self.count, self.size, width)
+        return rows.reshape(self.count, self.size, width)
+
+    def to_window(self, clip: Bounded) -> Bounded:
+        return transform.to_window(self.state, self.capabilities, clip)
+
+    def _columns(self, colors: list[Attribute], textures: list[Attribute]) -> Columns:
+        k = self.capabilities.color_size
+        return Columns(
+            tuple(Reading(4 + k * i, color.excuse) for i, color in enumerate(colors)),
+            tuple(Reading(4 + k * len(colors) + 4 * i, t.excuse) for i, t in enumerate(textures)),
+        )
+
+    @cached_property
+    def clauses(self) -> dict[str, tuple[str, ...]]:
+        return bearing.clauses_of(self.draw)
+
+    def polygon_mode(self, side: int) -> int:
+        """Selection looks at the polygon itself, whatever the mode (5.2)."""
+        return gl.FILL if self.draw.selecting else self.state.polygon_mode[side]
+
+    @cached_property
+    def edge_flags(self) -> Bounded:
+        flags = self.by_primitive(self.inputs["edge_flag"])[..., 0]
+        if self.draw.mode in assembly.USES_EDGE_FLAGS and not self.is_filled:
+            return flags
+        return Bounded(np.ones(flags.value.shape), np.zeros(flags.value.shape))
+
+    @cached_property
+    def is_filled(self) -> bool:
+        return self.polygon_mode(facing.FRONT) == self.polygon_mode(facing.BACK) == gl.FILL
+
+    @cached_property
+    def outside(self) -> Bools:
+        """Whether each primitive is surely beyond one plane that it must be clipped to."""
+        beyond = _each(self.distances.high < 0)[:, clipping.XY_PLANES if self.may_skip_xy else 0 :]
+        return np.asarray(beyond.any(1))
+
+    @cached_property
+    def inside(self) -> Bools:
+        within = (self.distances.low >= 0).reshape(self.count, -1).all(1)
+        return np.asarray(within & _each(self.window.error[..., 0] < UNKNOWN))
+
+    def classify(self) -> Ints:
+        kinds = np.ones(self.count, np.intp)
+        regular, absent = self.inside, self.outside
+        if self.size == 2:
+            degenerate = self._has_no_length(self.window)
+            after_degenerate = np.roll(degenerate, 1) & ~self.resets
+            regular = regular & ~degenerate & ~after_degenerate
+            kinds += self.resets
+        elif self.size > 2:
+            turn = facing.winding(self.window)
+            self.sides = facing.side_of(self.state, turn)
+            regular = regular & (turn != 0)
+            culled = np.array([facing.is_culled(self.state, side) for side in (0, 1)])
+            absent = absent | (regular & culled[self.sides]) | culled.all()
+            kinds += self.sides + 2 * (self.corners[:, 0] > self.corners[:, 1])
+            if not self.is_filled:
+                regular &= _each(self.edge_flags.error == 0)
+                kinds += (self.edge_flags.value[:, :4] != 0) @ (4 << np.arange(min(self.size, 4)))
+        return np.where(absent, ABSENT, np.where(regular, kinds, IRREGULAR))
+
+    def _has_no_length(self, window: Bounded) -> Bools:
+        """Such a segment may or may not count as one that "would be rasterized"."""
+        first, second = window[..., 0, :2], window[..., 1, :2]
+        apart = abs(first.value - second.value) > first.error + second.error
+        return np.asarray(~(apart[..., 0] | apart[..., 1]))
+
+    def shade(self, rows: slice, sides: Ints) -> Bounded:
+        """The attributes of some primitives after the choice of side and flat shading (2.14.7)."""
+        parts = [self.window[rows, :, :0]]
+        for attribute in self.attributes:
+            values = self.by_primitive(attribute.front)[rows]
+            if attribute.back is not None:
+                back = self.by_primitive(attribute.back)[rows]
+                values = where(sides[:, None, None] == facing.BACK, back, values)
+            if attribute.flat:
+                provoking = values[np.arange(len(values)), self.provoking[rows], None]
+                values = provoking.broadcast(*values.value.shape)
+            parts.append(values)
+        return joined(parts)
+
+    def shade_one(self, i: int, side: int) -> Bounded:
+        if side == self.sides[i]:
+            return self.vertices[i, :, 4:]
+        return self.shade(slice(i, i + 1), np.array([side]))[0]
+
+    @cached_property
+    def provoking(self) -> Ints:
+        first = self.state.provoking_vertex == gl.FIRST_VERTEX_CONVENTION
+        quads_follow = self.capabilities.quads_follow_provoking_vertex
+        return assembly.provoking_corners(self.draw.mode, self.corners, first, quads_follow)
+
+    @cached_property
+    def vertices(self) -> Bounded:
+        """The rows of every primitive, as they are if nothing is clipped."""
+        return joined([self.window, self.shade(slice(None), self.sides)])
+
+    def vertices_of(self, primitives: Ints, corners: Ints) -> Bounded:
+        rows = primitives[:, None] * self.size + corners
+        every = self.vertices.reshape(self.count * self.size, -1)
+        return Bounded(every.value.take(rows, 0), every.error.take(rows, 0))
+
+    def shapes(self, i: int) -> list[Shape]:
+        """What primitive ``i`` may turn into. The first is what the model itself would report."""
+        if self.count > 256:
+            return self.permitted(i)
+        if i not in self._shapes:
+            self._shapes[i] = self.permitted(i)
+        return self._shapes[i]
+
+    def permitted(self, i: int) -> list[Shape]:
+        if self.kinds[i] == ABSENT:
+            return [Nothing(clauses=self.why_absent(bool(self.outside[i])))]
+        if self.kinds[i] != IRREGULAR:
+            return [self.regular_shape(i)]
+        distance = self.distances[i]
+        if not (abs(distance.value) + distance.error < UNKNOWN).all():
+            return [self.anything()]  # what infinities and NaNs give is unspecified (2.1.1)
+        shapes = self.clipped(i, distance)
+        if self.may_skip_xy and (distance.low[:, : clipping.XY_PLANES] < 0).any():
+            unbounded = Bounded(distance.value.copy(), distance.error.copy())
+            unbounded.value[:, : clipping.XY_PLANES] = 1
+            unbounded.error[:, : clipping.XY_PLANES] = 0
+            shapes += self.clipped(i, unbounded)
+        return shapes
+
+    def why_absent(self, outside: bool) -> tuple[str, ...]:
+        return bearing.of_clipping(self.draw, self.size) if outside else ("cull.face",)
+
+    def regular_shape(self, i: int) -> Shape:
+        if self.size > 2:
+            return self.whole_ring(i, int(self.sides[i]))
+        if self.size == 1:
+            on_boundary = bool((self.distances.value[i] == 0).any())
+            clauses = ("clip.boundary",) * on_boundary
+            return Record((gl.POINT_TOKEN,), self.vertices[i], clauses=clauses)
+        token = gl.LINE_RESET_TOKEN if self.resets[i] else gl.LINE_TOKEN
+        clause = "line.reset" if self.resets[i] else "line.continue"
+        return Record((token,), self.vertices[i], clauses=(clause,))
+
+    def whole_ring(self, i: int, side: int) -> Ring:
+        own_side = side == self.sides[i]
+        rows = self.vertices[i] if own_side else joined([self.window[i], self.shade_one(i, side)])
+        boundary = tuple((self.edge_flags.value[i] != 0).tolist())
+        mode, size = self.polygon_mode(side), self.size
+        clauses = bearing.of_polygon(mode, boundary)
+        return Ring(
+            mode, rows, (True,) * size, boundary, (None,) * size, (False,) * size, clauses=clauses
+        )
+
+    def anything(self) -> Region:
+        """For a primitive of which only the kind of record is known."""
+        if self.size > 2:
+            tokens: tuple[int, ...] = (gl.POLYGON_TOKEN, gl.POINT_TOKEN, *EITHER_LINE_TOKEN)
+        else:
+            tokens = EITHER_LINE_TOKEN if self.size == 2 else (gl.POINT_TOKEN,)
+        most = 1 if self.size <= 2 else 16 * self.size
+        return Region(tokens, unknown(1, self.vertices.value.shape[-1]), most)
+
+    def clipped(self, i: int, distance: Bounded) -> list[Shape]:
+        clip = self.by_primitive(self.clip)[i]
+        clauses = bearing.of_clipping(self.draw, self.size, behind=(clip.value[:, 3] < 0).any())
+        gone = Nothing(clauses=clauses)
+        if (distance.high < 0).all(0).any():
+            return [gone]
+        if self.size > 2:
+            return IrregularPolygon(self, i, distance, clip, clauses).shapes()
+        if self.size == 1:
+            point = Record((gl.POINT_TOKEN,), self.vertices[i], clauses=clauses)
+            return [point, gone] if (distance.value >= 0).all() else [gone, point]
+        segment = clipping.clip_segment(distance)
+        if segment is None:
+            return [gone]
+        rows = joined([clip, self.shade_one(i, facing.FRONT)])
+        ends = interpolated(rows[0], rows[1], segment.ends)
+        vertices = joined([self.to_window(ends[:, :4]), ends[:, 4:]])
+        # Where the stipple counter stands at a clipped segment is indeterminate (3.4.2).
+        tokens = EITHER_LINE_TOKEN[::-1] if self.resets[i] else EITHER_LINE_TOKEN
+        line = Record(tokens, vertices, clauses=clauses)
+        if segment.certain and not self._has_no_length(vertices):
+            return [line]
+        return [line, gone]

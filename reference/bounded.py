@@ -1,0 +1,177 @@
+"""Numbers that carry an error bound through a computation, by the precision rule of 2.1.1."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Ints = NDArray[np.intp]
+
+PRECISION = 1e-5  # the relative error allowed to one operation
+UNKNOWN = 1e30  # an error this large, or not a number, permits any value
+
+
+class Bounded:
+    """An array of values, each within ``error`` of what a correct implementation computes."""
+
+    __slots__ = ("error", "value")
+
+    def __init__(self, value: Floats, error: Floats) -> None:
+        self.value = value
+        self.error = error
+
+    @property
+    def low(self) -> Floats:
+        return self.value - self.error
+
+    @property
+    def high(self) -> Floats:
+        return self.value + self.error
+
+    def __len__(self) -> int:
+        return len(self.value)
+
+    def __getitem__(self, index: Any) -> Bounded:
+        return Bounded(self.value[index], self.error[index])
+
+    def reshape(self, *shape: int) -> Bounded:
+        return Bounded(self.value.reshape(shape), self.error.reshape(shape))
+
+    def broadcast(self, *shape: int) -> Bounded:
+        return Bounded(np.broadcast_to(self.value, shape), np.broadcast_to(self.error, shape))
+
+    @property
+    def transposed(self) -> Bounded:
+        return Bounded(self.value.T, self.error.T)
+
+    def widened(self, margin: ArrayLike) -> Bounded:
+        return Bounded(self.value, self.error + np.asarray(margin))
+
+    def __neg__(self) -> Bounded:
+        return Bounded(-self.value, self.error)
+
+    def __add__(self, other: Bounded | float) -> Bounded:
+        other = _bounded(other)
+        return rounded(self.value + other.value, self.error + other.error)
+
+    def __sub__(self, other: Bounded | float) -> Bounded:
+        return self + -other
+
+    def __mul__(self, other: Bounded | float) -> Bounded:
+        other = _bounded(other)
+        error = (abs(self.value) + self.error) * other.error + abs(other.value) * self.error
+        return rounded(self.value * other.value, error)
+
+    def __truediv__(self, other: Bounded) -> Bounded:
+        quotient = self.value / other.value
+        least_divisor = np.maximum(abs(other.value) - other.error, 0)
+        return rounded(quotient, (self.error + abs(quotient) * other.error) / least_divisor)
+
+    def __matmul__(self, other: Bounded) -> Bounded:
+        """Each product is rounded, and so is their sum, in whatever order it is taken."""
+        size = abs(other.value)
+        error = abs(self.value) @ (other.error + PRECISION * size)
+        return rounded(self.value @ other.value, error + self.error @ (size + other.error))
+
+    def dot(self, other: Bounded) -> Bounded:
+        """The scalar product along the last axis, which stays, with length one."""
+        terms = self * other
+        return rounded(terms.value.sum(-1, keepdims=True), terms.error.sum(-1, keepdims=True))
+
+    def length(self) -> Bounded:
+        value = np.sqrt((self.value**2).sum(-1, keepdims=True))
+        return rounded(value, np.sqrt((self.error**2).sum(-1, keepdims=True)) + PRECISION * value)
+
+    def unit(self) -> Bounded:
+        return self / self.length()
+
+    def power(self, exponent: Floats | float) -> Bounded:
+        """For values that are not negative. Zero to the power of zero is one (2.1.1)."""
+        low, high = np.maximum(self.low, 0) ** exponent, self.high**exponent
+        return _spanning(self.value**exponent, low, high).widened(PRECISION * high)
+
+    def clamped(self, low: float, high: float = np.inf) -> Bounded:
+        least = np.fmin(np.fmax(self.low, low), high)
+        most = np.fmax(np.fmin(self.high, high), low)
+        return _spanning(np.fmin(np.fmax(self.value, low), high), least, most)
+
+    def hull(self) -> Bounded:
+        """One row whose bounds contain every row."""
+        return between(self.low.min(0, keepdims=True), self.high.max(0, keepdims=True))
+
+    def contains(self, returned: NDArray[Any]) -> Bools:
+        inside: Bools = abs(returned - self.value) <= self.error
+        return inside if inside.all() else inside | ~(self.error < UNKNOWN)
+
+
+def rounded(value: Floats, error: Floats) -> Bounded:
+    """The result of one operation on operands that contributed ``error``."""
+    return Bounded(value, error + PRECISION * abs(value))
+
+
+def exact(value: ArrayLike) -> Bounded:
+    array = np.asarray(value, np.float64)
+    return Bounded(array, np.zeros(array.shape))
+
+
+def given(value: ArrayLike) -> Bounded:
+    """A command's argument, which the implementation may keep in less precision."""
+    array = np.asarray(value, np.float64)
+    return Bounded(array, PRECISION * abs(array))
+
+
+def unknown(*shape: int) -> Bounded:
+    return Bounded(np.zeros(shape), np.full(shape, np.inf))
+
+
+def between(low: Floats, high: Floats) -> Bounded:
+    return Bounded((low + high) / 2, (high - low) / 2)
+
+
+def either(first: Bounded, second: Bounded) -> Bounded:
+    """The first value, with bounds that contain both."""
+    low, high = np.minimum(first.low, second.low), np.maximum(first.high, second.high)
+    return _spanning(first.value, low, high)
+
+
+def where(condition: Bools, chosen: Bounded, otherwise: Bounded) -> Bounded:
+    return Bounded(
+        np.where(condition, chosen.value, otherwise.value),
+        np.where(condition, chosen.error, otherwise.error),
+    )
+
+
+def gated(test: Bounded, value: Bounded) -> Bounded:
+    """``value`` where ``test`` is positive, zero where it is not, either where rounding decides."""
+    zero = exact(np.zeros(value.value.shape))
+    nominal = where(test.value > 0, value, zero)
+    doubtful = ~((test.low > 0) | (test.high <= 0))
+    return where(doubtful, either(nominal, either(value, zero)), nominal)
+
+
+def joined(parts: Sequence[Bounded], axis: int = -1) -> Bounded:
+    return Bounded(
+        np.concatenate([part.value for part in parts], axis),
+        np.concatenate([part.error for part in parts], axis),
+    )
+
+
+def interpolated(start: Bounded, end: Bounded, t: Bounded) -> Bounded:
+    """The point at ``t`` from ``start`` to ``end``. An error in t moves it only along the way."""
+    step = end.value - start.value
+    error = (1 - t.value + t.error) * start.error + (t.value + t.error) * end.error
+    error += t.error * abs(step) + PRECISION * (abs(start.value) + abs(end.value))
+    return rounded(start.value + t.value * step, error)
+
+
+def _spanning(value: Floats, low: Floats, high: Floats) -> Bounded:
+    return Bounded(value, np.maximum(value - low, high - value))
+
+
+def _bounded(operand: Bounded | float) -> Bounded:
+    return operand if isinstance(operand, Bounded) else exact(operand)

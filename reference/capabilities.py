@@ -1,0 +1,67 @@
+"""What the specification leaves to the implementation, as one context answers it."""
+
+from dataclasses import dataclass
+
+WINDOW_WIDTH = 128
+WINDOW_HEIGHT = 96
+
+# Feature: the version that made it core, and the extension that gives the same entry points.
+FEATURES: dict[str, tuple[tuple[int, int], str | None]] = {
+    "OpenGL 1.2": ((1, 2), None),
+    "OpenGL 1.3": ((1, 3), None),
+    "OpenGL 1.4": ((1, 4), None),
+    "buffer objects": ((1, 5), None),
+    "shaders": ((2, 0), None),
+    "framebuffer objects": ((3, 0), "GL_ARB_framebuffer_object"),
+    "colour clamping control": ((3, 0), None),
+    "half floats": ((3, 0), "GL_ARB_half_float_vertex"),
+    "instanced draws": ((3, 1), None),
+    "instance number in GLSL 1.20": ((99, 0), "GL_ARB_draw_instanced"),  # never core
+    "primitive restart": ((3, 1), None),
+    "base vertex": ((3, 2), "GL_ARB_draw_elements_base_vertex"),
+    "provoking vertex": ((3, 2), "GL_ARB_provoking_vertex"),
+    "depth clamp": ((3, 2), "GL_ARB_depth_clamp"),
+    "indirect draws": ((4, 0), None),
+    "fixed restart index": ((4, 3), "GL_ARB_ES3_compatibility"),
+    "multiple indirect draws": ((4, 3), None),
+    "clip control": ((4, 5), "GL_ARB_clip_control"),
+}
+
+
+@dataclass(frozen=True)
+class Capabilities:
+    """The defaults describe the model's own software driver."""
+
+    version: tuple[int, int] = (4, 5)
+    extensions: frozenset[str] = frozenset({"GL_ARB_draw_instanced"})
+    color_index: bool = False
+    color_bits: int = 8
+    index_bits: int = 8
+    depth_bits: int = 24
+    subpixel_bits: int = 8
+    max_lights: int = 8
+    max_clip_planes: int = 8
+    max_texture_units: int = 8
+    max_viewport: tuple[int, int] = (16384, 16384)
+    max_modelview_depth: int = 32
+    max_projection_depth: int = 4
+    max_texture_depth: int = 4
+    max_attrib_depth: int = 16
+    max_name_depth: int = 64
+    max_list_nesting: int = 64
+    max_eval_order: int = 8
+    quads_follow_provoking_vertex: bool = True
+
+    def has(self, feature: str) -> bool:
+        version, extension = FEATURES[feature]
+        return self.version >= version or extension in self.extensions
+
+    @property
+    def color_size(self) -> int:
+        """The k of table 5.2."""
+        return 1 if self.color_index else 4
+
+    @property
+    def may_skip_xy_clipping(self) -> bool:
+        """Only 4.6 lets primitives outside the x and y planes pass unchanged (its 13.7)."""
+        return self.version >= (4, 6)

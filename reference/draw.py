@@ -1,0 +1,23 @@
+"""One drawing command, with the state that it ran under."""
+
+from dataclasses import dataclass
+
+from reference.assembly import Primitives
+from reference.capabilities import Capabilities
+from reference.state import State
+from reference.vertices import Vertices
+
+
+@dataclass(frozen=True)
+class Draw:
+    call: int
+    state: State
+    capabilities: Capabilities
+    mode: int
+    vertices: Vertices
+    primitives: Primitives
+    route: tuple[str, ...]  # the clauses of the path by which the vertices came
+    selecting: bool = False
+    sets_raster_position: bool = False
+    wants_color: bool = True
+    wants_texture: bool = True

@@ -1,0 +1,133 @@
+"""What the model expects of a stream: a list of events, in the order of the calls."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from reference import gl
+from reference.batch import IRREGULAR, Batch
+from reference.draw import Draw
+from reference.grammar import Layout
+from reference.selection import HitGroup
+from reference.shapes import Columns, Shape
+
+BATCH_VERTICES = 4096  # large draws are worked in parts that stay in the processor's cache
+
+
+@dataclass(frozen=True)
+class Raised:
+    """The call raises any one of these errors. An optional one may also go unraised."""
+
+    call: int
+    codes: frozenset[int]
+    clauses: tuple[str, ...]
+    optional: bool = False
+
+
+@dataclass(frozen=True)
+class ErrorQuery:
+    call: int
+    clauses: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Returns:
+    """The call returns this. A pointer is given as the number of the call that bound its array."""
+
+    call: int
+    value: int | None
+    clauses: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class PixelRead:
+    """Reads with equal ``picture`` and ``area`` see the same pixels."""
+
+    call: int
+    picture: int
+    area: tuple[int, ...]
+    clauses: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Single:
+    """A marker or a raster record. It offers the judge what a batch of one primitive does."""
+
+    call: int
+    permitted: list[Shape]
+    columns: Columns
+    clauses: Mapping[str, tuple[str, ...]]
+    count = 1
+    kinds = np.array([IRREGULAR])
+
+    def shapes(self, i: int) -> list[Shape]:
+        return self.permitted
+
+
+@dataclass(frozen=True)
+class Binding:
+    """The array of glFeedbackBuffer or glSelectBuffer."""
+
+    call: int
+    size: int
+    type: int = gl.TYPE_2D
+    clauses: tuple[str, ...] = ()
+
+
+@dataclass
+class Pass:
+    """From entering feedback or selection mode to the next successful glRenderMode."""
+
+    start: int
+    array: int  # the number of the call that bound it
+    size: int
+    end: int | None = None
+    clauses: tuple[str, ...] = ()
+
+
+@dataclass(kw_only=True)
+class FeedbackPass(Pass):
+    type: int
+    layout: Layout
+    batch_type: type[Batch]
+    items: list[Draw | Single] = field(default_factory=list)
+
+    def batches(self) -> Iterator[Batch | Single]:
+        return iter(self._kept) if self.is_small else self._work_out()
+
+    @property
+    def is_small(self) -> bool:
+        draws = (item for item in self.items if isinstance(item, Draw))
+        return sum(len(draw.vertices) for draw in draws) <= BATCH_VERTICES
+
+    @cached_property
+    def _kept(self) -> list[Batch | Single]:
+        return list(self._work_out())
+
+    def _work_out(self) -> Iterator[Batch | Single]:
+        for item in self.items:
+            if isinstance(item, Single):
+                yield item
+                continue
+            count, size = item.primitives.corners.shape
+            step = max(1, BATCH_VERTICES // size)
+            for start in range(0, count, step):
+                yield self.batch_type(item, slice(start, start + step))
+
+
+@dataclass(kw_only=True)
+class SelectionPass(Pass):
+    groups: list[HitGroup] = field(default_factory=list)
+
+
+Event = Raised | ErrorQuery | Returns | PixelRead
+
+
+@dataclass
+class Expectation:
+    events: list[Event] = field(default_factory=list)
+    passes: list[FeedbackPass | SelectionPass] = field(default_factory=list)
+    ends_in_primitive: bool = False  # then even glGetError is an error
+    needs_new_context: bool = False  # it relies on, or leaves, state that cannot be put back

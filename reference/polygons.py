@@ -1,0 +1,127 @@
+"""A polygon that is clipped, or whose shape leaves doubt about which way it faces."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reference import bearing, clipping, facing, gl
+from reference.bounded import Bounded, joined, unknown, where
+from reference.clipping import Corner, PolygonClipper
+from reference.shapes import Nothing, Region, Ring, Shape
+
+if TYPE_CHECKING:
+    from reference.batch import Batch
+
+TOKENS = {
+    gl.FILL: (gl.POLYGON_TOKEN,),
+    gl.LINE: (gl.LINE_TOKEN, gl.LINE_RESET_TOKEN),
+    gl.POINT: (gl.POINT_TOKEN,),
+}
+
+
+class IrregularPolygon:
+    def __init__(
+        self, batch: Batch, i: int, distance: Bounded, clip: Bounded, clauses: tuple[str, ...]
+    ) -> None:
+        self.batch, self.i, self.clauses = batch, i, clauses
+        self.distance, self.clip = distance, clip
+        self.is_cut = not (distance.low >= 0).all()
+
+    def shapes(self) -> list[Shape]:
+        batch, clip = self.batch, self.clip
+        if not self.is_cut:
+            window = batch.window[self.i]
+            turn = int(facing.winding(window))
+            if turn and not batch.edge_flags.error[self.i].any():
+                side = self._side(turn)
+                return self._culled(side) or [batch.whole_ring(self.i, side)]
+            side = self._side(int(np.sign(np.nan_to_num(facing.signed_area(window).value))))
+            nominal = self._culled(side) or [batch.whole_ring(self.i, side)]
+            return [*nominal, self._region()]
+        if batch.size > clipping.MOST_CORNERS:
+            return [self._region()]
+        clipper = PolygonClipper(self.distance, clip)
+        ring = clipper.clip()
+        regular = batch.size == 3 or (clipping.is_planar(clip) and facing.is_convex(clip.value))
+        if not ring:
+            gone: Shape = Nothing(clauses=self.clauses)
+            return [gone] if regular and not clipper.doubtful else [gone, self._region()]
+        if regular and batch.size > 3:
+            ring = clipper.with_diagonals(ring)
+        rows = clipping.stacked(ring)
+        window = batch.to_window(clipper.coordinates(rows))
+        outline = window[[corner.required for corner in ring]]
+        area = facing.signed_area(outline)
+        side = self._side(1 if area.value > 0 else -1)
+        nominal = self._culled(side) or [self._ring(ring, window, clipper.weights(rows), side)]
+        if not regular or not abs(area.value) > area.error:
+            return [*nominal, self._region()]
+        doubtful = clipper.doubtful or not facing.winding(outline) or _is_crowded(window)
+        if doubtful or batch.edge_flags.error[self.i].any():
+            return [*nominal, self._region(self._area_limits(clipper, side))]
+        return nominal
+
+    def _side(self, turn: int) -> int:
+        return int(facing.side_of(self.batch.state, np.array(turn)))
+
+    def _culled(self, side: int) -> list[Shape]:
+        return [Nothing(clauses=("cull.face",))] if facing.is_culled(self.batch.state, side) else []
+
+    def _ring(self, ring: list[Corner], window: Bounded, weights: Bounded, side: int) -> Ring:
+        """New edges are boundary edges, and what is left of an old edge keeps its flag (2.12)."""
+        batch = self.batch
+        original = batch.shade_one(self.i, side)
+        attributes = weights @ original
+        if batch.size > 3:
+            # Inside a polygon with more than three vertices, attributes depend on the order of
+            # the planes and on the triangulation. They are only known to be in the convex hull.
+            interior = np.array([[corner.interior] for corner in ring])
+            attributes = where(interior, original.hull(), attributes)
+        flags = batch.edge_flags.value[self.i]
+        boundary = tuple(corner.edge is None or bool(flags[corner.edge]) for corner in ring)
+        mode = batch.polygon_mode(side)
+        clauses = ("clip.edge",) * (mode != gl.FILL) + self.clauses
+        return Ring(
+            mode,
+            joined([window, attributes]),
+            tuple(corner.required for corner in ring),
+            boundary,
+            tuple(corner.plane for corner in ring),
+            tuple(corner.made for corner in ring),
+            clipped=True,
+            clauses=clauses + bearing.of_polygon(mode, boundary, clipped=True),
+        )
+
+    def _area_limits(self, clipper: PolygonClipper, side: int) -> tuple[float, float] | None:
+        if self.batch.polygon_mode(side) != gl.FILL or self._culled(side):
+            return None
+        limits = []
+        for slack in (-1, 1):
+            ring = clipper.clip(slack)
+            if not ring:
+                return None
+            window = self.batch.to_window(clipper.coordinates(clipping.stacked(ring)))
+            area = facing.signed_area(window)
+            limits.append(float(abs(area.value) + slack * 2 * area.error))
+        return (limits[0], limits[1]) if np.isfinite(limits).all() else None
+
+    def _region(self, area: tuple[float, float] | None = None) -> Region:
+        """Whatever else is in doubt, every vertex is in the convex hull (2.6.1, 2.12)."""
+        batch = self.batch
+        sides = [side for side in (facing.FRONT, facing.BACK) if not self._culled(side)]
+        attributes = joined([batch.shade_one(self.i, side) for side in sides], 0).hull()
+        in_front = (self.clip.low[:, 3] > 0).all()
+        window = batch.window[self.i].hull() if in_front else unknown(1, 4)
+        tokens = {token for side in sides for token in TOKENS[batch.polygon_mode(side)]}
+        planes = int((self.distance.low < 0).any(0).sum())
+        most = batch.size + (batch.size - 2) * 2 * planes
+        return Region(tuple(tokens), joined([window, attributes]), most, area, clauses=self.clauses)
+
+
+def _is_crowded(window: Bounded) -> bool:
+    """Whether two vertices are too close for a returned vertex to tell them apart."""
+    value, error = window.value[:, :2], window.error[:, :2]
+    apart = (abs(value[:, None] - value) > error[:, None] + error).any(-1)
+    return int(apart.sum()) < len(value) * (len(value) - 1)

@@ -1,0 +1,33 @@
+"""What each command does to a context. Importing the modules fills the two tables."""
+
+from reference.rules import (
+    arrays,
+    attribute_stack,
+    coloring,
+    evaluators,
+    framebuffers,
+    immediate,
+    lists,
+    modes,
+    pixels,
+    rasterization,
+    transformation,
+)
+from reference.rules.registry import DEREFERENCING, RULES, Step
+
+__all__ = [
+    "DEREFERENCING",
+    "RULES",
+    "Step",
+    "arrays",
+    "attribute_stack",
+    "coloring",
+    "evaluators",
+    "framebuffers",
+    "immediate",
+    "lists",
+    "modes",
+    "pixels",
+    "rasterization",
+    "transformation",
+]

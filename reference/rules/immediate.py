@@ -1,0 +1,137 @@
+"""Vertices given one command at a time (2.6, 2.7), and rectangles (2.10)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reference import assembly, gl, vertices
+from reference.commands import SCALARS
+from reference.errors import GLError, Refused
+from reference.rules.registry import Values, check, rule
+from reference.state import Attribute
+
+if TYPE_CHECKING:
+    from reference.context import Context
+
+_PADDING = (0.0, 0.0, 0.0, 1.0, 0.0)  # the missing components, and no error
+
+
+def padded(numbers: Sequence[float], error: float = 0.0) -> Attribute:
+    return (*numbers, *_PADDING[len(numbers) : 4], error)
+
+
+def converted(context: Context, values: Values) -> tuple[Sequence[float], float]:
+    """Colour or normal components as real numbers, and the error of that conversion."""
+    if values.type in ("float", "double"):
+        return values.numbers, 0.0
+    context.history["vertex.conversion"] = None
+    numbers, error = vertices.normalized(np.array(values.numbers, SCALARS[values.type]))
+    return numbers.tolist(), error
+
+
+def is_mode(mode: int) -> bool:
+    if gl.LINES_ADJACENCY <= mode <= gl.PATCHES:
+        raise Refused("the model lacks primitives with adjacency, and patches")
+    return mode in assembly.MODES
+
+
+@rule("Begin")
+def begin(context: Context, mode: int) -> None:
+    check(enum=is_mode(mode))
+    context.primitive, context.primitive_call, context.vertices = mode, context.call, []
+
+
+@rule("End")
+def end(context: Context) -> None:
+    mode, context.primitive = context.primitive, None
+    if mode is None:
+        raise GLError(gl.INVALID_OPERATION, clause="error.begin-end")
+    context.count_vertices(len(context.vertices))
+    if context.vertices:
+        context.draw(mode, vertices.from_commands(context.vertices), context.primitive_call)
+    context.route = {}
+
+
+def with_current_values(context: Context, position: Attribute) -> vertices.Vertex:
+    state = context.state
+    current = (state.color, state.index, state.normal, state.texcoord, state.edge_flag)
+    return (position, *current, state.materials)
+
+
+def emit(context: Context, vertex: vertices.Vertex) -> None:
+    if context.primitive is None:
+        raise Refused("a vertex outside glBegin and glEnd is undefined (2.7)")
+    context.vertices.append(vertex)
+
+
+@rule("Vertex")
+def vertex(context: Context, values: Values) -> None:
+    emit(context, with_current_values(context, padded(values.numbers)))
+
+
+@rule("Color")
+def color(context: Context, values: Values) -> None:
+    context.state.color = padded(*converted(context, values))
+
+
+@rule("Index")
+def index(context: Context, values: Values) -> None:
+    context.state.index = (values.numbers[0], 0.0)
+
+
+@rule("Normal")
+def normal(context: Context, values: Values) -> None:
+    numbers, error = converted(context, values)
+    context.state.normal = (*numbers, error)
+
+
+@rule("TexCoord")
+def texcoord(context: Context, values: Values) -> None:
+    context.state.texcoord = padded(values.numbers)
+
+
+def texture_unit(context: Context, name: int) -> int:
+    unit = name - gl.TEXTURE0
+    if not 0 <= unit < context.capabilities.max_texture_units:
+        raise Refused("the context has no such fixed-function texture unit")
+    if unit:
+        context.history["texture.unit-zero"] = None
+    return unit
+
+
+@rule("MultiTexCoord")
+def multi_texcoord(context: Context, unit: int, values: Values) -> None:
+    if texture_unit(context, unit) == 0:
+        texcoord(context, values)
+
+
+@rule("SecondaryColor")
+def secondary_color(context: Context, values: Values) -> None:
+    """Feedback reports the primary colour only (5.3)."""
+
+
+@rule("EdgeFlag")
+def edge_flag(context: Context, flag: int) -> None:
+    context.state.edge_flag = (float(flag != 0), 0.0)
+
+
+@rule("EdgeFlagv")
+def edge_flag_array(context: Context, flags: tuple[int]) -> None:
+    edge_flag(context, flags[0])
+
+
+@rule("Rect")
+def rect(context: Context, x1: float, y1: float, x2: float, y2: float) -> None:
+    begin(context, gl.POLYGON)
+    context.route["path.rect"] = None
+    for corner in ((x1, y1), (x2, y1), (x2, y2), (x1, y2)):
+        emit(context, with_current_values(context, padded(corner)))
+    end(context)
+
+
+@rule("Rectv")
+def rect_arrays(context: Context, first: tuple[float, float], second: tuple[float, float]) -> None:
+    rect(context, *first, *second)

@@ -1,0 +1,215 @@
+"""The raster position (2.13), bitmaps and pixel rectangles (3.6, 3.7), and the framebuffer."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from reference import bearing, gl, lighting, transform, vertices
+from reference.bounded import PRECISION, either, exact, given, joined, unknown
+from reference.client import require_bytes
+from reference.errors import Refused
+from reference.expectation import FeedbackPass, PixelRead, SelectionPass, Single
+from reference.rules import framebuffers
+from reference.rules.immediate import padded, with_current_values
+from reference.rules.registry import Step, Values, check, dereferencing, modelled, rule
+from reference.shapes import Columns, Nothing, Reading, Record, Region, Shape
+from reference.state import Raster
+from reference.stream import DATA_TYPES, Data
+
+if TYPE_CHECKING:
+    from reference.context import Context
+
+COMPONENTS = {
+    gl.COLOR_INDEX: 1,
+    gl.DEPTH_COMPONENT: 1,
+    gl.RED: 1,
+    gl.ALPHA: 1,
+    gl.LUMINANCE: 1,
+    gl.RGB: 3,
+    gl.RGBA: 4,
+}
+MAX_READ_SIDE = 4096
+_CLEARABLE = gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT | gl.STENCIL_BUFFER_BIT | gl.ACCUM_BUFFER_BIT
+_ASPECTS = (bearing.POSITION, bearing.DEPTH, bearing.W, bearing.COLOR, bearing.TEXTURE)
+
+
+@rule("RasterPos")
+def raster_pos(context: Context, values: Values) -> None:
+    """The coordinates go through the pipeline as a point would."""
+    point = vertices.from_commands([with_current_values(context, padded(values.numbers))])
+    draw = context.make_draw(gl.POINTS, point, context.call, sets_raster_position=True)
+    batch = context.batch_type(draw)
+    kinds = {type(shape) for shape in batch.shapes(0)}
+    valid = None if Region in kinds or len(kinds) > 1 else Record in kinds
+    vertex = unknown(*batch.vertices[0].value.shape) if Region in kinds else batch.vertices[0]
+    own = dict.fromkeys(_ASPECTS[:3], "raster.position")
+    clauses = {a: (own.get(a, "raster.attributes"), *batch.clauses[a]) for a in _ASPECTS}
+    context.state.raster = Raster(valid, vertex, batch.columns, clauses)
+    context.select(gl.POINTS, point, context.call, raster=True)
+    context.note_selection("select.raster")
+
+
+@rule("WindowPos")
+def window_pos(context: Context, values: Values) -> None:
+    """No transformation, lighting, texture generation or clipping."""
+    state, capabilities = context.state, context.capabilities
+    x, y, z, _, _ = padded(values.numbers)
+    near, far = state.depth_range
+    position = given([[x, y, near + min(max(z, 0), 1) * (far - near), 1]])
+    position.error[0, :3] += transform.grid_steps(capabilities)
+    position.error[0, 2] += PRECISION * max(near, far)
+    current = vertices.from_commands([with_current_values(context, padded(()))])
+    color = current["index" if capabilities.color_index else "color"]
+    finished = lighting.finished(state, capabilities, color)
+    # The text neither masks an index here nor excuses a colour from clamping.
+    literal = color if capabilities.color_index else color.clamped(0, 1)
+    finished = either(finished, literal)
+    vertex = joined([position, finished, current["texcoord"] * exact(1)])
+    columns = Columns((Reading(4),), (Reading(4 + capabilities.color_size),))
+    state.raster = Raster(True, vertex, columns, dict.fromkeys(_ASPECTS, ("raster.window-pos",)))
+    if isinstance(context.current_pass, SelectionPass):
+        context.current_pass.groups[-1].window_depths.append(position[:, 2])
+        context.current_pass.groups[-1].call = context.call
+        context.note_selection("select.raster")
+
+
+def _report(context: Context, token: int, clause: str) -> None:
+    raster, current = context.state.raster, context.current_pass
+    if context.state.framebuffer:
+        framebuffers.depth_bits(context)
+    if isinstance(current, FeedbackPass):
+        shapes: list[Shape] = [Record((token,), raster.vertex)] * (raster.valid is not False)
+        shapes += [Nothing(clauses=("raster.invalid",))] * (raster.valid is not True)
+        route = tuple(c for c in context.clauses_in_force() if c.startswith(("list.", "state.a")))
+        clauses = {a: (*raster.clauses.get(a, ("raster.position",)), *route) for a in _ASPECTS}
+        clauses[bearing.RECORD] = (*route, clause)
+        current.items.append(Single(context.call, shapes, raster.columns, clauses))
+    elif current is None:
+        context.picture += 1
+        context.note_output_outside_feedback()
+    context.note_selection("select.no-pixel-hits")
+
+
+def _check_image(context: Context, source: Data | int | None, row: int, rows: int) -> None:
+    if row > 0 and rows > 0:
+        alignment = context.client.unpack_alignment
+        needed = -(-row // alignment) * alignment * (rows - 1) + row
+        require_bytes(len(context.client.memory(source, 0, "image")), needed, "image")
+
+
+def _pixel_bytes(context: Context, pixel_format: int, pixel_type: int) -> int:
+    modelled(pixel_format, COMPONENTS, "the pixel format")
+    modelled(pixel_type, range(gl.BYTE, gl.FLOAT + 1), "the pixel type")
+    is_index = pixel_format in (gl.COLOR_INDEX, gl.DEPTH_COMPONENT)
+    if context.capabilities.color_index and not is_index:
+        raise Refused("a colour-index context has no colour components")
+    return COMPONENTS[pixel_format] * np.dtype(DATA_TYPES[pixel_type]).itemsize
+
+
+@dereferencing("Bitmap")
+def read_bitmap(
+    context: Context, width: int, height: int, *rest: float | Data | None
+) -> list[Step]:
+    _, _, x_move, y_move, bits = rest
+    check(value=width >= 0 and height >= 0)
+    _check_image(context, bits if isinstance(bits, Data) else None, (width + 7) // 8, height)
+    return [Step("Bitmap", (x_move, y_move))]
+
+
+@rule("Bitmap")
+def bitmap(context: Context, x_move: float, y_move: float) -> None:
+    """The record holds the position before the move."""
+    _report(context, gl.BITMAP_TOKEN, "token.bitmap")
+    raster = context.state.raster
+    if raster.valid is not False and (x_move or y_move):
+        vertex = joined([raster.vertex[:, :2] + given([x_move, y_move]), raster.vertex[:, 2:]])
+        before = raster.clauses.get(bearing.POSITION, ())
+        moved = {bearing.POSITION: tuple(dict.fromkeys(("raster.advance", *before)))}
+        context.state.raster = replace(raster, vertex=vertex, clauses={**raster.clauses, **moved})
+
+
+@dereferencing("DrawPixels")
+def read_pixels_to_draw(
+    context: Context, width: int, height: int, pixel_format: int, pixel_type: int, data: Data | None
+) -> list[Step]:
+    size = _pixel_bytes(context, pixel_format, pixel_type)
+    check(value=width >= 0 and height >= 0)
+    _check_image(context, data, width * size, height)
+    return [Step("DrawPixels", ())]
+
+
+@rule("DrawPixels")
+def draw_pixels(context: Context) -> None:
+    _report(context, gl.DRAW_PIXEL_TOKEN, "token.draw-pixel")
+
+
+@rule("CopyPixels")
+def copy_pixels(context: Context, x: int, y: int, width: int, height: int, kind: int) -> None:
+    modelled(kind, (gl.COLOR, gl.DEPTH), "copying pixels of kind")
+    check(value=width >= 0 and height >= 0)
+    _report(context, gl.COPY_PIXEL_TOKEN, "token.copy-pixel")
+
+
+@rule("ReadPixels")
+def read_pixels(context: Context, *area: int) -> None:
+    _, _, width, height, pixel_format, pixel_type = area
+    _pixel_bytes(context, pixel_format, pixel_type)
+    check(value=width >= 0 and height >= 0)
+    if max(width, height) > MAX_READ_SIDE:
+        raise Refused(f"the rectangle is more than {MAX_READ_SIDE} pixels across")
+    passes = context.expectation.passes
+    if passes and isinstance(passes[-1], SelectionPass):
+        clauses: tuple[str, ...] = ("select.pixels",)
+    else:
+        clauses = ("pixels.unchanged",) * bool(passes)
+    where = (*area, context.state.framebuffer)
+    context.expectation.events.append(PixelRead(context.call, context.picture, where, clauses))
+
+
+@rule("Clear")
+def clear(context: Context, mask: int) -> None:
+    check(value=not mask & ~_CLEARABLE)
+    # Before 2.0 the text stops only fragments in feedback mode, and a clear makes none.
+    if context.mode == gl.RENDER or context.capabilities.version < (2, 0):
+        context.picture += 1
+
+
+@rule("PixelStorei")
+def pixel_store(context: Context, parameter: int, value: int) -> None:
+    modelled(parameter, (gl.UNPACK_ALIGNMENT, gl.PACK_ALIGNMENT), "the pixel storage parameter")
+    check(value=value in (1, 2, 4, 8))
+    if parameter == gl.UNPACK_ALIGNMENT:
+        context.client.unpack_alignment = value
+    else:
+        context.picture += 1  # reads before and after it are laid out differently
+
+
+@dereferencing("TexImage2D")
+def read_texture(context: Context, target: int, level: int, *rest: int) -> list[Step]:
+    internal_format, width, height, border, pixel_format, pixel_type, data = rest
+    simple = (target, level, internal_format, border) == (gl.TEXTURE_2D, 0, gl.RGBA, 0)
+    if not simple or {width, height} - {1, 2, 4, 8, 16, 32, 64} or pixel_format != gl.RGBA:
+        raise Refused(
+            "the model has only GL_RGBA images at level 0, of 1 to 64 texels by powers of 2"
+        )
+    modelled(pixel_type, (gl.UNSIGNED_BYTE,), "the texel type")
+    if data is not None:
+        _check_image(context, data, width * 4, height)
+    return [Step("TexImage2D", ())]
+
+
+@rule("TexImage2D")
+def texture_image(context: Context) -> None:
+    context.state.has_texture_image = True
+
+
+@rule("TexParameteri")
+def texture_parameter(context: Context, target: int, parameter: int, value: int) -> None:
+    modelled(target, (gl.TEXTURE_2D,), "the texture target")
+    modelled(parameter, (gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER), "the texture parameter")
+    modelled(value, (gl.NEAREST, gl.LINEAR), "the filter")
+    if parameter == gl.TEXTURE_MIN_FILTER:
+        context.state.uses_mipmaps = False

@@ -1,0 +1,128 @@
+"""Hit records (5.2)."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from reference import bearing, gl
+from reference.batch import Batch
+from reference.bounded import PRECISION, Bounded
+from reference.draw import Draw
+from reference.shapes import Nothing, Record, Region, Ring, Shape
+
+DEPTH_SCALE = 2**32 - 1
+BATCH_PRIMITIVES = 2048
+
+Interval = tuple[float, float]
+
+
+class Span(NamedTuple):
+    """Bounds on the least and the greatest window z of some primitives. Infinite: no hit."""
+
+    least: Interval
+    greatest: Interval
+
+    def together(self, other: "Span") -> "Span":
+        """Both count."""
+        return Span(
+            (min(self.least[0], other.least[0]), min(self.least[1], other.least[1])),
+            (max(self.greatest[0], other.greatest[0]), max(self.greatest[1], other.greatest[1])),
+        )
+
+    def either(self, other: "Span") -> "Span":
+        """One or the other counts."""
+        return Span(
+            (min(self.least[0], other.least[0]), max(self.least[1], other.least[1])),
+            (min(self.greatest[0], other.greatest[0]), max(self.greatest[1], other.greatest[1])),
+        )
+
+
+MISS = Span((np.inf, np.inf), (-np.inf, -np.inf))
+
+
+def span_of_depths(z: Bounded) -> Span:
+    low = np.where(np.isnan(z.low), -1e9, z.low).clip(-1e9, 1e9)
+    high = np.where(np.isnan(z.high), 1e9, z.high).clip(-1e9, 1e9)
+    return Span((float(low.min()), float(high.min())), (float(low.max()), float(high.max())))
+
+
+def span_of(shape: Shape) -> Span:
+    if isinstance(shape, Record | Ring):
+        return span_of_depths(shape.vertices[:, 2])
+    if isinstance(shape, Region):
+        (low, _), (_, high) = span_of_depths(shape.vertices[:, 2])
+        return Span((low, high), (low, high)).either(MISS)
+    return MISS
+
+
+@dataclass(frozen=True)
+class Hit:
+    """A permitted outcome for one group: whether a record is written, and its depth values."""
+
+    possible: bool
+    certain: bool
+    least: tuple[int, int]
+    greatest: tuple[int, int]
+    excuses: frozenset[str] = frozenset()
+
+    @staticmethod
+    def of(span: Span, excuses: frozenset[str] = frozenset()) -> "Hit":
+        def scaled(interval: Interval) -> tuple[int, int]:
+            low, high = (min(max(z, 0), 1) * DEPTH_SCALE for z in interval)
+            return int(low * (1 - PRECISION)), min(DEPTH_SCALE, int(high * (1 + PRECISION)) + 1)
+
+        possible, certain = (bool(np.isfinite(bound)) for bound in span.least)
+        return Hit(possible, certain, scaled(span.least), scaled(span.greatest), excuses)
+
+
+@dataclass
+class HitGroup:
+    """Whatever is drawn between two name stack commands. It gives one record, or none."""
+
+    call: int
+    names: tuple[int, ...]
+    batch_type: type[Batch]
+    draws: list[Draw] = field(default_factory=list)
+    window_depths: list[Bounded] = field(default_factory=list)  # from glWindowPos
+    context: tuple[str, ...] = ()  # clauses that bear on the group, apart from its primitives
+
+    @cached_property
+    def batches(self) -> list[Batch]:
+        return [
+            self.batch_type(draw, slice(start, start + BATCH_PRIMITIVES))
+            for draw in self.draws
+            for start in range(0, len(draw.primitives.corners), BATCH_PRIMITIVES)
+        ]
+
+    @cached_property
+    def shapes(self) -> list[list[Shape]]:
+        return [batch.shapes(i) for batch in self.batches for i in range(batch.count)]
+
+    def span(self, excuses: frozenset[str] = frozenset()) -> Span:
+        total = MISS
+        for depth in self.window_depths:
+            total = total.together(span_of_depths(depth))
+        for shapes in self.shapes:
+            first, *others = (span_of(shape) for shape in shapes if shape.excuses <= excuses)
+            for other in others:
+                first = first.either(other)
+            total = total.together(first)
+        return total
+
+    def permitted(self) -> list[Hit]:
+        return [Hit.of(self.span())]
+
+    @cached_property
+    def clauses(self) -> tuple[str, ...]:
+        general = [clause for shapes in self.shapes for clause in shapes[0].clauses]
+        for batch in self.batches:
+            general += batch.clauses[bearing.DEPTH] + batch.clauses[bearing.RECORD]
+            if batch.size > 2 and batch.state.polygon_mode != (gl.FILL, gl.FILL):
+                general.append("polygon.mode")
+        hits = any(not isinstance(shapes[0], Nothing) for shapes in self.shapes)
+        span = self.span()
+        at_an_end = span.least[0] <= 0 or span.greatest[1] >= 1
+        own = ("select.depth-ends",) * at_an_end + ("select.depth",) * hits
+        return (*bearing.in_selection(general), *self.context, *own, "select.hit")

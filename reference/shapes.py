@@ -1,0 +1,81 @@
+"""What the specification permits for one primitive: any one of a few shapes.
+
+A shape's ``vertices`` are rows of window x, y, z and clip w, and then every permitted reading of
+the colour and of the texture coordinate; ``Columns`` says where these are.
+
+The model leaves every ``excuse`` empty. It is there so that a description of a known bug can add
+that bug's exact output as a further, labelled, possibility.
+"""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from reference.bounded import Bounded
+
+
+class Reading(NamedTuple):
+    start: int
+    excuse: str | None = None
+
+
+class Columns(NamedTuple):
+    color: tuple[Reading, ...] = ()
+    texture: tuple[Reading, ...] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Shape:
+    clauses: tuple[str, ...] = ()  # what decided this shape, the most specific first
+    excuses: frozenset[str] = field(default=frozenset())
+
+
+@dataclass(frozen=True)
+class Nothing(Shape):
+    """No record."""
+
+
+@dataclass(frozen=True)
+class Marker(Shape):
+    value: float
+
+
+@dataclass(frozen=True)
+class Record(Shape):
+    """One record with these vertices, in this order, and any of these tokens."""
+
+    tokens: tuple[int, ...]
+    vertices: Bounded
+
+
+@dataclass(frozen=True)
+class Ring(Shape):
+    """A convex polygon: filled in any pieces, outlined or as points, as ``mode`` says.
+
+    An implementation that triangulates before it clips also makes a vertex where a diagonal meets
+    a clip plane. Those are in the ring too, and are not ``required``.
+    """
+
+    mode: int
+    vertices: Bounded
+    required: tuple[bool, ...]
+    boundary: tuple[bool, ...]  # of the edge that starts at each vertex
+    planes: tuple[int | None, ...]  # the clip plane that made that edge
+    made: tuple[bool, ...]  # whether clipping made each vertex
+    clipped: bool = False
+
+
+@dataclass(frozen=True)
+class Region(Shape):
+    """An undecided primitive: up to ``most`` records whose vertices are within one row's bounds."""
+
+    tokens: tuple[int, ...]
+    vertices: Bounded
+    most: int
+    area: tuple[float, float] | None = None  # what its polygons must add up to, where known
+
+
+def is_undecided(shapes: list[Shape]) -> bool:
+    """Whether rounding, or the silence of the specification, leaves the outcome open."""
+    legal = [shape for shape in shapes if not shape.excuses]
+    kinds = {type(shape) for shape in legal}
+    return Region in kinds or (Nothing in kinds and len(kinds) > 1)

@@ -1,0 +1,50 @@
+"""Normals in eye coordinates (2.11.3), and clip coordinates in the window (2.11.1)."""
+
+import numpy as np
+
+from reference import gl, matrices
+from reference.bounded import Bounded, Floats, either, exact, given, joined, unknown
+from reference.capabilities import Capabilities
+from reference.state import State
+
+FEWEST_DEPTH_BITS = 16  # assumed where there is no depth buffer to ask
+
+
+def eye_normals(state: State, normals: Bounded) -> list[Bounded]:
+    """Each permitted result: rescaling may be by the matrix, or may normalize instead."""
+    if not matrices.is_affine(state.modelview):
+        return [unknown(1, 3)]  # the two permitted transformations then disagree
+    inverse = matrices.inverse(state.modelview)[:3, :3]
+    transformed = normals @ inverse
+    if gl.NORMALIZE in state.enabled:
+        return [transformed.unit()]
+    if gl.RESCALE_NORMAL in state.enabled:
+        return [transformed / inverse[2:].length(), transformed.unit()]
+    return [transformed]
+
+
+def to_window(state: State, capabilities: Capabilities, clip: Bounded) -> Bounded:
+    """Rows of window x, y, z and clip w, with room to round to the subpixel and depth grids."""
+    x, y, width, height = state.viewport
+    near, far = state.depth_range
+    y_scale = -height / 2 if state.clip_origin == gl.UPPER_LEFT else height / 2
+    if state.clip_depth == gl.ZERO_TO_ONE:
+        z_scale, z_offset = far - near, near
+    else:
+        z_scale, z_offset = (far - near) / 2, (near + far) / 2
+    scale = given([width / 2, y_scale, z_scale])
+    offset = given([x + width / 2, y + height / 2, z_offset])
+    w = clip[..., 3:]
+    window = (clip[..., :3] / w * scale + offset).widened(grid_steps(capabilities))
+    if gl.DEPTH_CLAMP in state.enabled:
+        # The clamp is defined on fragments, so a vertex may report its depth either way.
+        z = window[..., 2:]
+        z = either(z, z.clamped(min(near, far), max(near, far)))
+        window = joined([window[..., :2], z])
+    return joined([window, w * exact(1)])
+
+
+def grid_steps(capabilities: Capabilities) -> Floats:
+    subpixel = 2.0**-capabilities.subpixel_bits
+    depth = 1 / (2.0 ** (capabilities.depth_bits or FEWEST_DEPTH_BITS) - 1)
+    return np.array([subpixel, subpixel, depth])

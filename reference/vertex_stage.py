@@ -1,0 +1,80 @@
+"""Everything that happens to a vertex on its own: transformation, colour, texture coordinate."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from reference import gl, lighting, matrices, texgen, transform
+from reference.bounded import Bounded, exact
+from reference.draw import Draw
+from reference.facing import BACK, FRONT
+from reference.lighting import Lighting
+from reference.shaders import SHADERS
+from reference.vertices import Vertices
+
+
+@dataclass(frozen=True)
+class Attribute:
+    """One permitted reading of the colour, or of the texture coordinate, of every vertex."""
+
+    front: Bounded
+    back: Bounded | None = None
+    flat: bool = False
+    excuse: str | None = None
+
+
+class VertexStage:
+    def __init__(self, draw: Draw, vertices: Vertices) -> None:
+        self.draw = draw
+        self.state = state = draw.state
+        self.capabilities = draw.capabilities
+        self.inputs = vertices
+        self.shaded = SHADERS[state.shader].run(state, vertices) if state.shader else None
+        if self.shaded:
+            self.eye = self.shaded.eye
+        else:
+            self.eye = matrices.applied(state.modelview, vertices["position"])
+        self.clip = matrices.applied(state.projection, self.eye)
+
+    @cached_property
+    def normals(self) -> list[Bounded]:
+        return transform.eye_normals(self.state, self.inputs["normal"])
+
+    def colors(self) -> list[Attribute]:
+        state = self.state
+        if self.shaded:
+            two_sided = gl.VERTEX_PROGRAM_TWO_SIDE in state.enabled
+            back = self.shaded.back_color if two_sided else None
+            return [self.finish_color(self.shaded.front_color, back)]
+        if gl.LIGHTING not in state.enabled:
+            current = self.inputs["index" if self.capabilities.color_index else "color"]
+            return [self.finish_color(current, None)]
+        position = self.eye[:, :3] / self.eye[:, 3:]
+        return [self.lit_color(position, normal) for normal in self.normals]
+
+    def lit_color(
+        self, position: Bounded, normal: Bounded, equations: type[Lighting] = Lighting
+    ) -> Attribute:
+        def lit(side: int, normal: Bounded) -> Bounded:
+            light = equations(self.state, self.inputs, position, normal, side)
+            return light.index() if self.capabilities.color_index else light.color()
+
+        back = lit(BACK, -normal) if self.state.two_side else None
+        return self.finish_color(lit(FRONT, normal), back)
+
+    def finish_color(self, front: Bounded, back: Bounded | None) -> Attribute:
+        state, capabilities = self.state, self.capabilities
+        return Attribute(
+            lighting.finished(state, capabilities, front),
+            None if back is None else lighting.finished(state, capabilities, back),
+            flat=state.shade_model == gl.FLAT,
+        )
+
+    def textures(self) -> list[Attribute]:
+        """These are computed whether or not texturing is enabled (appendix B, corollary 2)."""
+        state = self.state
+        if self.shaded:
+            return [Attribute(self.shaded.texcoord * exact(1))]
+        needs_normal = set(texgen.enabled_modes(state).values()) & set(texgen.NEEDS_NORMAL)
+        normals = self.normals if needs_normal else [self.inputs["normal"]]
+        generated = (texgen.generated(state, self.inputs, self.eye, normal) for normal in normals)
+        return [Attribute(texgen.transformed(state, coordinates)) for coordinates in generated]
