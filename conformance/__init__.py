@@ -1,0 +1,1 @@
+"""The conformance suite: drivers, generators, the judge and the command line."""

@@ -1,0 +1,68 @@
+"""The output arrays of a stream, between guard values that show a stray write."""
+
+import numpy as np
+
+from conformance.observation import FOREIGN_POINTER, UNTOUCHED, Observation, Words, Write
+
+GUARD_BEFORE = 64
+GUARD_AFTER = 2048
+_CHUNK = 1 << 16
+
+
+class OutputArray:
+    def __init__(self, size: int) -> None:
+        self.size = max(size, 0)
+        self.memory = np.full(GUARD_BEFORE + self.size + GUARD_AFTER, UNTOUCHED, np.uint32)
+        self.words = self.memory[GUARD_BEFORE : GUARD_BEFORE + self.size]
+        self.address: int = self.memory.ctypes.data + 4 * GUARD_BEFORE
+        self.seen: Words = self.words[:0].copy()
+
+    def written(self) -> Words:
+        for end in range(self.size, 0, -_CHUNK):
+            start = max(end - _CHUNK, 0)
+            touched = self.words[start:end] != UNTOUCHED
+            if touched.any():
+                return self.words[: end - int(touched[::-1].argmax())]
+        return self.words[:0]
+
+    def repair_guards(self) -> int | None:
+        """The offset of a guard value that changed, if any did."""
+        for start, stop in ((GUARD_BEFORE + self.size, None), (0, GUARD_BEFORE)):
+            touched = self.memory[start:stop] != UNTOUCHED
+            if touched.any():
+                self.memory[start:stop] = UNTOUCHED
+                return start + int(touched.argmax()) - GUARD_BEFORE
+        return None
+
+
+class OutputArrays:
+    """Every array is kept to the end, because a faulty driver may still write to an old one."""
+
+    def __init__(self, observation: Observation) -> None:
+        self.observation = observation
+        self.arrays: dict[int, OutputArray] = {}
+        self.checked = -1
+
+    def allocate(self, call: int, size: int) -> OutputArray:
+        self.arrays[call] = OutputArray(size)
+        return self.arrays[call]
+
+    def name_of(self, address: int | None) -> int | None:
+        if not address:
+            return None
+        named = (call for call, array in self.arrays.items() if array.address == address)
+        return next(named, FOREIGN_POINTER)
+
+    def check(self, call: int) -> None:
+        """Note what changed up to and including this call."""
+        for name, array in self.arrays.items():
+            if (outside := array.repair_guards()) is not None:
+                self.observation.writes.append(Write(name, self.checked, call, outside))
+            if not np.array_equal(written := array.written(), array.seen):
+                array.seen = written.copy()
+                self.observation.writes.append(Write(name, self.checked, call))
+        self.checked = call
+
+    def record(self, call: int) -> None:
+        self.check(call)
+        self.observation.contents[call] = {name: array.seen for name, array in self.arrays.items()}

@@ -1,0 +1,183 @@
+"""Making the calls of a stream on the current context."""
+
+import ctypes
+import hashlib
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from conformance.drivers.arrays import OutputArray, OutputArrays
+from conformance.drivers.entry_points import EntryPoints
+from conformance.observation import Observation, Pixels
+from reference import gl
+from reference.capabilities import WINDOW_HEIGHT, WINDOW_WIDTH, Capabilities
+from reference.commands import COMMANDS, SCALARS, Parameter
+from reference.rules.pixels import COMPONENTS
+from reference.shaders import SHADERS
+from reference.stream import DATA_TYPES, Call, Data, Stream
+
+VERTEX_SHADER, LINK_STATUS = 0x8B31, 0x8B82
+MOST_ERROR_FLAGS = 16
+PADDING = 16  # values after a short array, for a driver that reads before it checks the enum
+_RESULT_TYPES = {
+    "glGetIntegerv": ctypes.c_int,
+    "glGetFloatv": ctypes.c_float,
+    "glGetDoublev": ctypes.c_double,
+    "glGetBooleanv": ctypes.c_ubyte,
+    "glGetPointerv": ctypes.c_void_p,
+}
+_OBJECT_KINDS = ("framebuffer", "renderbuffer", "program")
+_PLAIN = {
+    name
+    for name, command in COMMANDS.items()
+    if name not in ("glRenderMode", "glGetError")
+    and all(
+        p.type in SCALARS and p.type not in _OBJECT_KINDS and not p.is_array
+        for p in command.parameters
+    )
+}
+
+
+class Executor:
+    """Lives as long as its context."""
+
+    def __init__(self, api: EntryPoints, capabilities: Capabilities) -> None:
+        self.api, self.capabilities = api, capabilities
+        self.objects: dict[tuple[str, int], int] = {}
+        self.memory: list[object] = []  # GL keeps pointers to these
+        self.spare = OutputArray(4)
+        api.glViewport(0, 0, WINDOW_WIDTH, WINDOW_HEIGHT)  # a window's may be scaled
+
+    def run(self, stream: Stream, before_call: Callable[[int], None] | None = None) -> Observation:
+        api, observation = self.api, Observation()
+        arrays = OutputArrays(observation)
+        self.memory.append(arrays)
+        self._make_objects(stream)
+        clock = time.perf_counter
+        for number, call in enumerate(stream):
+            if before_call:
+                before_call(number)
+            function = getattr(api, call.name)
+            args = call.args if call.name in _PLAIN else self._arguments(number, call, arrays)
+            started = clock()
+            result = function(*args)
+            observation.seconds += clock() - started
+            if call.name not in _PLAIN:
+                self._collect(number, call, result, args, arrays)
+        while (code := api.glGetError()) and len(observation.final_errors) < MOST_ERROR_FLAGS:
+            observation.final_errors.append(code)
+        arrays.check(len(stream))
+        return observation
+
+    def _arguments(self, number: int, call: Call, arrays: OutputArrays) -> tuple[Any, ...]:
+        parameters = call.command.parameters
+        args = [self._input(p, value) for p, value in zip(parameters, call.args, strict=False)]
+        kind = parameters[-1].type if parameters else None
+        if kind == "buffer" or call.name == "glRenderMode":
+            arrays.check(number - 1)
+        if kind == "buffer":
+            args.append(arrays.allocate(number, call.args[0]).address)
+        elif call.name == "glReadPixels":
+            # Room for the widest pixels and for row alignment, whatever the format.
+            width, height = (min(max(side, 0), 4096) for side in call.args[2:4])
+            args.append(ctypes.create_string_buffer((16 * width + 8) * height + 1))
+        elif kind == "result":
+            args.append((_RESULT_TYPES[call.name] * PADDING)(*[0x5A] * PADDING))
+        return tuple(args)
+
+    def _input(self, parameter: Parameter, value: Any) -> Any:
+        if parameter.type in _OBJECT_KINDS:
+            return self.objects.get((parameter.type, value), 0)
+        if isinstance(value, Data):
+            memory = np.frombuffer(value.raw + bytes(4 * PADDING), np.uint8)
+        elif parameter.is_array:
+            memory = np.array([*value, *[0] * PADDING], SCALARS[parameter.type])
+        else:
+            return value
+        self.memory.append(memory)
+        return memory.ctypes.data
+
+    def _collect(
+        self, number: int, call: Call, result: Any, args: tuple[Any, ...], arrays: OutputArrays
+    ) -> None:
+        returned = arrays.observation.returned
+        if call.name in ("glRenderMode", "glGetError"):
+            returned[number] = int(result)
+        if call.name == "glRenderMode":
+            arrays.record(number)
+        elif call.name in ("glFeedbackBuffer", "glSelectBuffer"):
+            arrays.check(number)
+        elif call.name == "glGetPointerv":
+            returned[number] = arrays.name_of(args[-1][0])
+        elif call.name in _RESULT_TYPES:
+            returned[number] = args[-1][0]
+        elif call.name == "glReadPixels":
+            _, _, width, height, pixel_format, pixel_type = call.args
+            size = COMPONENTS[pixel_format] * np.dtype(DATA_TYPES[pixel_type]).itemsize
+            raw = args[-1].raw[: max(width, 0) * max(height, 0) * size]
+            digest = hashlib.sha256(args[-1].raw).hexdigest()[:16]
+            returned[number] = Pixels(digest, uniform=raw == raw[:size] * (len(raw) // size))
+
+    def _make_objects(self, stream: Stream) -> None:
+        for call in stream:
+            if call.name not in _PLAIN:
+                for parameter, name in zip(call.command.parameters, call.args, strict=False):
+                    kind = parameter.type
+                    if kind in _OBJECT_KINDS and name and (kind, name) not in self.objects:
+                        self.objects[kind, name] = self._make_object(kind, name)
+
+    def _make_object(self, kind: str, name: int) -> int:
+        api, handle = self.api, ctypes.c_uint()
+        if kind != "program":
+            getattr(api, f"glGen{kind.title()}s")(1, ctypes.byref(handle))
+            return handle.value
+        shader, program = api.glCreateShader(VERTEX_SHADER), api.glCreateProgram()
+        source = ctypes.c_char_p(SHADERS[name].source.encode())
+        api.glShaderSource(shader, 1, ctypes.byref(source), None)
+        api.glCompileShader(shader)
+        api.glAttachShader(program, shader)
+        api.glLinkProgram(program)
+        return int(program)
+
+    def save(self) -> None:
+        self.api.glPushAttrib(gl.ALL_ATTRIB_BITS)
+        self.api.glPushClientAttrib(gl.CLIENT_ALL_ATTRIB_BITS)
+
+    def restore(self, stream: Stream) -> bool:
+        """Undo a stream that left no mode or stack open. Says whether that raised no error."""
+        api, has = self.api, self.capabilities.has
+        api.glFeedbackBuffer(self.spare.size, gl.TYPE_2D, self.spare.address)
+        api.glSelectBuffer(self.spare.size, self.spare.address)
+        names = {call.name for call in stream}
+        for unit in {call.args[0] for call in stream if call.name == "glActiveTexture"} - {
+            gl.TEXTURE0
+        }:
+            api.glActiveTexture(unit)
+            api.glMatrixMode(gl.TEXTURE)
+            api.glLoadIdentity()
+            api.glActiveTexture(gl.TEXTURE0)
+        for mode in (gl.TEXTURE, gl.PROJECTION, gl.MODELVIEW):
+            api.glMatrixMode(mode)
+            api.glLoadIdentity()
+        for call in stream:
+            if call.name == "glNewList":
+                api.glDeleteLists(call.args[0], 1)
+            elif call.name == "glBindBuffer":
+                api.glDeleteBuffers(1, ctypes.byref(ctypes.c_uint(call.args[1])))
+        for kind, name in [key for key in self.objects if key[0] != "program"]:
+            handle = ctypes.c_uint(self.objects.pop((kind, name)))
+            getattr(api, f"glDelete{kind.title()}s")(1, ctypes.byref(handle))
+        if "glUseProgram" in names:
+            api.glUseProgram(0)
+        if "glTexImage2D" in names:
+            api.glTexImage2D(gl.TEXTURE_2D, 0, gl.RGBA, 0, 0, 0, gl.RGBA, gl.UNSIGNED_BYTE, None)
+        api.glPopClientAttrib()
+        api.glPopAttrib()
+        if has("clip control"):
+            api.glClipControl(gl.LOWER_LEFT, gl.NEGATIVE_ONE_TO_ONE)
+        if has("provoking vertex"):
+            api.glProvokingVertex(gl.LAST_VERTEX_CONVENTION)
+        self.memory.clear()
+        return not api.glGetError()

@@ -1,0 +1,161 @@
+"""A real driver, as the suite sees it: a worker process that is replaced when it dies."""
+
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from conformance.drivers.base import Driver, DriverOptions, DriverUnavailable
+from conformance.observation import Failure, Observation
+from reference.stream import Data, Stream
+
+START_SECONDS = 60
+MOST_TRACED_CALLS = 20_000
+STREAMS_PER_PROCESS = 2000  # drivers leak, and a campaign must not
+_ROOT = Path(__file__).resolve().parents[2]
+# -P keeps the current folder, which may have its own "reports", off the module path.
+_COMMAND = (
+    *(sys.executable, "-P", "-c"),
+    "import sys; sys.path.insert(0, sys.argv[1]); from conformance.drivers.worker import main; main()",
+    str(_ROOT),
+)
+_DIED = object()
+
+
+class WorkerFailed(Exception):
+    def __init__(self, failure: Failure) -> None:
+        super().__init__(failure.detail)
+        self.failure = failure
+
+
+class WorkerProcess:
+    def __init__(self, options: DriverOptions) -> None:
+        self.log = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
+        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **dict(options.environment)}
+        self.process = subprocess.Popen(
+            _COMMAND,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self.log,
+            env=environment,
+        )
+        self.answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
+        self.reader = threading.Thread(target=self._read, daemon=True)
+        self.reader.start()
+
+    def _read(self) -> None:
+        assert self.process.stdout
+        with contextlib.suppress(Exception), self.process.stdout as answers:
+            while True:
+                self.answers.put(pickle.load(answers))
+        self.answers.put(_DIED)
+
+    def send(self, *request: object) -> None:
+        assert self.process.stdin
+        with contextlib.suppress(OSError):  # its death is reported by receive
+            pickle.dump(request, self.process.stdin, pickle.HIGHEST_PROTOCOL)
+            self.process.stdin.flush()
+
+    def receive(self, seconds: float) -> Any:
+        """The next answer. Bare numbers before it say which call is about to be made."""
+        deadline, call = time.monotonic() + seconds, None
+        while True:
+            try:
+                answer = self.answers.get(timeout=max(deadline - time.monotonic(), 0))
+            except queue.Empty:
+                raise WorkerFailed(
+                    Failure("timeout", f"no answer in {seconds:.3g} s", call)
+                ) from None
+            if answer is _DIED:
+                raise WorkerFailed(Failure("crash", self._cause_of_death(), call))
+            if isinstance(answer, DriverUnavailable):
+                raise answer
+            if not isinstance(answer, int):
+                return answer
+            call = answer
+
+    def _cause_of_death(self) -> str:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.process.wait(5)
+        status = self.process.returncode or 0
+        named = -status in {each.value for each in signal.Signals}
+        cause = signal.Signals(-status).name if named else f"exit status {status}"
+        self.log.seek(max(self.log.seek(0, os.SEEK_END) - 300, 0))
+        said = self.log.read().decode(errors="replace").strip().splitlines()
+        return f"{cause}, after printing {said[-1]!r}" if said else cause
+
+    def close(self) -> None:
+        self.process.kill()
+        self.process.wait()
+        assert self.process.stdin
+        with contextlib.suppress(OSError):
+            self.process.stdin.close()
+        self.log.close()
+
+
+def start(verb: str, options: DriverOptions) -> tuple[WorkerProcess, Any]:
+    worker = WorkerProcess(options)
+    try:
+        worker.send(verb, options)
+        return worker, worker.receive(START_SECONDS)
+    except WorkerFailed as error:
+        worker.close()
+        raise DriverUnavailable(f"opening it ended in a {error.failure.kind}: {error}") from None
+    except BaseException:
+        worker.close()
+        raise
+
+
+def count_egl_devices(options: DriverOptions) -> int:
+    try:
+        worker, (count,) = start("devices", options)
+    except DriverUnavailable:
+        return 0
+    worker.close()
+    return int(count)
+
+
+class ProcessDriver(Driver):
+    def __init__(self, options: DriverOptions) -> None:
+        self.options = options
+        self.timeout = options.timeout
+        self.streams = 0
+        self.worker: WorkerProcess | None
+        self.worker, (self.identity, self.capabilities) = start("open", options)
+
+    def run(
+        self, stream: Stream, *, fresh: bool = True, meanwhile: Callable[[], object] | None = None
+    ) -> Observation:
+        self.streams += 1
+        if self.streams % STREAMS_PER_PROCESS == 0:
+            self.close()
+        self.worker = self.worker or start("open", self.options)[0]
+        self.worker.send(stream, fresh, len(stream) <= MOST_TRACED_CALLS)
+        if meanwhile:
+            meanwhile()
+        try:
+            observation: Observation = self.worker.receive(self.timeout * _weight(stream))
+        except WorkerFailed as error:
+            self.close()
+            return Observation(failure=error.failure)
+        return observation
+
+    def close(self) -> None:
+        if self.worker:
+            self.worker.close()
+        self.worker = None
+
+
+def _weight(stream: Stream) -> float:
+    """A huge stream is given longer."""
+    size = sum(len(arg.raw) for call in stream for arg in call.args if isinstance(arg, Data))
+    return 1 + len(stream) // 20_000 + size // 4_000_000

@@ -1,0 +1,235 @@
+"""From a discrepancy to a finding: confirm it, reduce its stream, and gather the evidence."""
+
+import os
+import re
+import time
+from collections import Counter
+from dataclasses import asdict
+from functools import cached_property
+
+from conformance.deviations import DEVIATIONS
+from conformance.drivers import Driver
+from conformance.evidence import comparison_of
+from conformance.judge import Discrepancy
+from conformance.reduction import Reducer
+from conformance.referee import Referee, Verdict
+from conformance.reproducer import c_program
+from reference.calls_format import format_calls
+from reference.errors import Refused
+from reference.stream import Stream
+from reports.results import KNOWN, NEW, DriverInfo, Finding, Fixed, Results
+
+MOST_ATTEMPTS = 600  # streams run to reduce one case
+MOST_SECONDS = 40
+HANG_SECONDS = 1.0  # how long a candidate may take once the stream is known to hang
+REPEATS_BEFORE_TRUST = 3  # reductions that end at one finding before its like are left unreduced
+FATAL = ("crash", "timeout")
+_STRUCTURAL = {"missing", "extra", "records"}
+_DRIVER_VARIABLES = re.compile(
+    r"GALLIUM_DRIVER|MESA_\w*OVERRIDE|LIBGL_ALWAYS_SOFTWARE|DRI_PRIME|__(EGL|GLX|NV)_.*"
+)
+
+
+def driver_info(driver: Driver) -> DriverInfo:
+    given = dict(getattr(getattr(driver, "options", None), "environment", ()))
+    inherited = {
+        name: value for name, value in os.environ.items() if _DRIVER_VARIABLES.fullmatch(name)
+    }
+    environment = inherited | given if driver.identity.is_real else {}
+    return DriverInfo(**asdict(driver.identity), environment=environment)
+
+
+def alike(first: Discrepancy, second: Discrepancy) -> bool:
+    """Whether two discrepancies could have one cause."""
+    if first.deviation or second.deviation:
+        return first.deviation == second.deviation
+    return first.kind == second.kind or {first.kind, second.kind} <= _STRUCTURAL
+
+
+class Investigator:
+    """Judges streams on one driver, and adds what it learns to some results."""
+
+    def __init__(self, driver: Driver) -> None:
+        self.driver = driver
+        self.referee = Referee(driver)
+        self.repeats: Counter[str] = Counter()
+        self.findings: dict[str, Finding] = {}
+        self._probes: dict[str, Finding | None] = {}
+
+    def new_results(self, kind: str = "suite") -> Results:
+        return Results(driver_info(self.driver), kind)
+
+    def examine(
+        self, stream: Stream, results: Results, *, focus: tuple[str, ...] = (), fresh: bool = False
+    ) -> list[Finding]:
+        """Judge a stream and return its findings. Raise Refused if the model refuses it.
+
+        A new finding is put down to a clause of ``focus`` if one still bears on the reduced case.
+        """
+        verdict = self.referee.judge(stream, fresh=fresh)
+        if verdict.new and not fresh:
+            verdict = self._confirm(verdict, results)
+        return self.record(verdict, results, focus)
+
+    def _confirm(self, verdict: Verdict, results: Results) -> Verdict:
+        again = self.referee.judge(verdict.stream)
+        if not again.new:
+            self.driver.close()
+            first = verdict.new[0]
+            results.notes.append(
+                f"Not counted, because a new context did not repeat it ({first.clause}): {first.message}"
+            )
+        return again
+
+    def record(
+        self, verdict: Verdict, results: Results, focus: tuple[str, ...] = ()
+    ) -> list[Finding]:
+        """Add a verdict from a new context to the results, reducing what is wrong in it."""
+        judgement = verdict.judgement
+        results.streams += 1
+        results.primitives += judgement.primitives
+        results.undecided += judgement.undecided
+        for clause, count in judgement.decided.items():
+            results.decided[clause] = results.decided.get(clause, 0) + count
+        distinct: list[Discrepancy] = []
+        for each in verdict.new + verdict.known:
+            if not any(alike(each, other) for other in distinct):
+                distinct.append(each)
+        found = {f.id: f for f in (self._finding(verdict, each, focus) for each in distinct)}
+        for finding in found.values():
+            results.add_finding(finding)
+        return list(found.values())
+
+    def _finding(
+        self, verdict: Verdict, discrepancy: Discrepancy, focus: tuple[str, ...]
+    ) -> Finding:
+        if name := discrepancy.deviation:
+            if name not in self.findings:
+                self.findings[name] = self.probe(name) or self.describe(
+                    *self.reduce(verdict, discrepancy)
+                )
+            return self.findings[name]
+        fatal = discrepancy.kind in FATAL
+        for finding in self.findings.values():
+            trusted = self.repeats[finding.id] >= (2 if fatal else REPEATS_BEFORE_TRUST)
+            if (
+                trusted
+                and finding.kind == discrepancy.kind
+                and finding.clause in discrepancy.clauses
+            ):
+                return finding
+        finding = self.describe(*self.reduce(verdict, discrepancy), focus)
+        self.repeats[finding.id] += 1
+        self.findings[finding.id] = finding
+        return finding
+
+    def reduce(self, verdict: Verdict, discrepancy: Discrepancy) -> tuple[Verdict, Discrepancy]:
+        """The smallest stream found that shows a like discrepancy in a new context."""
+        best = [(verdict, discrepancy)]
+        deadline, attempts = time.monotonic() + MOST_SECONDS, 0
+        usual_timeout = self.driver.timeout
+
+        def shown(stream: Stream, fresh: bool) -> tuple[Verdict, Discrepancy] | None:
+            try:
+                again = self.referee.judge(stream, fresh=fresh)
+            except Refused:
+                return None
+            return next(
+                ((again, d) for d in again.judgement.discrepancies if alike(d, discrepancy)), None
+            )
+
+        def still_fails(stream: Stream) -> bool:
+            nonlocal attempts
+            attempts += 1
+            if found := shown(stream, fresh=not reuse):
+                best.append(found)
+            return found is not None
+
+        def may_go_on() -> bool:
+            return attempts < MOST_ATTEMPTS and time.monotonic() < deadline
+
+        # A reused context is many times faster, but its result counts only if a new one agrees.
+        for reuse in (True, False):
+            del best[1:]
+            if reuse and (discrepancy.kind in FATAL or not shown(verdict.stream, fresh=False)):
+                continue
+            attempts = 0
+            if discrepancy.kind == "timeout":
+                self.driver.timeout = min(usual_timeout, HANG_SECONDS)
+            try:
+                Reducer(verdict.stream, still_fails, may_go_on).reduce()
+            finally:
+                self.driver.timeout = usual_timeout
+            if confirmed := shown(best[-1][0].stream, fresh=True):
+                return confirmed
+        return verdict, discrepancy
+
+    def describe(
+        self, verdict: Verdict, discrepancy: Discrepancy, focus: tuple[str, ...] = ()
+    ) -> Finding:
+        entry = DEVIATIONS.get(discrepancy.deviation or "")
+        if entry:
+            name, clause, summary = entry.id, entry.clause, entry.summary
+        else:
+            clause = next(
+                (each for each in discrepancy.clauses if each in focus), discrepancy.clause
+            )
+            culprit = verdict.stream[discrepancy.call].name
+            what = (
+                f"{discrepancy.kind}-{culprit}" if discrepancy.kind in FATAL else discrepancy.kind
+            )
+            name, summary = f"{clause}-{what}".replace(" ", "-"), discrepancy.message
+        detail, expectation, call = discrepancy.message, verdict.expectation, discrepancy.pass_end
+        if discrepancy.kind == "state":
+            # The layered model went the driver's way; show how that differs from the right way.
+            plain = self.referee.assess_plainly(verdict.stream, verdict.observation)
+            first = next(iter(plain.judgement.discrepancies), discrepancy)
+            detail, expectation, call = first.message, plain.expectation, first.pass_end
+        driver = self.driver
+        return Finding(
+            name,
+            KNOWN if discrepancy.deviation in verdict.expected else NEW,
+            clause,
+            discrepancy.kind,
+            summary,
+            detail,
+            format_calls(verdict.stream),
+            discrepancy.call,
+            discrepancy.deviation,
+            None if call is None else comparison_of(expectation, verdict.observation, call),
+            c_program(verdict, discrepancy, driver.identity, driver.capabilities, summary),
+        )
+
+    def can_probe(self, name: str) -> bool:
+        entry = DEVIATIONS[name]
+        try:
+            self.referee.check(entry.stream)
+        except Refused:
+            return False
+        return entry.colors in ("", "index" if self.driver.capabilities.color_index else "rgba")
+
+    def probe(self, name: str) -> Finding | None:
+        """What a catalogued deviation's own stream shows of it on this driver."""
+        if name not in self._probes:
+            self._probes[name] = None
+            if self.can_probe(name):
+                verdict = self.referee.judge(DEVIATIONS[name].stream)
+                shown = [each for each in verdict.judgement.discrepancies if each.deviation == name]
+                self._probes[name] = self.describe(verdict, shown[0]) if shown else None
+        return self._probes[name]
+
+    def fixed(self, name: str) -> Fixed | None:
+        entry = DEVIATIONS[name]
+        if name in self.referee.expected and self.can_probe(name) and not self.probe(name):
+            return Fixed(name, entry.clause, entry.summary)
+        return None
+
+    @cached_property
+    def avoided(self) -> frozenset[str]:
+        """The bugs of this driver that ruin the whole output, for the generators to steer around."""
+        ruinous = [name for name in sorted(self.referee.expected) if DEVIATIONS[name].avoids]
+        return frozenset(name for name in ruinous if not self.fixed(name))
+
+    def steering_notes(self) -> list[str]:
+        entries = (DEVIATIONS[name] for name in sorted(self.avoided))
+        return [f"Not generated on this driver, because of {e.id}: {e.avoids}." for e in entries]

@@ -1,0 +1,135 @@
+"""Judging what single calls return: errors, queries and pixel reads; and stray writes."""
+
+from conformance.judge.discrepancy import Judgement
+from conformance.observation import FOREIGN_POINTER, Observation, Pixels
+from reference import gl
+from reference.enums import error_name, name_of
+from reference.expectation import ErrorQuery, Expectation, PixelRead, Raised, Returns
+from reference.stream import Stream
+
+
+class ErrorFlags:
+    """The first error must be kept. Later ones may be, in flags that drain in any order (2.5)."""
+
+    def __init__(self, stream: Stream, judgement: Judgement) -> None:
+        self.stream, self.judgement = stream, judgement
+        self.required: Raised | None = None
+        self.optional: list[Raised] = []
+
+    def raised(self, event: Raised) -> None:
+        if event.optional or self.required:
+            self.optional.append(event)
+        else:
+            self.required = event
+
+    def returned(self, query: ErrorQuery, code: int) -> None:
+        required, judgement = self.required, self.judgement
+        judgement.count(required.clauses if required else ("error.none", *query.clauses))
+        if required and code in required.codes:
+            self.required = None
+        elif later := next((event for event in self.optional if code in event.codes), None):
+            self.optional.remove(later)
+            if required and later.call <= required.call:
+                self.optional.append(required)
+                self.required = None
+        elif required:
+            self.required = None
+            self._report_wrong(required, code)
+        elif code != gl.NO_ERROR:
+            message = f"{error_name(code)} was raised where no call is in error."
+            judgement.report("error", (*query.clauses, "error.none"), query.call, message)
+        if code == gl.NO_ERROR:
+            self.optional.clear()
+
+    def _report_wrong(self, event: Raised, code: int) -> None:
+        wanted = " or ".join(error_name(each) for each in sorted(event.codes))
+        got = "no error" if code == gl.NO_ERROR else error_name(code)
+        message = f"{self.stream[event.call].name} raised {got}; it must raise {wanted}."
+        if event.clauses[0] == "error.negative-size" and code == gl.INVALID_ENUM:
+            message += " Microsoft's reference page gives GL_INVALID_ENUM here; it is mistaken."
+        self.judgement.report("error", event.clauses, event.call, message)
+
+
+def judge_calls(
+    stream: Stream, expectation: Expectation, observation: Observation, judgement: Judgement
+) -> None:
+    flags = ErrorFlags(stream, judgement)
+    first_reads: dict[tuple[int, tuple[int, ...]], object] = {}
+    for event in expectation.events:
+        returned = observation.returned.get(event.call)
+        if isinstance(event, Raised):
+            flags.raised(event)
+        elif isinstance(event, ErrorQuery):
+            flags.returned(event, returned if isinstance(returned, int) else gl.NO_ERROR)
+        elif isinstance(event, Returns):
+            _judge_value(stream, event, returned, judgement)
+        elif (event.picture, event.area) not in first_reads:
+            first_reads[event.picture, event.area] = returned
+        else:
+            _judge_pixels(event, first_reads[event.picture, event.area], returned, judgement)
+    if stream and not expectation.ends_in_primitive:
+        passes = expectation.passes
+        clauses = tuple(c for each in passes for c in each.clauses if c.endswith("size-zero"))
+        for code in (*observation.final_errors, gl.NO_ERROR):
+            flags.returned(ErrorQuery(len(stream) - 1, clauses), code)
+
+
+def _judge_value(stream: Stream, event: Returns, returned: object, judgement: Judgement) -> None:
+    judgement.count(event.clauses)
+    if returned == event.value:
+        return
+    call = stream[event.call]
+
+    def shown(value: object) -> str:
+        if call.name == "glGetPointerv" and isinstance(value, int):
+            return (
+                "another address" if value == FOREIGN_POINTER else f"the array of call {value + 1}"
+            )
+        if isinstance(value, int | float) and value in _NAMED_VALUES:
+            return name_of(int(value))
+        return "NULL" if value is None else str(value)
+
+    what = f"{call.name}({name_of(call.args[0])})" if call.args else call.name
+    message = f"{what} gave {shown(returned)}, not {shown(event.value)}."
+    judgement.report("result", event.clauses, event.call, message)
+
+
+_NAMED_VALUES = {
+    gl.RENDER,
+    gl.FEEDBACK,
+    gl.SELECT,
+    *range(gl.TYPE_2D, gl.TYPE_4D_COLOR_TEXTURE + 1),
+}
+
+
+def _judge_pixels(event: PixelRead, first: object, returned: object, judgement: Judgement) -> None:
+    # A hidden window may not own its pixels. A cleared picture that reads as one colour shows
+    # that this one does.
+    if event.clauses and isinstance(first, Pixels) and first.uniform:
+        judgement.count(event.clauses)
+        if returned != first:
+            message = "Pixels changed although nothing was drawn in GL_RENDER mode."
+            judgement.report("pixels", event.clauses, event.call, message)
+
+
+def judge_writes(
+    stream: Stream, expectation: Expectation, observation: Observation, judgement: Judgement
+) -> None:
+    """An array may change when it is bound and during its passes; its surroundings never."""
+    for write in observation.writes:
+        selection = stream[write.array].name == "glSelectBuffer"
+        call = min(write.until, len(stream) - 1)
+        own = [each for each in expectation.passes if each.array == write.array]
+        if write.outside is not None:
+            size = max(stream[write.array].args[0], 0)
+            message = f"Value {write.outside} of an array of size {size} was written."
+            clause = "select.bounds" if selection else "overflow.bounds"
+            judgement.report("stray write", (clause,), call, message)
+        elif write.until != write.array and not any(
+            each.start <= write.until and (each.end is None or write.after < each.end)
+            for each in own
+        ):
+            message = f"The array of call {write.array + 1} changed while no pass was using it."
+            feedback = ("mode.outside", "mode.rebind", "list.immediate", "error.no-effect")
+            clauses = ("select.outside", "select.switch", "select.lists") if selection else feedback
+            judgement.report("stray write", clauses, call, message)

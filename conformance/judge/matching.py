@@ -1,0 +1,256 @@
+"""Whether the records at some place in the array are one shape of one primitive.
+
+Records are matched to a shape by their kind and by x and y. Anything else that is wrong with them
+is a flaw of the match, so that one wrong value does not lose the place in the array.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from conformance.judge import values
+from reference import bearing, gl
+from reference.bounded import Bounded
+from reference.enums import name_of
+from reference.grammar import Parsed, Values
+from reference.polygons import TOKENS
+from reference.shapes import Columns, Marker, Nothing, Record, Region, Ring, Shape
+
+LINE_TOKENS = TOKENS[gl.LINE]
+TOKEN, WINDING, MARKER = "token", "winding", "marker"
+_NAMES = {
+    bearing.POSITION: "x, y",
+    bearing.DEPTH: "z",
+    bearing.W: "w",
+    bearing.COLOR: "the colour",
+    bearing.TEXTURE: "the texture coordinate",
+}
+
+
+class Flaw(NamedTuple):
+    kind: str
+    message: str
+    excuse: str | None = None
+    count: int = 1
+
+
+@dataclass(frozen=True)
+class Match:
+    shape: Shape
+    end: int  # the record after the last that was matched
+    flaws: Sequence[Flaw] = ()
+    corners: Sequence[int] = ()  # the shape's vertex for each returned vertex
+
+
+def value_flaws(returned: Values, rows: Bounded, parsed: Parsed, columns: Columns) -> list[Flaw]:
+    """``returned`` has an axis of vertices, and may have one of primitives before it."""
+    flaws = []
+    for channel, excuse, wrong in values.mismatches(returned, rows, parsed.layout, columns):
+        first = tuple(np.argwhere(wrong)[0])
+        expected = channel.expected(
+            rows.broadcast(*wrong.shape, rows.value.shape[-1]), channel.readings[0]
+        )[first]
+        message = (
+            f"At the vertex at {values.format_values(returned[first][:2])}, {_NAMES[channel.aspect]} "
+            f"is {values.format_values(returned[first][channel.returned])}; it must be "
+            f"{values.format_values(expected.value)} (within {expected.error.max():.2g})."
+        )
+        flaws.append(Flaw(channel.aspect, message, excuse, int(wrong.any(-1).sum())))
+    return flaws
+
+
+def matches(shape: Shape, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
+    if isinstance(shape, Nothing):
+        yield Match(shape, start)
+    elif isinstance(shape, Region):
+        yield from _match_region(shape, parsed, start, columns)
+    elif isinstance(shape, Ring):
+        yield from _match_ring(shape, parsed, start, columns)
+    elif start < len(parsed) and isinstance(shape, Marker):
+        yield from _match_marker(shape, parsed, start)
+    elif start < len(parsed) and isinstance(shape, Record):
+        yield from _match_record(shape, parsed, start, columns)
+
+
+def _match_marker(shape: Marker, parsed: Parsed, start: int) -> Iterator[Match]:
+    token, returned = parsed.block(start)
+    if token == gl.PASS_THROUGH_TOKEN:
+        expected = np.float32(shape.value)
+        same = returned.tobytes() == expected.tobytes() or bool(np.isnan(expected))
+        message = f"The marker {expected!s} came back as {returned[0, 0]!s}."
+        yield Match(shape, start + 1, [] if same else [Flaw(MARKER, message)])
+
+
+def _match_record(shape: Record, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
+    token, returned = parsed.block(start)
+    flaws = []
+    if token not in shape.tokens:
+        if shape.excuses or not (token in LINE_TOKENS and shape.tokens[0] in LINE_TOKENS):
+            return
+        flaws.append(
+            Flaw(TOKEN, f"A segment has {name_of(token)}, not {name_of(shape.tokens[0])}.")
+        )
+    if shape.vertices[:, :2].contains(returned[:, :2]).all():
+        flaws += value_flaws(returned, shape.vertices, parsed, columns)
+        yield Match(shape, start + 1, flaws, range(len(returned)))
+
+
+def _match_region(shape: Region, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
+    least, most = shape.area or (0, np.inf)
+    area, flaws = 0.0, []
+    if least <= 0:
+        yield Match(shape, start)
+    for i in range(start, min(start + shape.most, len(parsed))):
+        token, returned = parsed.block(i)
+        if token not in shape.tokens or not shape.vertices[:, :2].contains(returned[:, :2]).all():
+            return
+        flaws += value_flaws(returned, shape.vertices, parsed, columns)
+        if shape.area:
+            area += abs(polygon_area(returned))
+        if least <= area <= most:
+            yield Match(shape, i + 1, list(flaws))
+
+
+def polygon_area(vertices: Values) -> float:
+    x, y = vertices[:, :2].astype(np.float64).T
+    return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
+
+
+def locate(returned: Values, ring: Bounded) -> list[int] | None:
+    """The vertex of the ring at each returned vertex, if every one is at some."""
+    offset = abs(returned[:, None, :2] - ring.value[:, :2]) / ring.error[:, :2]
+    distance = np.maximum(offset[..., 0], offset[..., 1])
+    return list(distance.argmin(1).tolist()) if distance.min(1).max() <= 1 else None
+
+
+def _match_ring(ring: Ring, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
+    rule = {gl.FILL: _fills, gl.LINE: _outlines, gl.POINT: _marks}[ring.mode]
+    pieces: list[list[int]] = []
+    blocks: list[Values] = []
+    for end in range(start, min(start + len(ring.required), len(parsed)) + 1):
+        if end > start:
+            token, returned = parsed.block(end - 1)
+            piece = locate(returned, ring.vertices) if token in TOKENS[ring.mode] else None
+            if piece is None:
+                return
+            pieces.append(piece)
+            blocks.append(returned)
+        flaws = []
+        if not rule(ring, pieces):
+            if ring.mode != gl.FILL or not _fills(ring, [_forwards(piece) for piece in pieces]):
+                continue
+            flaws.append(
+                Flaw(WINDING, "A polygon winds the other way from the one that was drawn.")
+            )
+        corners = [corner for piece in pieces for corner in piece]
+        if corners:
+            flaws += value_flaws(np.concatenate(blocks), ring.vertices[corners], parsed, columns)
+        if ring.mode == gl.LINE and not ring.clipped:
+            flaws += _reset_flaws(parsed.tokens[start:end].tolist())
+        yield Match(ring, end, flaws, corners)
+        if ring.mode != gl.POINT or all(ring.required):
+            return
+
+
+def _goes_round_once(corners: Sequence[int]) -> bool:
+    return sum(b <= a for a, b in zip(corners, [*corners[1:], corners[0]], strict=True)) == 1
+
+
+def _forwards(piece: list[int]) -> list[int]:
+    return piece if _goes_round_once(piece) else piece[::-1]
+
+
+def _fills(ring: Ring, pieces: list[list[int]]) -> bool:
+    """Pieces that all wind one way cover a polygon once if their inner edges cancel in pairs."""
+    if not pieces or not all(_goes_round_once(piece) for piece in pieces):
+        return False
+    edges: Counter[tuple[int, int]] = Counter()
+    for piece in pieces:
+        for a, b in zip(piece, piece[1:] + piece[:1], strict=True):
+            if edges[b, a]:
+                edges[b, a] -= 1
+            else:
+                edges[a, b] += 1
+    return _covers(ring, list(edges.elements()), (True,) * len(ring.required))
+
+
+def _covers(ring: Ring, edges: list[tuple[int, int]], wanted: Sequence[bool]) -> bool:
+    """Whether the edges run along each wanted side of the ring once, and nowhere else."""
+    size = len(wanted)
+    times = [0] * size
+    for a, b in edges:
+        sides = [(a + step) % size for step in range((b - a) % size)]
+        if not sides or any(ring.required[side] for side in sides[1:]):
+            return False
+        for side in sides:
+            times[side] += 1
+    return times == list(wanted)
+
+
+def _outlines(ring: Ring, pieces: list[list[int]]) -> bool:
+    """Neither the order of a polygon's edges nor their direction is specified."""
+    size = len(ring.required)
+
+    def forwards(a: int, b: int) -> tuple[int, int]:
+        between = ((a + step) % size for step in range(1, (b - a) % size))
+        return (b, a) if any(ring.required[corner] for corner in between) else (a, b)
+
+    return _covers(ring, [forwards(*piece) for piece in pieces], ring.boundary)
+
+
+def _marks(ring: Ring, pieces: list[list[int]]) -> bool:
+    """The vertices that start a boundary edge, once each (3.5.4)."""
+    corners = {corner for (corner,) in pieces}
+    allowed = {i for i, boundary in enumerate(ring.boundary) if boundary}
+    return (
+        len(corners) == len(pieces)
+        and {i for i in allowed if ring.required[i]} <= corners <= allowed
+    )
+
+
+def _reset_flaws(tokens: list[int]) -> list[Flaw]:
+    if tokens == [gl.LINE_RESET_TOKEN, *[gl.LINE_TOKEN] * len(tokens)][: len(tokens)]:
+        return []
+    places = [str(i + 1) for i, token in enumerate(tokens) if token == gl.LINE_RESET_TOKEN]
+    found = f"is on edge {' and '.join(places)}" if places else "is on no edge"
+    return [Flaw(TOKEN, f"The reset token {found} of a polygon; it must be on the first alone.")]
+
+
+def starts(shape: Shape, parsed: Parsed, start: int, columns: Columns) -> bool:
+    """Whether all that is left of a full array could be the beginning of this shape."""
+    tail = parsed.values[parsed.end :]
+    left = len(parsed) - start
+    if isinstance(shape, Marker):
+        return left == 0 and tail.tolist() in ([], [gl.PASS_THROUGH_TOKEN])
+    if isinstance(shape, Ring) and (shape.mode == gl.FILL or any(shape.boundary)):
+        tokens, most = TOKENS[shape.mode], len(shape.required)
+        if shape.mode == gl.FILL:
+            most -= 2
+    elif isinstance(shape, Record | Region):
+        tokens, most = shape.tokens, shape.most if isinstance(shape, Region) else 1
+    else:
+        return False
+    if left >= most or any(token not in tokens for token in [*parsed.tokens[start:], *tail[:1]]):
+        return False
+    size = parsed.layout.size
+    cut = tail[2:] if tail[:1].tolist() == [gl.POLYGON_TOKEN] else tail[1:]
+    vertices = [row for block in parsed.blocks(start) for row in block.vertices]
+    vertices += [cut[offset : offset + size] for offset in range(0, len(cut), size)]
+    rows = shape.vertices
+    if isinstance(shape, Record):
+        return all(
+            _begins_one_of(v, rows[i : i + 1], parsed, columns) for i, v in enumerate(vertices)
+        )
+    return all(_begins_one_of(vertex, rows, parsed, columns) for vertex in vertices)
+
+
+def _begins_one_of(vertex: Values, rows: Bounded, parsed: Parsed, columns: Columns) -> bool:
+    fits = np.ones(len(rows), bool)
+    for channel in values.channels(parsed.layout, columns):
+        part = vertex[channel.returned]
+        readings = (channel.expected(rows, reading)[:, : len(part)] for reading in channel.readings)
+        fits &= np.any([reading.contains(part).all(-1) for reading in readings], 0)
+    return bool(fits.any())

@@ -1,0 +1,81 @@
+"""Comparing the values of returned vertices with the permitted readings of them."""
+
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from reference import bearing
+from reference.bounded import Bools, Bounded, Floats, Ints
+from reference.grammar import Layout, Values
+from reference.shapes import Columns, Reading
+
+
+class Channel(NamedTuple):
+    aspect: str
+    returned: slice
+    readings: tuple[Reading, ...]
+
+    def expected(self, rows: Bounded, reading: Reading) -> Bounded:
+        return rows[..., reading.start : reading.start + self.returned.stop - self.returned.start]
+
+
+class Mismatch(NamedTuple):
+    channel: Channel
+    excuse: str | None
+    vertices: Bools
+
+
+@cache
+def channels(layout: Layout, columns: Columns) -> list[Channel]:
+    color, texture = layout.coordinates, layout.coordinates + layout.color
+    every = [
+        Channel(bearing.POSITION, slice(0, 2), (Reading(0),)),
+        Channel(bearing.DEPTH, slice(2, min(3, color)), (Reading(2),)),
+        Channel(bearing.W, slice(3, color), (Reading(3),)),
+        Channel(bearing.COLOR, slice(color, texture), columns.color),
+        Channel(bearing.TEXTURE, slice(texture, layout.size), columns.texture),
+    ]
+    return [channel for channel in every if channel.returned.start < channel.returned.stop]
+
+
+@cache
+def first_readings(layout: Layout, columns: Columns) -> Ints:
+    """The columns of a shape's vertices that make up the model's own report."""
+    spans = [
+        range(c.readings[0].start, c.readings[0].start + c.returned.stop - c.returned.start)
+        for c in channels(layout, columns)
+    ]
+    return np.array([column for span in spans for column in span])
+
+
+def nominal(rows: Bounded, layout: Layout, columns: Columns) -> Bounded:
+    chosen = first_readings(layout, columns)
+    if chosen[-1] == len(chosen) - 1:
+        return rows[..., : len(chosen)]
+    return Bounded(rows.value.take(chosen, -1), rows.error.take(chosen, -1))
+
+
+def mismatches(returned: Values, rows: Bounded, layout: Layout, columns: Columns) -> list[Mismatch]:
+    """The vertices that fit no legal reading, by channel and by the excuse that they do fit."""
+    fits = nominal(rows, layout, columns).contains(returned)
+    if fits.all():
+        return []
+    found = []
+    for channel in channels(layout, columns):
+        wrong = ~fits[..., channel.returned].all(-1)
+        for reading in channel.readings[1:]:
+            if not wrong.any():
+                break
+            matched = channel.expected(rows, reading).contains(returned[..., channel.returned])
+            explained = wrong & matched.all(-1)
+            if reading.excuse and explained.any():
+                found.append(Mismatch(channel, reading.excuse, explained))
+            wrong &= ~explained
+        if wrong.any():
+            found.append(Mismatch(channel, None, wrong))
+    return found
+
+
+def format_values(values: Values | Floats) -> str:
+    return " ".join(f"{value:.6g}" for value in values.tolist())

@@ -1,0 +1,176 @@
+"""Shrinking a failing stream. It works on any stream: drawn, read from a file, or traced."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+
+from reference import assembly, gl
+from reference.commands import SCALARS
+from reference.stream import Call, Data, Stream, call, inputs_of
+
+_CLOSERS = {
+    "glBegin": "glEnd",
+    "glPushMatrix": "glPopMatrix",
+    "glPushAttrib": "glPopAttrib",
+    "glPushClientAttrib": "glPopClientAttrib",
+    "glNewList": "glEndList",
+}
+_SIMPLER_TYPES = (gl.TYPE_2D, gl.TYPE_3D, gl.TYPE_3D_COLOR, gl.TYPE_3D_COLOR_TEXTURE)
+_SIMPLER_MODES = (gl.POINTS, gl.LINES, gl.TRIANGLES)
+
+
+@dataclass
+class Reducer:
+    """Every step keeps ``still_fails`` true. ``may_go_on`` bounds the effort."""
+
+    stream: Stream
+    still_fails: Callable[[Stream], bool]
+    may_go_on: Callable[[], bool] = lambda: True
+    tried: set[int] = field(default_factory=set)
+
+    def reduce(self) -> Stream:
+        before = None
+        while before != self.stream and self.may_go_on():
+            before = self.stream
+            self._remove_chunks(self._units)
+            self._remove_chunks(lambda: [[i] for i in self._removable()], largest=4)
+            self._remove_brackets()
+            self._simplify_calls(_simpler_commands)
+        self._simplify_calls(_rounder_numbers)
+        return self.stream
+
+    def _attempt(self, candidate: Stream) -> bool:
+        key = hash(candidate)
+        if key in self.tried or candidate == self.stream or not self.may_go_on():
+            return False
+        self.tried.add(key)
+        if self.still_fails(candidate):
+            self.stream = candidate
+            return True
+        return False
+
+    def _without(self, removed: list[int]) -> Stream:
+        gone = set(removed)
+        return tuple(each for i, each in enumerate(self.stream) if i not in gone)
+
+    def _removable(self) -> list[int]:
+        brackets = {*_CLOSERS, *_CLOSERS.values()}
+        return [i for i, each in enumerate(self.stream) if each.name not in brackets]
+
+    def _units(self) -> list[list[int]]:
+        """Whole primitives and single calls, apart from the frame that nearly every case needs."""
+        units: list[list[int]] = []
+        inside = False
+        frame = {
+            *_CLOSERS,
+            *_CLOSERS.values(),
+            "glRenderMode",
+            "glFeedbackBuffer",
+            "glSelectBuffer",
+        }
+        for i, each in enumerate(self.stream):
+            if inside:
+                units[-1].append(i)
+            elif each.name == "glBegin" or each.name not in frame:
+                units.append([i])
+            inside = each.name == "glBegin" or (inside and each.name != "glEnd")
+        return units
+
+    def _remove_chunks(self, find_units: Callable[[], list[list[int]]], largest: int = 0) -> None:
+        units = find_units()
+        size = len(units) if not largest or len(units) > 40 else largest
+        while size >= 1 and self.may_go_on():
+            end = len(units)
+            while end > 0 and self.may_go_on():
+                start = max(end - size, 0)
+                if self._attempt(self._without([i for unit in units[start:end] for i in unit])):
+                    units = find_units()
+                end = min(start, len(units))
+            size = size - 1 if size <= 4 else size // 2
+
+    def _remove_brackets(self) -> None:
+        """Drop a pair such as push and pop, keeping what is between; or a whole pass."""
+        for i in reversed(range(len(self.stream))):
+            name = self.stream[i].name if i < len(self.stream) else ""
+            closer = _CLOSERS.get(name, name if name == "glRenderMode" else None)
+            later = (
+                [j for j in range(i + 1, len(self.stream)) if self.stream[j].name == closer]
+                if closer
+                else []
+            )
+            if later and not self._attempt(self._without(list(range(i, later[0] + 1)))):
+                self._attempt(self._without([i, later[0]])) or self._inline_list(i, later[0])
+            elif not later and name in {*_CLOSERS, *_CLOSERS.values()}:
+                self._attempt(self._without([i]))
+
+    def _inline_list(self, start: int, end: int) -> bool:
+        if self.stream[start].name != "glNewList":
+            return False
+        body, invocation = (
+            self.stream[start + 1 : end],
+            Call("glCallList", self.stream[start].args[:1]),
+        )
+        rest = self._without(list(range(start, end + 1)))
+        return self._attempt(
+            tuple(c for each in rest for c in (body if each == invocation else (each,)))
+        )
+
+    def _simplify_calls(self, simpler: Callable[[Call], Iterator[Call]]) -> None:
+        for i in range(len(self.stream)):
+            while self.may_go_on() and any(
+                self._attempt((*self.stream[:i], candidate, *self.stream[i + 1 :]))
+                for candidate in simpler(self.stream[i])
+            ):
+                pass
+
+
+def _with(original: Call, **changes: object) -> Call:
+    names = [parameter.name for parameter in inputs_of(original.command)]
+    pairs = zip(names, original.args, strict=True)
+    return call(original.name, *(changes.get(name, value) for name, value in pairs))
+
+
+def _simpler_commands(original: Call) -> Iterator[Call]:
+    named = dict(zip(original.command.parameters, original.args, strict=False))
+    for parameter, value in named.items():
+        if parameter.type == "primitive" and value in assembly.MODES:
+            yield from (_with(original, mode=mode) for mode in _SIMPLER_MODES if mode < value)
+    values = {parameter.name: value for parameter, value in named.items()}
+    if original.name == "glFeedbackBuffer":
+        yield from (_with(original, type=kind) for kind in _SIMPLER_TYPES if kind < values["type"])
+    if original.name in ("glFeedbackBuffer", "glSelectBuffer"):
+        yield from (_with(original, size=size) for size in (256, 4096) if size < values["size"])
+    count, first = values.get("count"), values.get("first")
+    if isinstance(count, int) and count > 1:
+        for step in dict.fromkeys((count // 24 * 12, count // 2, 4, 3, 2, 1)):
+            if 0 < step < count:
+                yield _with(original, count=count - step)
+                if isinstance(first, int):
+                    yield _with(original, first=first + step, count=count - step)
+                elif isinstance(indices := values.get("indices"), Data):
+                    later = Data(indices.values[step:count], indices.dtype)
+                    yield _with(original, count=count - step, indices=later)
+    for name, data in values.items():
+        if isinstance(data, Data) and name != "data" and len(data.values) > 8:
+            for kept in (len(data.values) // 2, len(data.values) * 7 // 8):
+                yield _with(original, **{name: Data(data.values[:kept], data.dtype)})
+
+
+def _rounder_numbers(original: Call) -> Iterator[Call]:
+    parameters = inputs_of(original.command)
+
+    def rounded(value: object, digits: int) -> object:
+        if isinstance(value, tuple):
+            return [rounded(each, digits) for each in value]
+        return (
+            round(value, digits) + 0.0
+            if isinstance(value, float) and math.isfinite(value)
+            else value
+        )
+
+    if any("float" in SCALARS.get(parameter.type, "") for parameter in parameters):
+        for digits in (0, 1, 2):
+            candidate = call(original.name, *(rounded(value, digits) for value in original.args))
+            if candidate == original:
+                return
+            yield candidate

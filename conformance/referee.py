@@ -1,0 +1,136 @@
+"""Judging a stream on a driver, with the known deviations told apart from new ones."""
+
+import itertools
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from conformance.deviations import DEVIATIONS, expected_on
+from conformance.deviations.signature import LayeredContext, model_with
+from conformance.drivers import Driver
+from conformance.judge import Discrepancy, Judgement, compare
+from conformance.observation import Observation
+from reference.errors import Refused
+from reference.expectation import Expectation, FeedbackPass
+from reference.stream import Stream
+
+
+@dataclass(frozen=True)
+class Verdict:
+    stream: Stream
+    observation: Observation
+    expectation: Expectation  # with the signatures' labelled shapes in it
+    judgement: Judgement
+    expected: frozenset[str]  # the deviations that the catalogue expects of this driver
+
+    @property
+    def new(self) -> list[Discrepancy]:
+        return [
+            each for each in self.judgement.discrepancies if each.deviation not in self.expected
+        ]
+
+    @property
+    def known(self) -> list[Discrepancy]:
+        return [each for each in self.judgement.discrepancies if each.deviation in self.expected]
+
+
+class Referee:
+    def __init__(self, driver: Driver) -> None:
+        self.driver = driver
+        self.capabilities = driver.capabilities
+        self.expected = expected_on(driver.identity)
+
+    def judge(self, stream: Stream, *, fresh: bool = True) -> Verdict:
+        """Run a stream and judge it. Raise Refused, and run nothing, if the model refuses it."""
+        context = self._model(stream, self.expected)
+        expectation = context.expectation
+        fresh = fresh or expectation.needs_new_context or bool(context.triggers)
+        observation = self.driver.run(stream, fresh=fresh, meanwhile=lambda: _work_out(expectation))
+        return self._assess(stream, observation, context)
+
+    def assess(self, stream: Stream, observation: Observation) -> Verdict:
+        """Judge what the driver made of a stream earlier."""
+        return self._assess(stream, observation, self._model(stream, self.expected))
+
+    def assess_plainly(self, stream: Stream, observation: Observation) -> Verdict:
+        """Judge by the specification alone, as if there were no catalogue."""
+        return self._verdict(stream, observation, self._model(stream, frozenset()))
+
+    def check(self, stream: Stream) -> None:
+        """Raise Refused if the model refuses the stream."""
+        self._model(stream, frozenset())
+
+    def _model(self, stream: Stream, deviations: frozenset[str]) -> LayeredContext:
+        context = model_with(deviations)(self.capabilities)
+        context.run(stream)
+        return context
+
+    def _assess(self, stream: Stream, observation: Observation, context: LayeredContext) -> Verdict:
+        verdict = self._explain(stream, observation, self.expected, context)
+        if verdict.judgement.unexplained and not observation.failure:
+            # A catalogued bug on a driver that its entry does not name fails, but by its name.
+            every = frozenset(name for name, each in DEVIATIONS.items() if not each.avoids)
+            try:
+                named = self._explain(stream, observation, every | self.expected)
+            except Refused:
+                return verdict
+            if not named.judgement.unexplained and named.new:
+                return named
+        return verdict
+
+    def _explain(
+        self,
+        stream: Stream,
+        observation: Observation,
+        deviations: frozenset[str],
+        context: LayeredContext | None = None,
+    ) -> Verdict:
+        """Judge with the fewest departures from the state machine that explain the most."""
+        context = context or self._model(stream, deviations)
+        departures = {trigger.deviation for trigger in context.triggers if not trigger.ruins}
+        if departures:  # one departure may keep the stream from reaching another
+            departures = {name for name in deviations if DEVIATIONS[name].departs}
+        best: Verdict | None = None
+        for count in range(len(departures) + 1):
+            for taken in itertools.combinations(sorted(departures), count):
+                model = context
+                if count < len(departures):
+                    model = self._model(stream, deviations - departures | frozenset(taken))
+                verdict = self._verdict(stream, observation, model)
+                if not verdict.judgement.unexplained:
+                    return verdict
+                if best is None or len(verdict.judgement.unexplained) < len(
+                    best.judgement.unexplained
+                ):
+                    best = verdict
+        assert best is not None
+        return best
+
+    def _verdict(self, stream: Stream, observation: Observation, model: LayeredContext) -> Verdict:
+        judgement = compare(stream, model.expectation, observation)
+        for deviation, call, ruins in model.triggers:
+            entry = DEVIATIONS[deviation]
+            if not ruins:
+                judgement.report("state", [entry.clause], call, entry.summary, deviation=deviation)
+                continue
+            ends = [p.end for p in model.expectation.passes if p.start < call <= (p.end or call)]
+            judgement.discrepancies = [
+                replace(each, deviation=deviation)
+                if each.deviation is None and each.kind in ruins and each.pass_end in (None, *ends)
+                else each
+                for each in judgement.discrepancies
+            ]
+        return Verdict(stream, observation, model.expectation, judgement, self.expected)
+
+
+def _work_out(expectation: Expectation) -> None:
+    """Fill the model's caches while the driver is busy."""
+    with np.errstate(all="ignore"):
+        for each in expectation.passes:
+            if not isinstance(each, FeedbackPass):
+                for group in each.groups:
+                    group.permitted()
+            elif each.is_small:
+                for batch in each.batches():
+                    for i in np.flatnonzero(batch.kinds < 0).tolist():
+                        batch.shapes(i)
