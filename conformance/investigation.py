@@ -16,6 +16,7 @@ from conformance.referee import Referee, Verdict
 from conformance.reproducer import c_program
 from reference.calls_format import format_calls
 from reference.errors import Refused
+from reference.expectation import Raised
 from reference.stream import Stream
 from reports.results import KNOWN, NEW, DriverInfo, Finding, Fixed, Results
 
@@ -44,6 +45,13 @@ def alike(first: Discrepancy, second: Discrepancy) -> bool:
     if first.deviation or second.deviation:
         return first.deviation == second.deviation
     return first.kind == second.kind or {first.kind, second.kind} <= _STRUCTURAL
+
+
+def _side_effects(verdict: Verdict) -> set[object]:
+    """What a reduction must not bring in, or it could end at a different bug."""
+    errors = {e.clauses for e in verdict.expectation.events if isinstance(e, Raised)}
+    unfinished = {"unfinished"} if any(p.end is None for p in verdict.expectation.passes) else set()
+    return {*errors, *unfinished, *verdict.triggers}
 
 
 class Investigator:
@@ -133,6 +141,8 @@ class Investigator:
             try:
                 again = self.referee.judge(stream, fresh=fresh)
             except Refused:
+                return None
+            if not _side_effects(again) <= _side_effects(verdict):
                 return None
             return next(
                 ((again, d) for d in again.judgement.discrepancies if alike(d, discrepancy)), None

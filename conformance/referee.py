@@ -22,6 +22,7 @@ class Verdict:
     expectation: Expectation  # with the signatures' labelled shapes in it
     judgement: Judgement
     expected: frozenset[str]  # the deviations that the catalogue expects of this driver
+    triggers: frozenset[str]  # those of them that the stream sets off, whatever came of it
 
     @property
     def new(self) -> list[Discrepancy]:
@@ -120,7 +121,8 @@ class Referee:
                 else each
                 for each in judgement.discrepancies
             ]
-        return Verdict(stream, observation, model.expectation, judgement, self.expected)
+        triggers = frozenset(trigger.deviation for trigger in model.triggers)
+        return Verdict(stream, observation, model.expectation, judgement, self.expected, triggers)
 
 
 def _work_out(expectation: Expectation) -> None:

@@ -29,6 +29,7 @@ class DriverOptions:
     color_index: bool = False
     environment: tuple[tuple[str, str], ...] = ()
     timeout: float = 20.0  # seconds for one stream
+    expect: str | None = None  # what the driver's name must contain
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,12 @@ class Identity:
     @property
     def is_software(self) -> bool:
         return not self.is_real or self.context == "osmesa" or bool(_SOFTWARE.search(self.renderer))
+
+    def meets(self, expected: str) -> bool:
+        """For a job that is meant for one vendor, and must not pass on another's driver."""
+        text = expected.removeprefix("hardware:")
+        named = text.lower() in f"{self.vendor} {self.renderer}".lower()
+        return named and not (text != expected and self.is_software)
 
 
 class Driver(ABC):

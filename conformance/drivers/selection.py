@@ -41,6 +41,8 @@ def candidates(options: DriverOptions) -> Iterator[DriverOptions]:
 def open_driver(options: DriverOptions) -> Driver:
     """Hardware before software. A named context type never falls back to another."""
     if options.driver == "reference":
+        if options.expect or options.library or options.device is not None:
+            raise DriverUnavailable("the reference model has no vendor, library or device")
         return ReferenceDriver(Capabilities(color_index=options.color_index))
     if options.device is not None and options.driver not in ("auto", "egl"):
         raise DriverUnavailable(f"--gl-device picks an EGL device; {options.driver} has none")
@@ -55,6 +57,11 @@ def open_driver(options: DriverOptions) -> Driver:
         except DriverUnavailable as error:
             reasons.append(f"  {label(candidate)}: {error}")
             continue
+        if options.expect and not driver.identity.meets(options.expect):
+            driver.close()
+            name = f"{driver.identity.vendor!r}, {driver.identity.renderer!r}"
+            reasons.append(f"  {label(candidate)}: it is {name}, not {options.expect!r}")
+            continue
         if not driver.identity.is_software or options.library:
             if software:
                 software.close()
@@ -67,5 +74,5 @@ def open_driver(options: DriverOptions) -> Driver:
     if options.color_index:
         hint = "Colour index (k = 1) is not tested. It needs an old OSMesa, given by --gl-library."
     else:
-        hint = INSTALL_HINT if sys.platform == "linux" and not options.library else ""
+        hint = INSTALL_HINT if sys.platform == "linux" and not (options.library or options.expect) else ""
     raise DriverUnavailable("\n".join(["no usable OpenGL driver", *reasons, hint]).rstrip())

@@ -1,0 +1,61 @@
+"""The ``glfeedback`` command."""
+
+import argparse
+import importlib
+import importlib.metadata
+import io
+import sys
+from collections.abc import Sequence
+
+from conformance.drivers.base import DriverUnavailable
+from reference.errors import InputError
+
+COMMANDS = {
+    "run": "run the conformance suite; pytest's own options work too",
+    "drivers": "say which drivers open, and why the others do not",
+    "replay": "judge one .calls file, apitrace trace or apitrace dump",
+    "diff": "run the same streams on two drivers and list where they differ",
+    "matrix": "merge results into one table of clauses by drivers",
+    "fuzz": "hunt for new bugs with widely varied streams",
+}
+CANNOT_WORK = 2
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Exit status: 0, nothing unexpected; 1, something was; 2 or more, the tool could not work."""
+    words = list(sys.argv[1:] if argv is None else argv)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    parser = argparse.ArgumentParser(
+        "glfeedback", description="Test the feedback and selection modes of an OpenGL driver."
+    )
+    parser.add_argument("--version", action="version", version=f"glfeedback {_version()}")
+    subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    try:
+        for name, summary in COMMANDS.items():
+            subparser = subparsers.add_parser(name, help=summary, description=summary)
+            if words[:1] == [name]:
+                command = importlib.import_module(f"conformance.commands.{name}")
+                command.add_arguments(subparser)
+        arguments, others = parser.parse_known_args(words)
+        if others and arguments.command != "run":
+            parser.error(f"unrecognized arguments: {' '.join(others)}")
+        arguments.words = words[1:]
+        return int(command.run(arguments))
+    except (InputError, DriverUnavailable) as error:
+        print(f"glfeedback: {error}", file=sys.stderr)
+    except OSError as error:
+        where = f"{error.filename}: " if error.filename else ""
+        print(f"glfeedback: {where}{error.strerror or error}", file=sys.stderr)
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    return CANNOT_WORK
+
+
+def _version() -> str:
+    try:
+        return importlib.metadata.version("glfeedback")
+    except importlib.metadata.PackageNotFoundError:
+        return "(not installed)"

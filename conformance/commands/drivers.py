@@ -1,0 +1,38 @@
+"""``glfeedback drivers``."""
+
+import argparse
+from dataclasses import replace
+
+from tabulate import tabulate
+
+from conformance import options
+from conformance.drivers import DriverUnavailable, open_driver, selection
+from conformance.drivers.process import ProcessDriver
+from reports.terminal import printable
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_options(parser.add_argument, *options.DRIVER)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    chosen = options.driver_options(arguments)
+    if chosen.driver == "reference":
+        print("reference is the model itself. It always opens, and tests no real driver.")
+        return 0
+    rows = []
+    for candidate in selection.candidates(chosen):
+        try:
+            with ProcessDriver(candidate) as driver:
+                identity = driver.identity
+        except DriverUnavailable as error:
+            rows.append([selection.label(candidate), "no", printable(str(error))])
+            continue
+        kind = "software" if identity.is_software else "hardware"
+        text = f"{identity.renderer}, {identity.version} ({kind})"
+        rows.append([selection.label(candidate), "yes", printable(text)])
+    print(tabulate(rows, ["driver", "opens", "what it is, or why not"], maxcolwidths=[None, None, 76]))
+    with open_driver(chosen) as driver:
+        identity = driver.identity
+    print(f"\nA run takes {selection.label(replace(chosen, driver=identity.context, device=identity.device))}.")
+    return 0
