@@ -1,0 +1,53 @@
+"""A finding as a Markdown bug report, ready to paste into a driver's tracker."""
+
+from pathlib import Path
+
+from reports import coverage
+from reports.records import format_comparison
+from reports.results import Finding, Results
+from reports.terminal import describe_context, environment_words, replay_command
+from reports.text import code_block, markdown, safe_name
+
+_STRENGTHS = {
+    "stated": "The specification states this rule (given here in glfeedback's words).",
+    "derived": "This rule is derived from several passages; no single one states it.",
+}
+
+
+def format_bug_report(finding: Finding, results: Results) -> str:
+    clause, driver = coverage.clause_named(finding.clause), results.driver
+    facts = {
+        "GL_VENDOR": driver.vendor,
+        "GL_RENDERER": driver.renderer,
+        "GL_VERSION": driver.version,
+        "Context": describe_context(driver),
+    }
+    blocks = [
+        f"# {markdown(finding.summary)}",
+        "\n".join(f"- {name}: {markdown(text)}" for name, text in facts.items()),
+        "## What the specification requires",
+        f"> {markdown(clause.text)}",
+        f"{coverage.citation(clause)}. {_STRENGTHS.get(clause.strength, '')}".strip(),
+        "## What happens",
+        f"At call {finding.call + 1}: {markdown(finding.detail)}",
+    ]
+    if finding.comparison:
+        blocks.append(code_block(format_comparison(finding.comparison), "text"))
+    if finding.stream:
+        blocks += [
+            "## Steps to reproduce",
+            "Make these calls in a new context. `buffer` is the output array.",
+            code_block(finding.stream, "c"),
+            f"With glfeedback, save them as `reproducers/{safe_name(finding.id)}.calls` and run:",
+            code_block(replay_command(finding, driver, Path()), "sh"),
+        ]
+    if finding.program:
+        blocks += [
+            "## Standalone program",
+            "It exits with 1 while the bug is there, and with 0 on a correct driver.",
+        ]
+        if words := environment_words(driver):
+            blocks += ["Run it with:", code_block(" ".join(words), "sh")]
+        blocks.append(code_block(finding.program, "c"))
+    blocks.append(f"Found by glfeedback: {markdown(f'{finding.id}, clause {clause.id}')}.")
+    return "\n\n".join(blocks) + "\n"

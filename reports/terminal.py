@@ -1,0 +1,179 @@
+"""Results as text for a terminal or a CI log."""
+
+import re
+import shlex
+import textwrap
+from collections import Counter
+from pathlib import Path
+
+from tabulate import tabulate
+
+from reports import coverage
+from reports.records import format_comparison
+from reports.results import (
+    BASELINED,
+    FIXED,
+    KNOWN,
+    NEW,
+    NOT_TESTED,
+    PASSED,
+    DriverInfo,
+    Finding,
+    Results,
+)
+from reports.text import printable, printable_lines, safe_name
+
+__all__ = ["format_finding", "format_summary", "printable", "replay_command"]
+
+REPRODUCERS = "reproducers"
+WIDTH = 100
+MOST_CALLS = 60
+MOST_NOTES = 20
+_LISTS = {KNOWN: "Known deviations", BASELINED: "In the baseline", NEW: "New deviations"}
+
+
+def reproducer_path(finding: Finding, directory: Path, suffix: str) -> Path:
+    return directory / REPRODUCERS / (safe_name(finding.id) + suffix)
+
+
+def environment_words(driver: DriverInfo) -> list[str]:
+    """What goes before a shell command to choose the same driver again."""
+    variables = sorted(driver.environment.items())
+    if all(re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) for name, _ in variables):
+        return [f"{name}={shlex.quote(value)}" for name, value in variables]
+    return ["env", "--", *(shlex.quote(f"{name}={value}") for name, value in variables)]
+
+
+def replay_command(finding: Finding, driver: DriverInfo, directory: Path) -> str:
+    path = _not_an_option(reproducer_path(finding, directory, ".calls").as_posix())
+    words = ["glfeedback", "replay", path, "--gl-driver", driver.context]
+    if driver.library:
+        words += ["--gl-library", _not_an_option(driver.library)]
+    if driver.device is not None:
+        words += ["--gl-device", str(driver.device)]
+    if driver.color_index:
+        words.append("--gl-color-index")
+    return printable(" ".join([*environment_words(driver), shlex.join(words)]))
+
+
+def _not_an_option(path: str) -> str:
+    return f"./{path}" if path.startswith("-") else path
+
+
+def describe_context(driver: DriverInfo) -> str:
+    parts = [driver.context, "colour index" if driver.color_index else "RGBA"]
+    if driver.device is not None:
+        parts.append(f"device {driver.device}")
+    if driver.library:
+        parts.append(driver.library)
+    return ", ".join([*parts, *(f"{k}={v}" for k, v in sorted(driver.environment.items()))])
+
+
+def format_summary(results: Results) -> str:
+    sections = [_identity(results), *_area_tables(results)]
+    for status, title in _LISTS.items():
+        findings = results.with_status(status)
+        sections.append(_list(title, [_entry(f.id, f.clause, f.summary) for f in findings]))
+    fixed = [_entry(each.deviation, each.clause, each.summary) for each in results.fixed]
+    sections.append(_list("Fixed: expected of this driver, but not shown", fixed))
+    notes = results.notes[:MOST_NOTES]
+    if more := len(results.notes) - len(notes):
+        notes.append(f"And {more:,} more, in the report.")
+    sections.append(_list("Notes", coverage.caveats(results) + notes))
+    sections.append(_verdicts(results))
+    return "\n\n".join(section for section in sections if section)
+
+
+def _identity(results: Results) -> str:
+    driver = results.driver
+    profile = f" ({results.profile} profile)" if results.profile else ""
+    seconds = f", in {results.seconds:.1f} s" if results.seconds else ""
+    statuses = Counter(test.status for test in results.tests).most_common()
+    facts = {
+        "Driver": f"{driver.renderer} ({driver.vendor})",
+        "Version": driver.version,
+        "Context": describe_context(driver),
+        "Seed": ", ".join(map(str, results.seeds)) + profile if results.seeds else "",
+        "Tested": coverage.amount_tested(results) + seconds,
+        "Tests": ", ".join(f"{count:,} {status}" for status, count in statuses),
+    }
+    return "\n".join(f"{name + ':':9}{printable(text)}" for name, text in facts.items() if text)
+
+
+def _area_tables(results: Results) -> list[str]:
+    statuses = [PASSED, KNOWN, *[BASELINED] * bool(results.with_status(BASELINED)), NEW, FIXED]
+    statuses.append(NOT_TESTED)
+    tables = []
+    for mode, areas in coverage.by_area(coverage.clauses_of(results)).items():
+        rows = []
+        for area, clauses in areas.items():
+            for strength, group in coverage.by_strength(clauses).items():
+                counts = coverage.count_statuses(results, group)
+                # The suite sets out to test everything, so only there is an empty row news.
+                is_due = results.kind == "suite" and mode in results.modes
+                if is_due or counts[NOT_TESTED] < len(group):
+                    rows.append([area, strength, *(counts[each] or "." for each in statuses)])
+        if rows:
+            headers = [f"{mode.capitalize()} clauses", "strength", *statuses]
+            alignment = ["left", "left", *["right"] * len(statuses)]
+            tables.append(tabulate(rows, headers, colalign=alignment))
+    return tables
+
+
+def _verdicts(results: Results) -> str:
+    lines = [
+        f"{f'{part.mode.capitalize()}, {part.strength}:':20}{part.verdict} "
+        f"({part.tested} of {part.clauses.total()} clauses tested)"
+        for part in coverage.parts_of(results)
+    ]
+    return "\n".join([*lines, f"Verdict: {results.verdict}"])
+
+
+def _entry(name: str, clause: str, summary: str) -> str:
+    return f"{name} ({clause}, {coverage.clause_named(clause).strength}): {summary}"
+
+
+def _list(title: str, entries: list[str]) -> str:
+    return "\n".join([f"{title}:", *(_wrap(each, "  - ") for each in entries)]) if entries else ""
+
+
+def _wrap(text: str, lead: str) -> str:
+    return textwrap.fill(
+        printable(text),
+        WIDTH,
+        initial_indent=lead,
+        subsequent_indent=" " * len(lead),
+        break_long_words=False,
+        break_on_hyphens=False,
+    )
+
+
+def format_finding(finding: Finding, results: Results, directory: Path) -> str:
+    clause = coverage.clause_named(finding.clause)
+    head = [
+        printable(f"{finding.id} ({finding.status})"),
+        _wrap(finding.summary, "Wrong:    "),
+        _wrap(finding.detail if finding.detail != finding.summary else "", "Seen:     "),
+        _wrap(f"{clause.id} ({clause.strength}): {clause.text}", "Clause:   "),
+        _wrap(coverage.citation(clause), "Sections: "),
+    ]
+    sections = ["\n".join(line for line in head if line), _stream(finding)]
+    if finding.comparison:
+        sections.append(format_comparison(finding.comparison))
+    if finding.stream:
+        sections.append(f"Replay it:\n  {replay_command(finding, results.driver, directory)}")
+    return "\n\n".join(section for section in sections if section)
+
+
+def _stream(finding: Finding) -> str:
+    """The calls, numbered from 1, with the culprit marked; of a long stream, those around it."""
+    calls = printable_lines(finding.stream)
+    start = max(0, min(finding.call - MOST_CALLS // 2, len(calls) - MOST_CALLS))
+    shown = calls[start : start + MOST_CALLS]
+    lines = [
+        f"{'>' if index == finding.call else ' '}{index + 1:4}  {call}"
+        for index, call in enumerate(shown, start)
+    ]
+    if len(shown) < len(calls):
+        lines.append(f"       ({len(shown)} of {len(calls):,} calls; the .calls file has them all)")
+    return "\n".join(lines)
