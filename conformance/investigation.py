@@ -62,6 +62,7 @@ class Investigator:
         self.referee = Referee(driver)
         self.repeats: Counter[str] = Counter()
         self.findings: dict[str, Finding] = {}
+        self._verdicts: dict[str, Verdict] = {}
         self._probes: dict[str, Finding | None] = {}
 
     def new_results(self, kind: str = "suite") -> Results:
@@ -218,12 +219,17 @@ class Investigator:
             return False
         return entry.colors in ("", "index" if self.driver.capabilities.color_index else "rgba")
 
+    def probe_verdict(self, name: str) -> Verdict:
+        if name not in self._verdicts:
+            self._verdicts[name] = self.referee.judge(DEVIATIONS[name].stream)
+        return self._verdicts[name]
+
     def probe(self, name: str) -> Finding | None:
         """What a catalogued deviation's own stream shows of it on this driver."""
         if name not in self._probes:
             self._probes[name] = None
             if self.can_probe(name):
-                verdict = self.referee.judge(DEVIATIONS[name].stream)
+                verdict = self.probe_verdict(name)
                 shown = [each for each in verdict.judgement.discrepancies if each.deviation == name]
                 self._probes[name] = self.describe(verdict, shown[0]) if shown else None
         return self._probes[name]

@@ -13,7 +13,7 @@ from reference.state import State
 # Aspects: whether and in what form the record is there, and then each group of its values.
 RECORD, POSITION, DEPTH, W, COLOR, TEXTURE = "record", "position", "depth", "w", "color", "texture"
 
-_TEXGEN = {
+TEXGEN = {
     gl.OBJECT_LINEAR: "texgen.object-linear",
     gl.EYE_LINEAR: "texgen.eye-linear",
     gl.SPHERE_MAP: "texgen.sphere-map",
@@ -146,7 +146,7 @@ def _of_lighting(draw: Draw) -> tuple[str, ...]:
 def _of_texture(state: State) -> tuple[str, ...]:
     if state.shader:
         return ()
-    generated = tuple(dict.fromkeys(_TEXGEN[m] for m in texgen.enabled_modes(state).values()))
+    generated = tuple(dict.fromkeys(TEXGEN[m] for m in texgen.enabled_modes(state).values()))
     changed = generated + _those({"texture.matrix": state.texture_matrix is not IDENTITY})
     return changed + _those({"texture.disabled": changed and not state.textured})
 

@@ -176,7 +176,7 @@ class Context:
         if self.state.framebuffer:
             depth_bits = framebuffers.depth_bits(self)
             capabilities = replace(capabilities, color_bits=8, depth_bits=depth_bits)
-        route = self.clauses_in_force() + ("state.large-pass",) * (len(vertices) >= 1000)
+        route = self.clauses_in_force() + ("state.large-pass",) * (self.vertex_total >= 1000)
         primitives = assembly.assemble(mode, len(vertices))
         state = copy.copy(self.state)
         return Draw(call, state, capabilities, mode, vertices, primitives, route, **purpose)
@@ -205,7 +205,7 @@ class Context:
             group.call = call
 
     def note_selection(self, clause: str) -> None:
-        if isinstance(self.current_pass, SelectionPass):
+        if isinstance(self.current_pass, SelectionPass) and self.current_pass.groups:
             group = self.current_pass.groups[-1]
             group.context = tuple(dict.fromkeys((clause, *group.context)))
 

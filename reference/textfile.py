@@ -27,6 +27,14 @@ def _encoding(start: bytes) -> str:
     return "utf-8"
 
 
+def decoded(raw: io.BufferedReader) -> io.TextIOWrapper:
+    return io.TextIOWrapper(raw, _encoding(raw.peek(4)[:4]), errors="replace")
+
+
+def plain(line: str) -> str:
+    return (line if line.isascii() and "\x1a" not in line else line.translate(_INVISIBLE)).strip()
+
+
 def read_lines(path: Path, max_line: int) -> Iterator[tuple[int, str]]:
     """Yield numbered lines, stripped, one at a time.
 
@@ -35,16 +43,13 @@ def read_lines(path: Path, max_line: int) -> Iterator[tuple[int, str]]:
     """
     try:
         with path.open("rb") as raw:
-            text = io.TextIOWrapper(raw, _encoding(raw.peek(4)[:4]), errors="replace")
+            text = decoded(raw)
             for number, line in enumerate(iter(lambda: text.readline(max_line + 1), ""), 1):
                 if len(line) > max_line and not line.endswith("\n"):
                     raise InputError(f"{path}:{number}: the line is over {max_line:,} characters")
                 if "\0" in line:
                     raise InputError(f"{path}:{number}: this is not a text file")
-                plain = (
-                    line if line.isascii() and "\x1a" not in line else line.translate(_INVISIBLE)
-                )
-                yield number, plain.strip()
+                yield number, plain(line)
     except OSError as error:
         raise InputError(f"{path}: {error.strerror}") from None
 

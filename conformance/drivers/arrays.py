@@ -16,6 +16,14 @@ class OutputArray:
         self.words = self.memory[GUARD_BEFORE : GUARD_BEFORE + self.size]
         self.address: int = self.memory.ctypes.data + 4 * GUARD_BEFORE
         self.seen: Words = self.words[:0].copy()
+        self._snapshot = b""
+
+    def may_have_changed(self) -> bool:
+        """A quick test for small arrays, of which a stream may have hundreds."""
+        if self.size > _CHUNK:
+            return True
+        before, self._snapshot = self._snapshot, self.memory.tobytes()
+        return before != self._snapshot
 
     def written(self) -> Words:
         for end in range(self.size, 0, -_CHUNK):
@@ -31,6 +39,7 @@ class OutputArray:
             touched = self.memory[start:stop] != UNTOUCHED
             if touched.any():
                 self.memory[start:stop] = UNTOUCHED
+                self._snapshot = b""
                 return start + int(touched.argmax()) - GUARD_BEFORE
         return None
 
@@ -56,6 +65,8 @@ class OutputArrays:
     def check(self, call: int) -> None:
         """Note what changed up to and including this call."""
         for name, array in self.arrays.items():
+            if not array.may_have_changed():
+                continue
             if (outside := array.repair_guards()) is not None:
                 self.observation.writes.append(Write(name, self.checked, call, outside))
             if not np.array_equal(written := array.written(), array.seen):

@@ -1,0 +1,235 @@
+"""Drawing from arrays, in client memory or in buffer objects, by every draw command."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from conformance.strategies import drawing, geometry
+from conformance.strategies.geometry import Vertex
+from conformance.strategies.scene import Scene
+from reference import assembly, gl
+from reference.rules.arrays import FORMATS, INDEX_TYPES
+from reference.stream import DATA_TYPES, Data
+
+VERTEX_BUFFER, INDEX_BUFFER, COMMAND_BUFFER = 1, 2, 3
+_POINTERS = {
+    gl.VERTEX_ARRAY: ("position", "VertexPointer"),
+    gl.COLOR_ARRAY: ("color", "ColorPointer"),
+    gl.INDEX_ARRAY: ("index", "IndexPointer"),
+    gl.NORMAL_ARRAY: ("normal", "NormalPointer"),
+    gl.TEXTURE_COORD_ARRAY: ("texcoord", "TexCoordPointer"),
+    gl.EDGE_FLAG_ARRAY: ("edge_flag", "EdgeFlagPointer"),
+}
+FEATURES = {
+    "ArrayElement": None,
+    "DrawArrays": None,
+    "DrawElements": None,
+    "DrawRangeElements": "OpenGL 1.2",
+    "MultiDrawArrays": "OpenGL 1.4",
+    "MultiDrawElements": "buffer objects",
+    "DrawElementsBaseVertex": "base vertex",
+    "DrawArraysInstanced": "instanced draws",
+    "DrawElementsInstanced": "instanced draws",
+    "DrawArraysIndirect": "indirect draws",
+    "DrawElementsIndirect": "indirect draws",
+    "MultiDrawArraysIndirect": "multiple indirect draws",
+}
+
+Formats = dict[int, tuple[int, int]]  # for each array, its size and type
+
+
+def _arrays_in_use(scene: Scene) -> list[int]:
+    color = gl.INDEX_ARRAY if scene.capabilities.color_index else gl.COLOR_ARRAY
+    named = {
+        "color": color,
+        "normal": gl.NORMAL_ARRAY,
+        "texcoord": gl.TEXTURE_COORD_ARRAY,
+        "edge_flag": gl.EDGE_FLAG_ARRAY,
+    }
+    return [gl.VERTEX_ARRAY, *(array for name, array in named.items() if name in scene.attributes)]
+
+
+def any_formats(scene: Scene) -> Formats:
+    formats = {}
+    for array, (sizes, types) in FORMATS.items():
+        usable = [kind for kind in types if kind != gl.HALF_FLOAT or scene.has("half floats")]
+        formats[array] = (scene.pick(*sizes), scene.pick(*usable))
+    return formats
+
+
+def _table(scene: Scene, array: int, vertices: list[Vertex], size: int, kind: int) -> NDArray[Any]:
+    dtype = np.dtype(DATA_TYPES[kind])
+    values = np.array([getattr(v, _POINTERS[array][0]) for v in vertices], float)
+    values = values.reshape(len(vertices), -1)
+    if dtype.kind != "f" and array in (gl.COLOR_ARRAY, gl.NORMAL_ARRAY):
+        values = values.clip(-(dtype.kind == "i"), 1) * np.iinfo(dtype).max
+    elif dtype.kind != "f" and array == gl.VERTEX_ARRAY:
+        values = np.round(values * (1000 if size == 4 else 1)).clip(-32000, 32000)
+    return values[:, :size].clip(*((-6e4, 6e4) if kind == gl.HALF_FLOAT else (None, np.inf))).astype(dtype)
+
+
+@dataclass
+class ArrayPath:
+    """A path for ``drawing.primitive``."""
+
+    command: str = "DrawArrays"
+    formats: Formats | None = None  # floats, unless given
+    vertex_buffer: bool = False
+    index_buffer: bool = False
+    index_type: int | None = None
+    restart: str | None = None  # "chosen" or "fixed" index
+
+    def __call__(self, scene: Scene, mode: int, vertices: list[Vertex]) -> None:
+        if not vertices:
+            return
+        if "Indirect" in self.command:
+            self.vertex_buffer = self.index_buffer = True
+        self.index_buffer |= self.command == "MultiDrawElements"
+        unused = [geometry.vertex_at(scene, scene.reals(3, -1, 1)) for _ in range(scene.pick(0, 1, 3))]
+        stored = unused + vertices
+        order = list(range(len(stored)))
+        if "Element" in self.command:
+            order = order[: len(unused)] + scene.shuffled(order[len(unused) :])
+        arrays = self._point(scene, [stored[i] for i in np.argsort(order)] + unused[:1])
+        if "Element" in self.command:
+            self._draw_indexed(scene, mode, order[len(unused) :], len(unused))
+        else:
+            self._draw_in_order(scene, mode, len(unused), len(vertices))
+        for array in arrays:
+            scene.do("DisableClientState", array)
+        drawing.current_values(scene, vertices[0])  # the draw has left them indeterminate
+
+    def _point(self, scene: Scene, vertices: list[Vertex]) -> list[int]:
+        arrays = scene.shuffled(_arrays_in_use(scene))
+        formats = {array: self._format(scene, array) for array in arrays}
+        tables = [_table(scene, array, vertices, *formats[array]) for array in arrays]
+        # Elements are aligned to four bytes, or to eight if one is a double.
+        align = max(4, *(table.itemsize for table in tables))
+        padding = scene.pick(0, 0, 1, 2) * align if self.formats or self.vertex_buffer else 0
+        rows = [table.view(np.uint8) for table in tables]
+        if padding or self.vertex_buffer:
+            rows = [np.pad(each, ((0, 0), (0, -each.shape[1] % align + padding))) for each in rows]
+        strides = [each.shape[1] for each in rows]
+        sources: list[Any] = [Data(each.view(t.dtype).ravel(), t.dtype) for each, t in zip(rows, tables, strict=True)]
+        if self.vertex_buffer:
+            start = scene.pick(0, 1, 5) * align
+            if scene.chance():  # interleaved
+                sources = (start + np.cumsum([0, *strides[:-1]])).tolist()
+                strides, body = [sum(strides)] * len(rows), np.hstack(rows).ravel()
+            else:
+                sources = (start + np.cumsum([0, *(each.size for each in rows[:-1])])).tolist()
+                body = np.concatenate([each.ravel() for each in rows])
+            _fill(scene, gl.ARRAY_BUFFER, VERTEX_BUFFER, np.pad(body, (start, max(strides))))
+        for array, table, stride, source in zip(arrays, tables, strides, sources, strict=True):
+            tight = stride == table.shape[1] * table.itemsize and scene.chance(0.7)
+            described = formats[array][(len(FORMATS[array][0]) == 1) + (array == gl.EDGE_FLAG_ARRAY) :]
+            scene.do(_POINTERS[array][1], *described, 0 if tight else stride, source)
+            scene.do("EnableClientState", array)
+        if self.vertex_buffer:
+            scene.do("BindBuffer", gl.ARRAY_BUFFER, 0)
+        return arrays
+
+    def _format(self, scene: Scene, array: int) -> tuple[int, int]:
+        sizes, types = FORMATS[array]
+        size, kind = self.formats[array] if self.formats else (sizes[-1], gl.FLOAT)
+        if array == gl.VERTEX_ARRAY:
+            needs_w = scene.homogeneous or kind in (gl.SHORT, gl.INT)
+            size = 4 if needs_w else size if self.formats else 3
+        return size, kind if kind in types else types[0]
+
+    def _draw_in_order(self, scene: Scene, mode: int, first: int, count: int) -> None:
+        parts = _parts(scene, mode, count)
+        instances = scene.pick(1, 2, 3)
+        if self.command == "DrawArrays":
+            scene.do(self.command, mode, first, count)
+        elif self.command == "DrawArraysInstanced":
+            scene.do(self.command, mode, first, count, instances)
+        elif self.command == "MultiDrawArrays":
+            firsts, counts = [first + a for a, _ in parts], [n for _, n in parts]
+            scene.do(self.command, mode, firsts, counts, len(parts))
+        elif self.command == "DrawArraysIndirect":
+            scene.do(self.command, mode, _commands(scene, [count, instances, first, 0]))
+        else:
+            gap = scene.pick(0, 2)
+            words = [word for a, n in parts for word in (n, instances, first + a, 0, *[7] * gap)]
+            scene.do(self.command, mode, _commands(scene, words), len(parts), (16 + 4 * gap) * bool(gap))
+
+    def _draw_indexed(self, scene: Scene, mode: int, elements: list[int], least: int) -> None:
+        if self.command == "ArrayElement":
+            scene.do("Begin", mode)
+            for element in elements:
+                scene.do("ArrayElement", element)
+            scene.do("End")
+            return
+        kind = self.index_type or scene.pick(*INDEX_TYPES)
+        kind = gl.UNSIGNED_SHORT if kind == gl.UNSIGNED_BYTE and max(elements) > 200 else kind
+        dtype = np.dtype(DATA_TYPES[kind])
+        based = self.command in ("DrawElementsBaseVertex", "DrawElementsIndirect")
+        base = scene.pick(least, -2, -40) if based else 0
+        indices = [element - base for element in elements]
+        if self.restart:
+            indices = self._with_restarts(scene, mode, indices, int(np.iinfo(dtype).max))
+        count, skipped, instances = len(indices), scene.pick(0, 2), scene.pick(1, 2, 3)
+        source: Any = Data(indices, dtype)
+        if self.index_buffer:
+            _fill(scene, gl.ELEMENT_ARRAY_BUFFER, INDEX_BUFFER, np.array(indices[:1] * skipped + indices, dtype))
+            source = skipped * dtype.itemsize
+        if self.command == "DrawRangeElements":
+            scene.do(self.command, mode, scene.pick(0, least), max(elements), count, kind, source)
+        elif self.command == "MultiDrawElements":
+            parts = _parts(scene, mode, count)
+            offsets = [source + a * dtype.itemsize for a, _ in parts]
+            scene.do(self.command, mode, [n for _, n in parts], kind, offsets, len(parts))
+        elif self.command == "DrawElementsIndirect":
+            scene.do(self.command, mode, kind, _commands(scene, [count, instances, skipped, base, 0]))
+        else:
+            last = {"DrawElementsBaseVertex": [base], "DrawElementsInstanced": [instances]}
+            scene.do(self.command, mode, count, kind, source, *last.get(self.command, []))
+        if self.index_buffer:
+            scene.do("BindBuffer", gl.ELEMENT_ARRAY_BUFFER, 0)
+        if self.restart:
+            scene.do("Disable", _RESTARTS[self.restart])
+
+    def _with_restarts(self, scene: Scene, mode: int, indices: list[int], top: int) -> list[int]:
+        assert self.restart
+        restart = top if self.restart == "fixed" else scene.pick(top, max(indices) + 1)
+        scene.enable(_RESTARTS[self.restart])
+        if self.restart == "chosen":
+            scene.do("PrimitiveRestartIndex", restart)
+        runs = (indices[a : a + n] for a, n in _parts(scene, mode, len(indices)))
+        return [index for run in runs for index in (*run, restart)][: scene.pick(-1, None)]
+
+
+_RESTARTS = {"chosen": gl.PRIMITIVE_RESTART, "fixed": gl.PRIMITIVE_RESTART_FIXED_INDEX}
+
+
+def _parts(scene: Scene, mode: int, count: int) -> list[tuple[int, int]]:
+    """Two or three runs of the vertices, as first and count, that keep polygons convex."""
+    unit = 2 if mode == gl.QUAD_STRIP else assembly.SEPARATE.get(mode, 1)
+    cut = unit * max(1, count // unit // 2)
+    overlap = 0 if mode in assembly.SEPARATE else min(2, cut)
+    parts = [(cut - overlap, count - cut + overlap), (0, min(cut + 1, count))]
+    return parts + [(0, min(scene.pick(0, 1), count))] * scene.chance(0.3)
+
+
+def _fill(scene: Scene, target: int, name: int, values: NDArray[Any]) -> None:
+    scene.do("BindBuffer", target, name)
+    raw = values.view(np.uint8)
+    usage = scene.pick(gl.STATIC_DRAW, gl.DYNAMIC_DRAW, gl.STREAM_DRAW)
+    if scene.chance(0.7):
+        words = values.view(np.uint32) if values.dtype == np.uint8 and len(raw) % 4 == 0 else values
+        scene.do("BufferData", target, len(raw), Data(words, words.dtype), usage)
+        return
+    scene.do("BufferData", target, len(raw), None, usage)
+    half = len(raw) // 2
+    for offset, part in ((half, raw[half:]), (0, raw[:half])):
+        scene.do("BufferSubData", target, offset, len(part), Data(part, np.uint8))
+
+
+def _commands(scene: Scene, words: list[int]) -> int:
+    """Put indirect commands in a buffer object, and give their offset."""
+    skipped = scene.pick(0, 3)
+    _fill(scene, gl.DRAW_INDIRECT_BUFFER, COMMAND_BUFFER, np.array([9] * skipped + words, np.int32))
+    return 4 * skipped

@@ -1,0 +1,133 @@
+"""Vertices that land where they are wanted, whatever the matrices are."""
+
+import math
+from dataclasses import dataclass
+from enum import Enum
+
+import numpy as np
+
+from conformance.strategies.scene import Scene
+from reference import assembly, gl, shaders
+from reference.bounded import Floats
+
+ALL_MODES = tuple(assembly.MODES)
+LINE_MODES = (gl.LINES, gl.LINE_STRIP, gl.LINE_LOOP)
+POLYGON_MODES = ALL_MODES[4:]
+
+
+class Place(Enum):
+    """How far out a primitive's centre may be, and its least and greatest radius."""
+
+    INSIDE = (0.55, 0.12, 0.3)
+    ACROSS = (1.05, 0.4, 1.2)  # the boundary of the view volume
+    AROUND = (0.5, 1.5, 4.0)  # several planes at once; in perspective, behind the eye
+    SCATTERED = (1.4, 0.1, 0.4)
+
+
+@dataclass
+class Vertex:
+    position: list[float]
+    color: list[float]
+    index: float
+    normal: list[float]
+    texcoord: list[float]
+    edge_flag: bool
+
+
+def object_point(scene: Scene, normalized: Floats | list[float]) -> Floats:
+    """The object coordinates of a point given in a view volume that runs from -1 to 1."""
+    state = scene.state
+    x, y, z = normalized
+    if state.clip_depth == gl.ZERO_TO_ONE:
+        z = (z + 1) / 2
+    point = np.linalg.solve(state.projection.value @ state.modelview.value, [x, y, z, 1])
+    order = [1, 0, 2] if state.shader == shaders.SWIZZLE else [0, 1, 2]
+    return np.asarray(point[order] / point[3], np.float64)
+
+
+def frame(scene: Scene, place: Place) -> tuple[Floats, Floats]:
+    """A centre, and three axes of which the first two span a plane that is not seen edge-on."""
+    reach, least, greatest = place.value
+    centre = np.array(scene.reals(3, -reach, reach))
+    radius, angle, mirror = scene.real(least, greatest), scene.real(0, math.tau), scene.pick(1, -1)
+    cos, sin, (tilt_u, tilt_v) = math.cos(angle), math.sin(angle), scene.reals(2, -0.8, 0.8)
+    axes = np.array([[cos, sin, tilt_u], [-sin * mirror, cos * mirror, tilt_v], [0, 0, 0.7]])
+    origin = object_point(scene, centre)
+    # Short steps, scaled up, stay straight in object space and can pass behind the eye.
+    steps = [object_point(scene, centre + axis / 64) - origin for axis in axes]
+    return origin, np.array(steps) * 64 * radius
+
+
+def _convex(scene: Scene, count: int) -> list[list[float]]:
+    angles = [(i + scene.real(0, 0.6)) * math.tau / count for i in range(count)]
+    return [[math.cos(angle), math.sin(angle), 0] for angle in angles]
+
+
+def _ladder(scene: Scene, count: int) -> list[list[float]]:
+    step = 2 / max((count - 1) // 2, 1)
+    return [
+        [(i // 2 + scene.real(-0.1, 0.1)) * step - 1, (i % 2 * 2 - 1) * scene.real(0.55, 0.75), 0]
+        for i in range(count)
+    ]
+
+
+def usual_count(scene: Scene, mode: int) -> int:
+    if scene.selecting:  # a hit record tells most about a single primitive
+        return assembly.SEPARATE.get(mode) or (4 if mode == gl.QUAD_STRIP else scene.pick(3, 4))
+    if mode in assembly.SEPARATE:
+        return assembly.SEPARATE[mode] * scene.pick(2, 3)
+    return scene.pick(6, 8) if mode == gl.QUAD_STRIP else scene.pick(4, 5, 6, 7)
+
+
+def positions(scene: Scene, mode: int, count: int, place: Place) -> list[list[float]]:
+    size = assembly.SEPARATE.get(mode, max(count, 1))
+    points: list[list[float]] = []
+    for _ in range(0, count, size):
+        if mode in (gl.TRIANGLES, gl.QUADS, gl.POLYGON):
+            local = _convex(scene, size)
+        elif mode == gl.QUAD_STRIP:
+            local = _ladder(scene, size)
+        else:
+            local = [scene.reals(3, -1, 1) for _ in range(size)]
+        origin, axes = frame(scene, place)
+        points += (origin + np.array(local) @ axes).tolist()
+    return points[:count]
+
+
+def vertex_at(scene: Scene, point: list[float]) -> Vertex:
+    w = scene.real(0.4, 2.5) if scene.homogeneous else 1.0
+    x, y, z = (scene.rng.gauss(0, 1) for _ in range(3))
+    length = math.hypot(x, y, z) * (scene.real(0.5, 2) if "long normals" in scene.attributes else 1)
+    low, high = scene.color_range
+    return Vertex(
+        [point[0] * w, point[1] * w, point[2] * w, w],
+        scene.reals(4, low, high),
+        round(scene.real(max(low, 0), high) * 250),
+        [x / length, y / length, z / length],
+        [*scene.reals(3, -2, 2), scene.real(0.5, 2)],
+        scene.chance(0.65),
+    )
+
+
+def vertices(
+    scene: Scene, mode: int, place: Place = Place.INSIDE, count: int | None = None
+) -> list[Vertex]:
+    count = usual_count(scene, mode) if count is None else count
+    return [vertex_at(scene, point) for point in positions(scene, mode, count, place)]
+
+
+def long_run(scene: Scene, mode: int, count: int) -> Floats:
+    """Many positions inside the plain view volume, whose polygons are all clearly convex."""
+    rng = np.random.default_rng(scene.rng.getrandbits(64))
+    i = np.arange(count)
+    points = rng.uniform(-0.1, 0.1, (count, 3))
+    if mode in (gl.POLYGON, gl.TRIANGLE_FAN):
+        angle = i * (math.tau / count if mode == gl.POLYGON else 0.7)
+        radius = 0.9 if mode == gl.POLYGON else (i > 0) * rng.uniform(0.4, 0.9, count)
+        points[:, 0], points[:, 1] = radius * np.cos(angle), radius * np.sin(angle)
+    else:
+        # Back and forth between the corners of a square, in the order that the mode needs.
+        corners = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
+        order = [0, 3, 1, 2] if mode in (gl.QUAD_STRIP, gl.TRIANGLE_STRIP) else [0, 1, 2, 3]
+        points[:, :2] += 0.7 * np.array(corners)[order][i % 4]
+    return points
