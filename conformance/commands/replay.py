@@ -1,0 +1,103 @@
+"""``glfeedback replay``."""
+
+import argparse
+import time
+from pathlib import Path
+
+from conformance import options
+from conformance.drivers import open_driver
+from conformance.investigation import Investigator
+from conformance.traces import summary
+from conformance.traces.conversion import convert_file
+from conformance.traces.file_kind import FileKind, kind_of
+from conformance.traces.judging import judge_passes
+from reference.calls_format import CallsFile, read_calls
+from reference.context import expect
+from reference.errors import InputError, Refused
+from reports.output import prepare, write_reports
+from reports.results import SKIP, Results, TestResult
+from reports.terminal import REPRODUCERS, format_finding, printable
+
+UNEXPECTED, NOT_JUDGED = 1, 2
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, help="a .calls file, a .trace, or the text of a dump")
+    options.add_options(parser.add_argument, *options.DRIVER, "out", "strict", out="gl-replay")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    path, started = arguments.file, time.monotonic()
+    kind = kind_of(path)
+    calls = _read_some_calls(path) if kind is FileKind.CALLS else None
+    directory = _report_folder(arguments.gl_out, path)
+    with open_driver(options.driver_options(arguments)) as driver:
+        investigator = Investigator(driver)
+        results = investigator.new_results("replay")
+        results.strict = arguments.gl_strict
+        prepare(directory)
+        if calls:
+            table = _replay_calls(path, calls, investigator, results)
+        else:
+            table = _replay_trace(path, kind, investigator, results)
+    unjudged = sum(test.status == SKIP for test in results.tests)
+    results.complete = not unjudged and results.streams > 0
+    results.seconds = time.monotonic() - started
+    write_reports(results, directory)
+    _print(results, table, directory, unjudged)
+    return UNEXPECTED if results.is_failure else 0 if results.complete else NOT_JUDGED
+
+
+def _report_folder(chosen: Path, path: Path) -> Path:
+    """Replaying a reproducer must leave it, and the report that it belongs to, as they are."""
+    holds_input = path.resolve().parent == (chosen / REPRODUCERS).resolve()
+    return chosen / "replay" if holds_input else chosen
+
+
+def _read_some_calls(path: Path) -> CallsFile:
+    calls = read_calls(path)
+    if not calls.stream:
+        raise InputError(f"{path}: the file has no calls, so there is nothing to judge")
+    return calls
+
+
+def _replay_calls(
+    path: Path, calls: CallsFile, investigator: Investigator, results: Results
+) -> list[str]:
+    try:
+        passes = expect(calls.stream, investigator.driver.capabilities).passes
+        investigator.examine(calls.stream, results, fresh=True)
+    except Refused as refusal:
+        line = "" if refusal.call is None else f":{calls.lines[refusal.call]}"
+        raise InputError(f"{path}{line}: {refusal.reason}") from None
+    for each in passes:
+        if each.end is None:
+            name = f"The pass that starts at line {calls.lines[each.start]}"
+            reason = "not judged: no call of glRenderMode ends it"
+            results.tests.append(TestResult(name, SKIP, reason=reason))
+            results.notes.append(f"{name} is {reason}.")
+    if not passes:
+        results.notes.append("The file has no pass, so only its errors and queries were judged.")
+    return []
+
+
+def _replay_trace(
+    path: Path, kind: FileKind, investigator: Investigator, results: Results
+) -> list[str]:
+    conversion = convert_file(path, kind, investigator.driver.capabilities)
+    outcomes = judge_passes(conversion, investigator, results)
+    summary.add_to_results(conversion, outcomes, results)
+    return summary.table_lines(outcomes, conversion.unit)
+
+
+def _print(results: Results, table: list[str], directory: Path, unjudged: int) -> None:
+    for finding in results.findings:
+        print(format_finding(finding, results, directory), end="\n\n")
+    driver = results.driver
+    ending = [
+        f"Driver:  {driver.renderer}, {driver.version} ({driver.context})",
+        f"Report:  {directory / 'index.html'}",
+        f"Verdict: {results.verdict}" + f"; {unjudged} not judged" * bool(unjudged),
+    ]
+    sections = (table, results.notes, ending)
+    print("\n\n".join("\n".join(map(printable, lines)) for lines in sections if lines))

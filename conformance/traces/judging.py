@@ -1,0 +1,98 @@
+"""Replaying the recordings of a trace on a driver, and giving each pass its verdict."""
+
+from dataclasses import dataclass, field
+
+from conformance.investigation import Investigator
+from conformance.judge import Discrepancy
+from conformance.referee import Verdict
+from conformance.traces.conversion import Conversion
+from conformance.traces.recording import Recording, TracedPass
+from reference.errors import Refused
+from reports.results import (
+    CRASH,
+    EXPECTED_FAIL,
+    FAIL,
+    NEW,
+    PASS,
+    SKIP,
+    TIMEOUT,
+    Finding,
+    Results,
+)
+
+
+@dataclass
+class Outcome:
+    traced: TracedPass
+    status: str = SKIP  # as for a test; a skipped pass is not judged
+    replayed: int | None = None
+    findings: list[str] = field(default_factory=list)
+    reasons: list[str] = field(default_factory=list)  # why it is not judged, or where it is wrong
+
+
+def judge_passes(
+    conversion: Conversion, investigator: Investigator, results: Results
+) -> list[Outcome]:
+    """The outcome of every pass, in the order of the trace. Findings go into the results."""
+    outcomes = [
+        outcome
+        for recording in conversion.recordings
+        for outcome in _judge_context(recording, conversion.unit, investigator, results)
+    ]
+    return sorted(outcomes, key=lambda outcome: outcome.traced.first)
+
+
+def _judge_context(
+    recording: Recording, unit: str, investigator: Investigator, results: Results
+) -> list[Outcome]:
+    outcomes = [Outcome(each) for each in recording.passes]
+    for outcome in outcomes:
+        outcome.reasons = [gap.describe(unit) for gap in outcome.traced.gaps]
+        if outcome.traced.last is None:
+            outcome.reasons.append("no call of glRenderMode ends it")
+    judged = [outcome for outcome in outcomes if outcome.traced.can_be_judged]
+    if not judged:
+        return outcomes
+    stream, numbers, places = recording.kept.through(judged[-1].traced.arrivals[1])
+    try:
+        verdict = investigator.referee.judge(stream)
+    except Refused as refusal:
+        for outcome in judged:
+            outcome.reasons = [f"{unit} {numbers[refusal.call or 0]}, {refusal.reason}"]
+        return outcomes
+    findings = investigator.record(verdict, results)
+    for outcome in judged:
+        start, end = (places[arrival] for arrival in outcome.traced.arrivals)
+        own = [
+            each
+            for each in verdict.judgement.discrepancies
+            if (start < each.call <= end if each.pass_end is None else each.pass_end == end)
+        ]
+        _settle(outcome, own, verdict, findings, results.strict)
+        wrong = own if outcome.status != SKIP else verdict.judgement.discrepancies
+        first = {each.deviation or each.kind: each for each in reversed(wrong)}
+        outcome.reasons = [
+            f"{unit} {numbers[each.call]}, {stream[each.call].name}: {each.message}"
+            for each in sorted(first.values(), key=lambda each: each.call)
+        ]
+        if isinstance(returned := verdict.observation.returned.get(end), int):
+            outcome.replayed = returned
+    return outcomes
+
+
+def _settle(
+    outcome: Outcome, own: list[Discrepancy], verdict: Verdict, found: list[Finding], strict: bool
+) -> None:
+    deviations = {each.deviation for each in own}
+    findings = [finding for finding in found if finding.deviation in deviations]
+    outcome.findings = [finding.id for finding in findings]
+    if failure := verdict.observation.failure:
+        # Nothing comes back from a driver that dies, so its other passes stay unjudged.
+        if own:
+            outcome.status = CRASH if failure.kind == "crash" else TIMEOUT
+    elif not own:
+        outcome.status = PASS
+    elif strict or deviations - verdict.expected or any(each.status == NEW for each in findings):
+        outcome.status = FAIL
+    else:
+        outcome.status = EXPECTED_FAIL

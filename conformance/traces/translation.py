@@ -1,0 +1,66 @@
+"""From a traced call to the model's calls, or to a gap."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from conformance.traces import arguments, limits
+from conformance.traces.arguments import Lacking
+from conformance.traces.dump import TracedCall
+from conformance.traces.gaps import Gap, Reach
+from conformance.traces.recording import Recording
+from reference.calls_format import implied_type
+from reference.commands import COMMANDS
+from reference.stream import Call, call, inputs_of
+
+_OUTPUT_ARRAYS = ("glFeedbackBuffer", "glSelectBuffer")
+
+
+@dataclass
+class Source:
+    """A traced call, with what is needed to make sense of it."""
+
+    traced: TracedCall
+    name: str  # without an extension's suffix
+    folder: Path  # of the blobs
+    recording: Recording
+
+    def words(self, count: int) -> list[str]:
+        if self.traced.shortened and self.name not in _OUTPUT_ARRAYS:
+            raise ValueError(f"the call is over the limit of {limits.MAX_CALL_TEXT:,} characters")
+        text = self.traced.arguments
+        if self.name in _OUTPUT_ARRAYS:
+            text = text.partition("{")[0]
+        words = arguments.split_arguments(text)
+        if len(words) > count and self.name != self.traced.name:
+            raise Lacking("the model lacks this call")  # an extension with other parameters
+        if len(words) != count:
+            raise ValueError(f"expected {count} arguments, not {len(words)}")
+        return words
+
+    def gap(self, reason: str, reach: Reach) -> Gap:
+        return Gap(self.traced.number, self.traced.name[:60], reason, reach)
+
+
+Rewrite = Callable[[Source], list[Call]]
+
+
+def as_declared(source: Source) -> list[Call]:
+    """The same call in the model. Raise Lacking if there is none, ValueError if it is corrupt."""
+    command = COMMANDS.get(source.name)
+    if command is None:
+        raise Lacking("the model lacks this call")
+    values: list[Any] = []
+    words = source.words(len(command.parameters))
+    for parameter, word in zip(inputs_of(command), words, strict=False):
+        if parameter.type == "data":
+            dtype = implied_type(command, values) or "uint8"
+            values.append(arguments.pointer(word, source.folder, dtype))
+        elif parameter.is_array:
+            values.append([arguments.number(item) for item in arguments.items(word)])
+        elif parameter.type == "bitfield":
+            values.append(arguments.integer(word) & 0xFFFFFFFF)
+        else:
+            values.append(arguments.number(word))
+    return [call(source.name, *values)]
