@@ -1,10 +1,14 @@
-"""What a standalone C program must check to show a discrepancy."""
+"""The standalone C program that shows a discrepancy."""
+
+from dataclasses import asdict
 
 from conformance.drivers.base import Identity
 from conformance.judge import Discrepancy
 from conformance.referee import Verdict
-from reference.calls_format import format_calls
+from conformance.witness import find_witness
 from reference.capabilities import Capabilities
+from reports.c_program import print_program
+from reports.results import DriverInfo
 
 
 def c_program(
@@ -14,4 +18,20 @@ def c_program(
     capabilities: Capabilities,
     title: str,
 ) -> str:
-    return format_calls(verdict.stream)
+    """Empty if no check can tell what the driver did from what a correct one may do."""
+    checks = find_witness(verdict, discrepancy, capabilities)
+    if not checks:
+        return ""
+    driver = DriverInfo(**asdict(identity), environment=_environment(identity))
+    paragraphs = list(dict.fromkeys([title, discrepancy.message]))
+    return print_program(verdict.stream, checks, driver, paragraphs)
+
+
+def _environment(identity: Identity) -> dict[str, str]:
+    """What makes Mesa pick a renderer that it does not pick by itself."""
+    if identity.renderer.startswith("softpipe"):
+        return {"LIBGL_ALWAYS_SOFTWARE": "1", "GALLIUM_DRIVER": "softpipe"}
+    if identity.renderer.startswith("zink"):
+        software = {"LIBGL_ALWAYS_SOFTWARE": "1"} if identity.is_software else {}
+        return software | {"MESA_LOADER_DRIVER_OVERRIDE": "zink", "GALLIUM_DRIVER": "zink"}
+    return {}
