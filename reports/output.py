@@ -10,6 +10,7 @@ from pathlib import Path
 from reference.errors import InputError
 from reports.baseline import format_results_csv
 from reports.bug_report import format_bug_report
+from reports.html import format_report
 from reports.results import Finding, Results
 from reports.storage import GENERATOR, RESULTS_FILE, encoded, save_results, write_text
 from reports.terminal import REPRODUCERS, reproducer_path
@@ -29,19 +30,24 @@ def is_ours(path: Path) -> bool:
     return False
 
 
+def refuse_foreign(path: Path) -> None:
+    if path.exists() and not (path.is_file() and is_ours(path)):
+        raise InputError(
+            f"{path}: glfeedback did not write this, and will not overwrite it; "
+            "move it, or choose another folder with --gl-out"
+        )
+
+
 def prepare(directory: Path) -> None:
     """Make the folder ready before any work is done, with nothing left of an earlier run."""
     try:
         directory.mkdir(parents=True, exist_ok=True)
         tempfile.TemporaryFile(dir=directory).close()
         page, results, table = (directory / name for name in (PAGE_FILE, RESULTS_FILE, CSV_FILE))
-        # The CSV format has no place for a mark, so that file goes by its neighbours.
-        for path, marked in ((page, [page]), (results, [results]), (table, [results, page])):
-            if path.exists() and not (path.is_file() and any(map(is_ours, marked))):
-                raise InputError(
-                    f"{path}: glfeedback did not write this, and will not overwrite it; "
-                    "move it, or choose another folder with --gl-out"
-                )
+        refuse_foreign(page)
+        refuse_foreign(results)
+        if not results.exists() and not page.exists():  # the CSV format has no place for a mark
+            refuse_foreign(table)
         _remove_reproducers(directory / REPRODUCERS)
         for path in (table, page, results, *directory.glob(f".{GENERATOR}-*.tmp")):
             path.unlink(missing_ok=True)
@@ -95,6 +101,7 @@ def write_reports(results: Results, directory: Path) -> None:
         write_text(directory / REPRODUCERS / CHECKSUMS_FILE, "".join(lines))
     for path, text in files.items():
         write_text(path, text)
+    write_text(directory / PAGE_FILE, format_report(results))
 
 
 def _reproducers(finding: Finding, results: Results) -> dict[str, str]:

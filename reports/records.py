@@ -21,6 +21,11 @@ class Pair:
     returned: RecordView | None
 
     @property
+    def is_wrong(self) -> bool:
+        records = [each for each in (self.expected, self.returned) if each]
+        return any(each.token_wrong or any(map(any, each.wrong)) for each in records)
+
+    @property
     def lines(self) -> list[tuple[Values, Values]]:
         return list(zip_longest(values_of(self.expected), values_of(self.returned), fillvalue=[]))
 
@@ -46,6 +51,13 @@ def pairs_of(row: Row) -> Iterator[Pair]:
             yield Pair(expected.pop(), returned.pop())
 
 
+def flagged_pairs(row: Row) -> list[tuple[Pair, bool]]:
+    """Each pair, and whether to point at it: at all of a wrong row, if none stands out."""
+    pairs = list(pairs_of(row))
+    any_stands_out = any(pair.is_wrong for pair in pairs)
+    return [(pair, not row.agrees and (pair.is_wrong or not any_stands_out)) for pair in pairs]
+
+
 def footnote(comparison: Comparison) -> str:
     text = f"glRenderMode returned {comparison.result}."
     if comparison.omitted:
@@ -57,12 +69,12 @@ def format_comparison(comparison: Comparison) -> str:
     """A plain-text table, with what is wrong in square brackets."""
     table: list[list[str]] = []
     for row in comparison.rows:
-        for pair in pairs_of(row):
-            absent = "(nothing)" if row.agrees else "[missing]"
+        for pair, flagged in flagged_pairs(row):
+            absent = "[missing]" if flagged else "(nothing)"
             expected = printable(pair.expected.token) if pair.expected else "(nothing)"
             returned = pair.returned
             token = _marked(returned.token, returned.token_wrong) if returned else absent
-            table.append(["" if row.agrees else "!", str(row.call + 1), expected, token])
+            table.append(["!" if flagged else "", str(row.call + 1), expected, token])
             # tabulate strips leading spaces, so a dot indents the vertices under their token.
             table += [["", "", *map(_vertex, line)] for line in pair.lines]
     columns = printable((", " if is_selection(comparison) else " ").join(comparison.columns))

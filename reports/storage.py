@@ -168,7 +168,8 @@ def _decode(value: Any, wanted: Any, place: str) -> Any:
     if container is UnionType:
         return None if value is None else _decode(value, arguments[0], place)
     plain = dict if is_dataclass(wanted) else container or wanted
-    if type(value) is not plain and not (plain is float and type(value) is int):
+    found = type(value)  # not isinstance, to which true is a whole number
+    if found is not plain and (found, plain) != (int, float):
         raise InputError(f"{place}: expected {_TYPE_NAMES[plain]}, not {_shown(value)}")
     if container is list:
         return [_decode(each, arguments[0], f"{place}[{i}]") for i, each in enumerate(value)]
