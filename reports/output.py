@@ -46,7 +46,7 @@ def prepare(directory: Path) -> None:
         page, results, table = (directory / name for name in (PAGE_FILE, RESULTS_FILE, CSV_FILE))
         refuse_foreign(page)
         refuse_foreign(results)
-        if not results.exists() and not page.exists():  # the CSV format has no place for a mark
+        if not results.exists():  # CSV has no place for our mark, so it goes by its neighbour
             refuse_foreign(table)
         _remove_reproducers(directory / REPRODUCERS)
         for path in (table, page, results, *directory.glob(f".{GENERATOR}-*.tmp")):

@@ -60,7 +60,8 @@ def draw(comparison: Comparison, name: str) -> Picture | None:
         if any(record.token == "GL_LINE_RESET_TOKEN" for record in records):
             legend += "A crossbar starts a segment that has the reset token. "
         legend += "The tags are the markers, in order. " * has_markers
-        legend += "A ring marks a wrong vertex, and dashes a wrong, missing or extra record."
+        legend += "A ring marks a wrong vertex. " * bool(vertices)
+        legend += "Dashes mark a wrong, missing or extra record."
     texts = {side: tostring(panel, encoding="unicode") for side, panel in panels.items()}
     return Picture(texts, legend)
 
