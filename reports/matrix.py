@@ -19,6 +19,7 @@ from reports.text import code_block, markdown
 
 MARKDOWN_FILE = "matrix.md"
 COLUMNS_FOLDER = "drivers"
+_RENDERER_DETAILS = re.compile(r"\s*(/|\((?!R\)|TM\))).*")
 _COLUMN_MARK = ".column"  # tells our folders from runs that a user keeps among them
 _MARKDOWN_MARK = f'<!-- "generator": "{GENERATOR}" -->'
 
@@ -85,7 +86,7 @@ def _labels(drivers: list[DriverInfo]) -> list[str]:
     """The shortest names that tell the columns apart."""
     names = []
     for driver in drivers:
-        renderer = driver.renderer.partition(" (")[0].partition("/")[0]
+        renderer = _RENDERER_DETAILS.sub("", driver.renderer) or driver.renderer
         release = driver.version.rpartition(")")[2].strip() or driver.version
         kind = driver.context + ", colour index" * driver.color_index
         name = f"{renderer[:60]}, {release[:40]}" if driver.is_real else "no real driver"

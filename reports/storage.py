@@ -109,7 +109,9 @@ def load_results(path: Path) -> Results:
         path /= RESULTS_FILE
     check_size(path, MAX_FILE_BYTES)
     lines, size = [], 0
-    for _, line in read_lines(path, MAX_FILE_BYTES):
+    for number, line in read_lines(path, MAX_FILE_BYTES):
+        if "\ufffd" in line:  # we write only ASCII, so an editor chose some code page
+            raise InputError(f"{path}:{number}: this is not valid text; save the file as UTF-8")
         size += len(line) + 1
         if size > MAX_FILE_BYTES:  # a pipe has no size to check beforehand
             raise InputError(f"{path}: the file is over the limit of {MAX_FILE_BYTES >> 20} MiB")
@@ -168,6 +170,8 @@ def _decode(value: Any, wanted: Any, place: str) -> Any:
     if container is UnionType:
         return None if value is None else _decode(value, arguments[0], place)
     plain = dict if is_dataclass(wanted) else container or wanted
+    if plain is int and isinstance(value, float) and value.is_integer():
+        value = int(value)  # JSON has one kind of number, and some tools write 1 as 1.0
     found = type(value)  # not isinstance, to which true is a whole number
     if found is not plain and (found, plain) != (int, float):
         raise InputError(f"{place}: expected {_TYPE_NAMES[plain]}, not {_shown(value)}")

@@ -78,6 +78,18 @@ def test_two_builds_with_one_name_have_columns_of_their_own():
     assert first.label != second.label and first.folder != second.folder
 
 
+@pytest.mark.parametrize(
+    ("renderer", "short"),
+    [
+        ("zink Vulkan 1.3(llvmpipe (LLVM 15.0.6, 256 bits))", "zink Vulkan 1.3"),
+        ("Test(R) Graphics 2 (rev 3)", "Test(R) Graphics 2"),
+        ("Test 3000/PCIe/SSE2", "Test 3000"),
+    ],
+)
+def test_a_column_has_a_short_name(renderer, short):
+    assert build_matrix([samples.results(renderer)]).columns[0].label == f"{short}, Test 1.0 (egl)"
+
+
 def test_every_driver_means_several_real_ones_that_tested_the_clause():
     def everywhere(*runs):
         return [clause.id for clause in build_matrix(runs).failing_everywhere]

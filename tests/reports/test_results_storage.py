@@ -47,6 +47,10 @@ def test_numpy_numbers_are_saved_as_numbers():
     assert from_json(to_json(samples.results(streams=np.int64(3)))).streams == 3
 
 
+def test_a_whole_number_may_be_written_with_a_point():
+    assert repr(from_json(to_json(samples.results()) | {"streams": 3.0}).streams) == "3"
+
+
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_windows_encodings_and_line_ends(encoding, tmp_path):
     path = tmp_path / "saved.json"
@@ -88,8 +92,9 @@ def test_a_wrong_value_gets_its_place_and_cause(change, message):
         (b"[" * 200_000, ": the JSON is nested too deeply"),
         (b"9" * 5000, ": a number has too many digits"),
         (b"\x89PNG\0\0", ":1: this is not a text file"),
+        (b'{\n"caf\xe9": 1}', ":2: this is not valid text; save the file as UTF-8"),
     ],
-    ids=["empty", "cut", "other", "deep", "digits", "binary"],
+    ids=["empty", "cut", "other", "deep", "digits", "binary", "code-page"],
 )
 def test_a_file_that_is_not_results(content, message, tmp_path):
     path = tmp_path / "bad.json"
