@@ -21,7 +21,12 @@ class Bench:
     """Runs the streams of one test, and stops at the first that shows something new."""
 
     def __init__(
-        self, investigator: Investigator, name: str, clauses: tuple[str, ...], profile: str, seed: int
+        self,
+        investigator: Investigator,
+        name: str,
+        clauses: tuple[str, ...],
+        profile: str,
+        seed: int,
     ) -> None:
         self.investigator, self.clauses = investigator, clauses
         self.capabilities = investigator.driver.capabilities
@@ -64,8 +69,8 @@ class Bench:
         @seed(self.salt)
         @self.settings(weight)
         @given(strategy)
-        def gives_what_the_model_permits(stream: Stream) -> None:
-            self.examine(stream)
+        def gives_what_the_model_permits(scene: Scene) -> None:
+            self.examine(scene.stream)
 
         gives_what_the_model_permits()
         self.conclude()
@@ -79,14 +84,18 @@ class Bench:
 Test = Callable[..., None]
 
 
-def holds(*clauses: str, needs: str | tuple[str, ...] = (), weight: float = 1) -> Callable[[Test], Test]:
+def holds(
+    *clauses: str, needs: str | tuple[str, ...] = (), weight: float = 1
+) -> Callable[[Test], Test]:
     """Turn a function that fills a scene into the test that these clauses hold for its streams."""
     features = (needs,) if isinstance(needs, str) else needs
 
     def decorate(build: Test) -> Test:
         def test(bench: Bench, **parameters: Any) -> None:
             def fill(scene: Scene) -> None:
-                scene.selecting = all(CLAUSES[clause].mode == "selection" for clause in bench.clauses)
+                scene.selecting = all(
+                    CLAUSES[clause].mode == "selection" for clause in bench.clauses
+                )
                 build(scene, **parameters)
 
             bench.require(*features)

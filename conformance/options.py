@@ -57,12 +57,21 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "start it with 'hardware:' to refuse software renderers too",
     },
     "profile": {"choices": tuple(PROFILES), "default": "default", "help": "how many streams"},
-    "seed": {"metavar": "N|random", "type": _seed, "default": DEFAULT_SEED, "help": "fixed by default"},
+    "seed": {
+        "metavar": "N|random",
+        "type": _seed,
+        "default": DEFAULT_SEED,
+        "help": "fixed by default",
+    },
     "mode": {"choices": (*MODES, "both"), "default": "both", "help": "test one render mode alone"},
     "out": {"metavar": "DIR", "type": Path, "help": "where the reports go"},
     "strict": {"action": "store_true", "help": "known deviations fail too"},
     "baseline": {"metavar": "FILE", "type": Path, "help": "your own expected failures"},
-    "write-baseline": {"metavar": "FILE", "type": Path, "help": "write this run's failures as a baseline"},
+    "write-baseline": {
+        "metavar": "FILE",
+        "type": Path,
+        "help": "write this run's failures as a baseline",
+    },
 }
 DRIVER = ("driver", "library", "device", "color-index", "timeout", "expect")
 

@@ -89,14 +89,12 @@ class Referee:
         """Judge with the fewest departures from the state machine that explain the most."""
         context = context or self._model(stream, deviations)
         departures = {trigger.deviation for trigger in context.triggers if not trigger.ruins}
-        if departures:  # one departure may keep the stream from reaching another
-            departures = {name for name in deviations if DEVIATIONS[name].departs}
         best: Verdict | None = None
         for count in range(len(departures) + 1):
             for taken in itertools.combinations(sorted(departures), count):
                 model = context
                 if count < len(departures):
-                    model = self._model(stream, deviations - departures | frozenset(taken))
+                    model = self._model(stream, deviations - departures.difference(taken))
                 verdict = self._verdict(stream, observation, model)
                 if not verdict.judgement.unexplained:
                     return verdict

@@ -9,7 +9,17 @@ from functools import cached_property
 import numpy as np
 
 from reference import assembly, bearing, clipping, facing, gl, transform
-from reference.bounded import UNKNOWN, Bools, Bounded, Ints, interpolated, joined, unknown, where
+from reference.bounded import (
+    UNKNOWN,
+    Bools,
+    Bounded,
+    Floats,
+    Ints,
+    interpolated,
+    joined,
+    unknown,
+    where,
+)
 from reference.draw import Draw
 from reference.polygons import IrregularPolygon
 from reference.shapes import Columns, Nothing, Reading, Record, Region, Ring, Shape
@@ -54,7 +64,10 @@ class Batch(VertexStage):
         return rows.reshape(self.count, self.size, width)
 
     def to_window(self, clip: Bounded) -> Bounded:
-        return transform.to_window(self.state, self.capabilities, clip)
+        window = transform.to_window(self.state, self.capabilities, clip)
+        if gl.DEPTH_CLAMP not in self.state.enabled:
+            return window
+        return transform.depth_clamped(self.state, window, surely=self.draw.sets_raster_position)
 
     def _columns(self, colors: list[Attribute], textures: list[Attribute]) -> Columns:
         k = self.capabilities.color_size
@@ -132,6 +145,16 @@ class Batch(VertexStage):
                 values = provoking.broadcast(*values.value.shape)
             parts.append(values)
         return joined(parts)
+
+    def rounding_margin(self, distance: Bounded) -> Floats:
+        """A clipper that keeps colours in fixed point rounds them again at each plane."""
+        margin = np.zeros(self.vertices.value.shape[-1] - 4)
+        if not self.capabilities.color_index:
+            planes = (distance.low < 0).any(0).sum()
+            margin[: 4 * len(self.columns.color)] = (
+                planes / (2.0**self.capabilities.color_bits - 1) / 2
+            )
+        return margin
 
     def shade_one(self, i: int, side: int) -> Bounded:
         if side == self.sides[i]:
@@ -227,7 +250,8 @@ class Batch(VertexStage):
             return [gone]
         rows = joined([clip, self.shade_one(i, facing.FRONT)])
         ends = interpolated(rows[0], rows[1], segment.ends)
-        vertices = joined([self.to_window(ends[:, :4]), ends[:, 4:]])
+        attributes = ends[:, 4:].widened(self.rounding_margin(distance))
+        vertices = joined([self.to_window(ends[:, :4]), attributes])
         # Where the stipple counter stands at a clipped segment is indeterminate (3.4.2).
         tokens = EITHER_LINE_TOKEN[::-1] if self.resets[i] else EITHER_LINE_TOKEN
         line = Record(tokens, vertices, clauses=clauses)

@@ -17,7 +17,7 @@ from reference.errors import GLError, Refused
 from reference.expectation import Binding, Expectation, FeedbackPass, Raised, Returns, SelectionPass
 from reference.rules import DEREFERENCING, RULES, Step, framebuffers
 from reference.selection import HitGroup
-from reference.shapes import Columns, Reading
+from reference.shapes import Columns, Reading, Record
 from reference.state import Raster, State
 from reference.stream import Call
 from reference.vertices import Vertex, Vertices
@@ -39,7 +39,7 @@ class Lists:
 def _initial_raster(capabilities: Capabilities) -> Raster:
     k = capabilities.color_size
     vertex = joined([exact([[0, 0, 0, 1]]), exact([[1] * k]), exact([[0, 0, 0, 1]])])
-    return Raster(True, vertex, Columns((Reading(4),), (Reading(4 + k),)))
+    return Raster([Record((), vertex)], Columns((Reading(4),), (Reading(4 + k),)))
 
 
 class Context:

@@ -21,3 +21,4 @@ class Draw:
     sets_raster_position: bool = False
     wants_color: bool = True
     wants_texture: bool = True
+    marks: frozenset[str] = frozenset()  # for subclasses of the context; the model sets none

@@ -22,6 +22,7 @@ class Incidence:
     strength: Bounded  # attenuation times spot
     diffuse: Bounded
     specular: Bounded
+    halfway: Bounded  # the normal times the half vector
 
 
 @dataclass(frozen=True)
@@ -71,9 +72,10 @@ class Lighting:
         for light in self.state.enabled_lights:
             to_light, attenuation = self.toward(light)
             facing = self.normal.dot(to_light)
-            highlight = self.normal.dot((to_light + to_eye).unit()).clamped(0).power(shininess)
+            halfway = self.normal.dot((to_light + to_eye).unit())
+            highlight = gated(facing, halfway.clamped(0).power(shininess))
             strength = attenuation * self.spot(light, to_light)
-            yield Incidence(light, strength, facing.clamped(0), gated(facing, highlight))
+            yield Incidence(light, strength, facing.clamped(0), highlight, halfway)
 
     def toward(self, light: Light) -> tuple[Bounded, Bounded]:
         """The unit vector from each vertex to the light, and the attenuation on the way."""

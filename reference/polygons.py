@@ -79,6 +79,11 @@ class IrregularPolygon:
             # the planes and on the triangulation. They are only known to be in the convex hull.
             interior = np.array([[corner.interior] for corner in ring])
             attributes = where(interior, original.hull(), attributes)
+            window = joined(
+                [window[:, :3], where(interior, self.clip[:, 3:].hull(), window[:, 3:])]
+            )
+        made = np.array([[corner.made] for corner in ring])
+        attributes = attributes.widened(made * batch.rounding_margin(self.distance))
         flags = batch.edge_flags.value[self.i]
         boundary = tuple(corner.edge is None or bool(flags[corner.edge]) for corner in ring)
         mode = batch.polygon_mode(side)
@@ -112,6 +117,7 @@ class IrregularPolygon:
         batch = self.batch
         sides = [side for side in (facing.FRONT, facing.BACK) if not self._culled(side)]
         attributes = joined([batch.shade_one(self.i, side) for side in sides], 0).hull()
+        attributes = attributes.widened(batch.rounding_margin(self.distance))
         in_front = (self.clip.low[:, 3] > 0).all()
         window = batch.window[self.i].hull() if in_front else unknown(1, 4)
         tokens = {token for side in sides for token in TOKENS[batch.polygon_mode(side)]}

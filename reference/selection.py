@@ -1,5 +1,7 @@
 """Hit records (5.2)."""
 
+import itertools
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
@@ -49,12 +51,26 @@ def span_of_depths(z: Bounded) -> Span:
 
 
 def span_of(shape: Shape) -> Span:
+    if isinstance(shape, Ring) and shape.mode != gl.FILL:
+        return _span_of_outline(shape)
     if isinstance(shape, Record | Ring):
         return span_of_depths(shape.vertices[:, 2])
     if isinstance(shape, Region):
         (low, _), (_, high) = span_of_depths(shape.vertices[:, 2])
         return Span((low, high), (low, high)).either(MISS)
     return MISS
+
+
+def _span_of_outline(ring: Ring) -> Span:
+    """Selection itself never outlines a polygon, but a shape may."""
+    used = np.array(ring.boundary)
+    if ring.mode == gl.LINE:
+        used |= np.roll(used, 1)
+    most, fewest = (
+        span_of_depths(ring.vertices[chosen, 2]) if chosen.any() else MISS
+        for chosen in (used, used & ring.required)
+    )
+    return most.either(fewest)
 
 
 @dataclass(frozen=True)
@@ -87,6 +103,7 @@ class HitGroup:
     draws: list[Draw] = field(default_factory=list)
     window_depths: list[Bounded] = field(default_factory=list)  # from glWindowPos
     context: tuple[str, ...] = ()  # clauses that bear on the group, apart from its primitives
+    _permitted: list[Hit] = field(default_factory=list)
 
     @cached_property
     def batches(self) -> list[Batch]:
@@ -111,8 +128,23 @@ class HitGroup:
             total = total.together(first)
         return total
 
+    def spans(self) -> Iterator[tuple[Span, frozenset[str]]]:
+        """The legal span, and one for each set of excuses that some shapes carry."""
+        every = sorted(
+            {name for shapes in self.shapes for shape in shapes for name in shape.excuses}
+        )
+        for count in range(len(every) + 1):
+            for excuses in map(frozenset, itertools.combinations(every, count)):
+                yield self.span(excuses), excuses
+
+    def outcomes(self) -> list[Hit]:
+        return [Hit.of(span, excuses) for span, excuses in self.spans()]
+
     def permitted(self) -> list[Hit]:
-        return [Hit.of(self.span())]
+        """The legal outcome comes first."""
+        if not self._permitted:
+            self._permitted = self.outcomes()
+        return self._permitted
 
     @cached_property
     def clauses(self) -> tuple[str, ...]:
@@ -122,7 +154,7 @@ class HitGroup:
             if batch.size > 2 and batch.state.polygon_mode != (gl.FILL, gl.FILL):
                 general.append("polygon.mode")
         hits = any(not isinstance(shapes[0], Nothing) for shapes in self.shapes)
-        span = self.span()
-        at_an_end = span.least[0] <= 0 or span.greatest[1] >= 1
+        legal = self.permitted()[0]
+        at_an_end = legal.possible and (legal.least[0] == 0 or legal.greatest[1] == DEPTH_SCALE)
         own = ("select.depth-ends",) * at_an_end + ("select.depth",) * hits
         return (*bearing.in_selection(general), *self.context, *own, "select.hit")

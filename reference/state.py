@@ -3,14 +3,14 @@
 Every field holds an immutable value, so a shallow copy is a snapshot.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from reference import gl
 from reference.bounded import Bounded, exact
 from reference.capabilities import WINDOW_HEIGHT, WINDOW_WIDTH
 from reference.matrices import IDENTITY
-from reference.shapes import Columns
+from reference.shapes import Columns, Shape
 
 # An attribute is its components followed by one error bound for all of them.
 Attribute = tuple[float, ...]
@@ -66,8 +66,7 @@ class TexGen:
 class Raster:
     """The current raster position, as the vertex of a feedback record."""
 
-    valid: bool | None  # None where the implementation may go either way
-    vertex: Bounded
+    shapes: Sequence[Shape]  # a record where it may be valid, nothing where it may be invalid
     columns: Columns
     clauses: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
 

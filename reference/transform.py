@@ -36,12 +36,15 @@ def to_window(state: State, capabilities: Capabilities, clip: Bounded) -> Bounde
     offset = given([x + width / 2, y + height / 2, z_offset])
     w = clip[..., 3:]
     window = (clip[..., :3] / w * scale + offset).widened(grid_steps(capabilities))
-    if gl.DEPTH_CLAMP in state.enabled:
-        # The clamp is defined on fragments, so a vertex may report its depth either way.
-        z = window[..., 2:]
-        z = either(z, z.clamped(min(near, far), max(near, far)))
-        window = joined([window[..., :2], z])
     return joined([window, w * exact(1)])
+
+
+def depth_clamped(state: State, window: Bounded, *, surely: bool) -> Bounded:
+    """A raster position is clamped. A vertex may be: for primitives the clamp is on fragments."""
+    z = window[..., 2:3]
+    clamped = z.clamped(*sorted(state.depth_range))
+    clamped = Bounded(clamped.value, np.maximum(clamped.error, np.minimum(z.error, 1)))
+    return joined([window[..., :2], clamped if surely else either(z, clamped), window[..., 3:]])
 
 
 def grid_steps(capabilities: Capabilities) -> Floats:

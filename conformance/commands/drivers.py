@@ -31,8 +31,12 @@ def run(arguments: argparse.Namespace) -> int:
         kind = "software" if identity.is_software else "hardware"
         text = f"{identity.renderer}, {identity.version} ({kind})"
         rows.append([selection.label(candidate), "yes", printable(text)])
-    print(tabulate(rows, ["driver", "opens", "what it is, or why not"], maxcolwidths=[None, None, 76]))
+    print(
+        tabulate(rows, ["driver", "opens", "what it is, or why not"], maxcolwidths=[None, None, 76])
+    )
     with open_driver(chosen) as driver:
         identity = driver.identity
-    print(f"\nA run takes {selection.label(replace(chosen, driver=identity.context, device=identity.device))}.")
+    print(
+        f"\nA run takes {selection.label(replace(chosen, driver=identity.context, device=identity.device))}."
+    )
     return 0

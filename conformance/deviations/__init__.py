@@ -1,6 +1,11 @@
 """The catalogue of known driver bugs: data, a minimal stream each, and a signature."""
 
-from conformance.deviations import attributes, geometry, state_machine
+import importlib
+
 from conformance.deviations.catalogue import DEVIATIONS, Deviation, expected_on
 
-__all__ = ["DEVIATIONS", "Deviation", "attributes", "expected_on", "geometry", "state_machine"]
+# A layer sees what those of earlier modules have added, so the order matters.
+for _module in ("state_machine", "paths", "attributes", "raster", "geometry", "selection"):
+    importlib.import_module(f"{__name__}.{_module}")
+
+__all__ = ["DEVIATIONS", "Deviation", "expected_on"]

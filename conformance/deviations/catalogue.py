@@ -5,6 +5,7 @@ import tomllib
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import resources
+from typing import Any
 
 from conformance.drivers.base import Identity
 from reference.calls_format import parse_calls
@@ -48,7 +49,6 @@ class Deviation:
     drivers: tuple[Affected, ...]
     seen: str  # where it was observed, as against where it is expected
     avoids: str = ""  # for a bug that ruins the whole output: what the generators leave out
-    departs: bool = False  # whether its signature changes the course of the state machine
     colors: str = ""  # "rgba" or "index", if its stream shows it in only that kind of context
 
     @cached_property
@@ -59,7 +59,9 @@ class Deviation:
 
 
 def _load() -> dict[str, Deviation]:
-    entries = tomllib.loads(_FILES.joinpath("catalogue.toml").read_text("utf-8"))
+    entries: dict[str, Any] = {}
+    for file in ("catalogue.toml", "catalogue_classic.toml"):
+        entries |= tomllib.loads(_FILES.joinpath(file).read_text("utf-8"))
     return {
         name: Deviation(
             name, **entry | {"drivers": tuple(Affected(**each) for each in entry["drivers"])}

@@ -9,15 +9,19 @@ kinds, and all the signatures that apply to a driver are mixed into one model:
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cache
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from reference.batch import Batch
 from reference.capabilities import Capabilities
 from reference.context import Context
+from reference.draw import Draw
 from reference.selection import HitGroup
+from reference.shapes import Shape
 
 Layer = TypeVar("Layer", bound=type)
+AnyShape = TypeVar("AnyShape", bound=Shape)
 
 LAYERS: list[tuple[str, type]] = []
 
@@ -32,9 +36,21 @@ class LayeredContext(Context):
     def __init__(self, capabilities: Capabilities) -> None:
         super().__init__(capabilities)
         self.triggers: list[Trigger] = []
+        self.prepare()
+
+    def prepare(self) -> None:
+        """For a layer that keeps state of its own."""
 
     def note(self, deviation: str, ruins: tuple[str, ...] = ()) -> None:
         self.triggers.append(Trigger(deviation, self.call, ruins))
+
+    def marked(self, draw: Draw, deviation: str, applies: object) -> Draw:
+        """Tell the batches of a draw what only the history of the context knows."""
+        return replace(draw, marks=draw.marks | {deviation}) if applies else draw
+
+
+def excused(shape: AnyShape, deviation: str, **changes: Any) -> AnyShape:
+    return replace(shape, excuses=shape.excuses | {deviation}, **changes)
 
 
 def signature(deviation: str) -> Callable[[Layer], Layer]:

@@ -58,7 +58,8 @@ def _platform_type(address_of: Callable[[str], int | None]) -> type:
 
         def finalArgType(self, kind: Any) -> Any:  # noqa: N802
             """Pointers are plain addresses: the harness owns the memory behind them."""
-            return kind if isinstance(getattr(kind, "_type_", None), str) else ctypes.c_void_p
+            plain = kind.__module__ == "ctypes" and isinstance(kind._type_, str)
+            return kind if plain else ctypes.c_void_p
 
         def constructFunction(self, *args: Any, **named: Any) -> Any:  # noqa: N802
             named.update(force_extension=True, extension=None, error_checker=None)

@@ -140,13 +140,16 @@ class ProcessDriver(Driver):
             self.close()
         self.worker = self.worker or start("open", self.options)[0]
         self.worker.send(stream, fresh, len(stream) <= MOST_TRACED_CALLS)
-        if meanwhile:
-            meanwhile()
         try:
+            if meanwhile:
+                meanwhile()
             observation: Observation = self.worker.receive(self.timeout * _weight(stream))
         except WorkerFailed as error:
             self.close()
             return Observation(failure=error.failure)
+        except BaseException:  # its answer would be taken for the next stream's
+            self.close()
+            raise
         return observation
 
     def close(self) -> None:

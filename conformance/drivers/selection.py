@@ -74,5 +74,9 @@ def open_driver(options: DriverOptions) -> Driver:
     if options.color_index:
         hint = "Colour index (k = 1) is not tested. It needs an old OSMesa, given by --gl-library."
     else:
-        hint = INSTALL_HINT if sys.platform == "linux" and not (options.library or options.expect) else ""
+        hint = (
+            INSTALL_HINT
+            if sys.platform == "linux" and not (options.library or options.expect)
+            else ""
+        )
     raise DriverUnavailable("\n".join(["no usable OpenGL driver", *reasons, hint]).rstrip())

@@ -67,7 +67,11 @@ def _table(scene: Scene, array: int, vertices: list[Vertex], size: int, kind: in
         values = values.clip(-(dtype.kind == "i"), 1) * np.iinfo(dtype).max
     elif dtype.kind != "f" and array == gl.VERTEX_ARRAY:
         values = np.round(values * (1000 if size == 4 else 1)).clip(-32000, 32000)
-    return values[:, :size].clip(*((-6e4, 6e4) if kind == gl.HALF_FLOAT else (None, np.inf))).astype(dtype)
+    return (
+        values[:, :size]
+        .clip(*((-6e4, 6e4) if kind == gl.HALF_FLOAT else (None, np.inf)))
+        .astype(dtype)
+    )
 
 
 @dataclass
@@ -87,7 +91,9 @@ class ArrayPath:
         if "Indirect" in self.command:
             self.vertex_buffer = self.index_buffer = True
         self.index_buffer |= self.command == "MultiDrawElements"
-        unused = [geometry.vertex_at(scene, scene.reals(3, -1, 1)) for _ in range(scene.pick(0, 1, 3))]
+        unused = [
+            geometry.vertex_at(scene, scene.reals(3, -1, 1)) for _ in range(scene.pick(0, 1, 3))
+        ]
         stored = unused + vertices
         order = list(range(len(stored)))
         if "Element" in self.command:
@@ -112,7 +118,9 @@ class ArrayPath:
         if padding or self.vertex_buffer:
             rows = [np.pad(each, ((0, 0), (0, -each.shape[1] % align + padding))) for each in rows]
         strides = [each.shape[1] for each in rows]
-        sources: list[Any] = [Data(each.view(t.dtype).ravel(), t.dtype) for each, t in zip(rows, tables, strict=True)]
+        sources: list[Any] = [
+            Data(each.view(t.dtype).ravel(), t.dtype) for each, t in zip(rows, tables, strict=True)
+        ]
         if self.vertex_buffer:
             start = scene.pick(0, 1, 5) * align
             if scene.chance():  # interleaved
@@ -124,7 +132,9 @@ class ArrayPath:
             _fill(scene, gl.ARRAY_BUFFER, VERTEX_BUFFER, np.pad(body, (start, max(strides))))
         for array, table, stride, source in zip(arrays, tables, strides, sources, strict=True):
             tight = stride == table.shape[1] * table.itemsize and scene.chance(0.7)
-            described = formats[array][(len(FORMATS[array][0]) == 1) + (array == gl.EDGE_FLAG_ARRAY) :]
+            described = formats[array][
+                (len(FORMATS[array][0]) == 1) + (array == gl.EDGE_FLAG_ARRAY) :
+            ]
             scene.do(_POINTERS[array][1], *described, 0 if tight else stride, source)
             scene.do("EnableClientState", array)
         if self.vertex_buffer:
@@ -137,6 +147,9 @@ class ArrayPath:
         if array == gl.VERTEX_ARRAY:
             needs_w = scene.homogeneous or kind in (gl.SHORT, gl.INT)
             size = 4 if needs_w else size if self.formats else 3
+        one_by_one = self.command == "ArrayElement" or scene.compiling
+        if kind == gl.HALF_FLOAT and one_by_one and "half-float-element" in scene.avoided:
+            kind = gl.FLOAT
         return size, kind if kind in types else types[0]
 
     def _draw_in_order(self, scene: Scene, mode: int, first: int, count: int) -> None:
@@ -154,7 +167,9 @@ class ArrayPath:
         else:
             gap = scene.pick(0, 2)
             words = [word for a, n in parts for word in (n, instances, first + a, 0, *[7] * gap)]
-            scene.do(self.command, mode, _commands(scene, words), len(parts), (16 + 4 * gap) * bool(gap))
+            scene.do(
+                self.command, mode, _commands(scene, words), len(parts), (16 + 4 * gap) * bool(gap)
+            )
 
     def _draw_indexed(self, scene: Scene, mode: int, elements: list[int], least: int) -> None:
         if self.command == "ArrayElement":
@@ -174,7 +189,12 @@ class ArrayPath:
         count, skipped, instances = len(indices), scene.pick(0, 2), scene.pick(1, 2, 3)
         source: Any = Data(indices, dtype)
         if self.index_buffer:
-            _fill(scene, gl.ELEMENT_ARRAY_BUFFER, INDEX_BUFFER, np.array(indices[:1] * skipped + indices, dtype))
+            _fill(
+                scene,
+                gl.ELEMENT_ARRAY_BUFFER,
+                INDEX_BUFFER,
+                np.array(indices[:1] * skipped + indices, dtype),
+            )
             source = skipped * dtype.itemsize
         if self.command == "DrawRangeElements":
             scene.do(self.command, mode, scene.pick(0, least), max(elements), count, kind, source)
@@ -183,7 +203,9 @@ class ArrayPath:
             offsets = [source + a * dtype.itemsize for a, _ in parts]
             scene.do(self.command, mode, [n for _, n in parts], kind, offsets, len(parts))
         elif self.command == "DrawElementsIndirect":
-            scene.do(self.command, mode, kind, _commands(scene, [count, instances, skipped, base, 0]))
+            scene.do(
+                self.command, mode, kind, _commands(scene, [count, instances, skipped, base, 0])
+            )
         else:
             last = {"DrawElementsBaseVertex": [base], "DrawElementsInstanced": [instances]}
             scene.do(self.command, mode, count, kind, source, *last.get(self.command, []))

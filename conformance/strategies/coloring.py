@@ -48,7 +48,11 @@ def light(
 ) -> None:
     name = gl.LIGHT0 + number
     scene.enable(name)
-    for parameter, low, high in ((gl.AMBIENT, 0.1, 0.4), (gl.DIFFUSE, 0.4, 0.9), (gl.SPECULAR, 0.4, 0.9)):
+    for parameter, low, high in (
+        (gl.AMBIENT, 0.1, 0.4),
+        (gl.DIFFUSE, 0.4, 0.9),
+        (gl.SPECULAR, 0.4, 0.9),
+    ):
         scene.do("Lightfv", name, parameter, scene.reals(4, low * share, high * share))
     middle = geometry.object_point(scene, [0, 0, 0])
     offset = scene.direction() * scene.real(2, 4)
@@ -57,8 +61,12 @@ def light(
     if spot:
         aim = -offset / np.linalg.norm(offset) + scene.direction() * 0.25
         scene.do("Lightfv", name, gl.SPOT_DIRECTION, aim * scene.real(0.5, 2))
-        scene.do("Lightf", name, gl.SPOT_CUTOFF, scene.pick(scene.real(12, 30), scene.real(20, 60), 90))
-        scene.do("Lightf", name, gl.SPOT_EXPONENT, scene.pick(0, scene.real(1, 4), scene.real(4, 20)))
+        scene.do(
+            "Lightf", name, gl.SPOT_CUTOFF, scene.pick(scene.real(12, 30), scene.real(20, 60), 90)
+        )
+        scene.do(
+            "Lightf", name, gl.SPOT_EXPONENT, scene.pick(0, scene.real(1, 4), scene.real(4, 20))
+        )
     if attenuated:
         factors = (scene.real(0.4, 0.9), scene.real(0.05, 0.2), scene.real(0.02, 0.08))
         for parameter, factor in zip(_ATTENUATIONS, factors, strict=True):
@@ -67,7 +75,14 @@ def light(
 
 def any_light(scene: Scene, number: int, share: float = 1.0) -> None:
     local = scene.chance(0.6)
-    light(scene, number, local=local, spot=scene.chance(0.4 if local else 0.1), attenuated=scene.chance(0.4), share=share)
+    light(
+        scene,
+        number,
+        local=local,
+        spot=scene.chance(0.4 if local else 0.1),
+        attenuated=scene.chance(0.4),
+        share=share,
+    )
 
 
 def two_sides(scene: Scene) -> None:

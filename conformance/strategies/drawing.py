@@ -138,6 +138,7 @@ def spell(scene: Scene, name: str, suffix: str, values: Sequence[float]) -> None
 
 def in_any_spelling(scene: Scene, mode: int, vertices: list[Vertex]) -> None:
     """A path that varies the size and type of every call. Integer positions need a wide view."""
+    fewest = scene.cycle((2, 1, 3))
     scene.do("Begin", mode)
     for vertex in vertices:
         suffix = scene.pick(*SPELLINGS, "f", "d")
@@ -148,7 +149,7 @@ def in_any_spelling(scene: Scene, mode: int, vertices: list[Vertex]) -> None:
         if "normal" in scene.attributes:
             suffix = scene.pick("b", "s", "i", "f", "d")
             spell(scene, "Normal", suffix, scaled(vertex.normal, suffix))
-        spell(scene, "TexCoord", scene.pick(*"sifd"), vertex.texcoord[: scene.pick(1, 2, 3, 4)])
+        spell(scene, "TexCoord", scene.pick(*"sifd"), vertex.texcoord[: scene.pick(fewest, 4)])
         whole = mode < gl.QUADS and abs(scene.state.projection.value[0, 0]) < 0.1
         size = scene.pick(2, 3, 4) if whole else 4
         spell(scene, "Vertex", scene.pick(*("sifd" if whole else "fd")), vertex.position[:size])

@@ -16,7 +16,9 @@ def _define(scene: Scene, number: int, points: Floats, domain: list[tuple[float,
     target = FIRST_TARGET[len(domain)] + number
     padded = np.concatenate([points, np.full((*points.shape[:-1], scene.pick(0, 1)), 9.0)], -1)
     strides = [stride // padded.itemsize for stride in np.ascontiguousarray(padded).strides]
-    axes = [value for i, ends in enumerate(domain) for value in (*ends, strides[i], points.shape[i])]
+    axes = [
+        value for i, ends in enumerate(domain) for value in (*ends, strides[i], points.shape[i])
+    ]
     scene.do(f"Map{len(domain)}{scene.pick('f', 'd')}", target, *axes, padded.ravel())
     scene.enable(target)
     return target
@@ -25,7 +27,9 @@ def _define(scene: Scene, number: int, points: Floats, domain: list[tuple[float,
 def _control_net(scene: Scene, orders: list[int], place: Place, rational: bool) -> Floats:
     origin, axes = geometry.frame(scene, place)
     local = np.reshape(scene.reals(3 * int(np.prod(orders)), -0.12, 0.12), (*orders, 3))
-    for axis, grid in enumerate(np.meshgrid(*(np.linspace(-1, 1, n) for n in orders), indexing="ij")):
+    for axis, grid in enumerate(
+        np.meshgrid(*(np.linspace(-1, 1, n) for n in orders), indexing="ij")
+    ):
         local[..., axis] += grid
     points = origin + local @ axes
     if not rational:
@@ -55,7 +59,9 @@ def evaluated(scene: Scene, dimensions: int, place: Place = Place.INSIDE) -> Non
     scene.do(f"MapGrid{dimensions}f", *grid)
     for mode in (gl.POINT, gl.LINE, gl.FILL)[: dimensions + 1]:
         scene.separate()
-        scene.do(f"EvalMesh{dimensions}", mode, *(end for n in steps for end in (scene.pick(0, 1), n)))
+        scene.do(
+            f"EvalMesh{dimensions}", mode, *(end for n in steps for end in (scene.pick(0, 1), n))
+        )
     scene.separate()
     scene.do("Begin", gl.LINE_STRIP)
     scene.do(f"EvalPoint{dimensions}", *[1] * dimensions)

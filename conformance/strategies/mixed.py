@@ -95,20 +95,36 @@ _NEWER_CHANGES: list[tuple[float, str, Change]] = [
 ]
 
 
-def _any_path(scene: Scene, formats: arrays.Formats | None, newer: bool, in_list: bool) -> drawing.Path:
+def _any_path(
+    scene: Scene, formats: arrays.Formats | None, newer: bool, in_list: bool
+) -> drawing.Path:
     if scene.chance(0.6):
         return drawing.immediate
     commands = [
         name
         for name, feature in arrays.FEATURES.items()
         if feature is None
-        or (newer and scene.has(feature) and not (in_list and name.endswith(("Instanced", "Indirect"))))
+        or (
+            newer
+            and scene.has(feature)
+            and not (in_list and name.endswith(("Instanced", "Indirect")))
+        )
     ]
     path = ArrayPath(scene.pick(*commands), formats)
     if newer and scene.has("buffer objects"):
         path.vertex_buffer, path.index_buffer = scene.chance(0.4), scene.chance(0.4)
-    restartable = path.command in ("DrawElements", "DrawElementsBaseVertex", "DrawElementsInstanced")
-    if newer and restartable and not in_list and scene.has("primitive restart") and scene.chance(0.4):
+    restartable = path.command in (
+        "DrawElements",
+        "DrawElementsBaseVertex",
+        "DrawElementsInstanced",
+    )
+    if (
+        newer
+        and restartable
+        and not in_list
+        and scene.has("primitive restart")
+        and scene.chance(0.4)
+    ):
         path.restart = "fixed" if scene.has("fixed restart index") and scene.chance() else "chosen"
     return path
 
@@ -131,7 +147,9 @@ class Mixture:
             return
         for kind in (gl.TYPE_4D_COLOR_TEXTURE, scene.pick(*TYPES)):
             small = self.wild and scene.chance(0.08)
-            with scene.feedback(kind, scene.rng.randint(1, 900) if small else ROOMY * (1 + 5 * self.wild)):
+            with scene.feedback(
+                kind, scene.rng.randint(1, 900) if small else ROOMY * (1 + 5 * self.wild)
+            ):
                 self._fill_pass(draws)
             draws //= 3
 
@@ -139,7 +157,9 @@ class Mixture:
         scene = self.scene
         if scene.chance(0.8):
             size = 10 ** scene.real(-2, 3) if self.wild and scene.chance(0.2) else 1
-            view.projection(scene, perspective=scene.chance(0.6), size=size, pick=scene.chance(0.08))
+            view.projection(
+                scene, perspective=scene.chance(0.6), size=size, pick=scene.chance(0.08)
+            )
             view.modelview(scene, scene.pick(0, 1, 2, 3) if size >= 1 else 0)
         scene.homogeneous = scene.chance(0.15)
         scene.color_range = scene.pick((0, 1), (0, 1), (-0.5, 1.5))
@@ -178,7 +198,9 @@ class Mixture:
 
     def _draw_something(self, in_list: bool = False) -> None:
         scene = self.scene
-        place = scene.pick(*[Place.INSIDE] * 4, Place.ACROSS, Place.ACROSS, Place.SCATTERED, Place.AROUND)
+        place = scene.pick(
+            *[Place.INSIDE] * 4, Place.ACROSS, Place.ACROSS, Place.SCATTERED, Place.AROUND
+        )
         roll = scene.rng.random()
         if roll < 0.12:
             drawing.raster_record(scene, place)

@@ -77,7 +77,9 @@ def around_failure(scene: Scene, mode: int, failing: Callable[[], object]) -> No
 @contextmanager
 def compiling(scene: Scene, name: int, mode: int = gl.COMPILE) -> Iterator[None]:
     scene.do("NewList", name, mode)
+    scene.compiling = True
     yield
+    scene.compiling = False
     scene.do("EndList")
 
 
@@ -101,7 +103,9 @@ _EXAMPLES: dict[str, tuple[Any, ...]] = {
     "Rect": (0, 0, 1, 1),
     "Rectv": ([0, 0], [1, 1]),
     "MatrixMode": (gl.PROJECTION,),
-    **dict.fromkeys(("LoadMatrix", "MultMatrix", "LoadTransposeMatrix", "MultTransposeMatrix"), (_SHIFTED,)),
+    **dict.fromkeys(
+        ("LoadMatrix", "MultMatrix", "LoadTransposeMatrix", "MultTransposeMatrix"), (_SHIFTED,)
+    ),
     "Scale": (0.5, 0.5, 0.5),
     "Rotate": (30, 0, 0, 1),
     **dict.fromkeys(("Ortho", "Frustum"), (-2, 2, -2, 2, 1, 3)),
@@ -169,7 +173,9 @@ def example_call(scene: Scene, command: Command) -> None:
     parameters = inputs_of(command)
     examples = _EXAMPLES.get(command.rule, (1,) * len(parameters))
     args = [
-        [value] * (parameter.length or 1) if parameter.is_array and not isinstance(value, list) else value
+        [value] * (parameter.length or 1)
+        if parameter.is_array and not isinstance(value, list)
+        else value
         for parameter, value in zip(parameters, examples, strict=True)
     ]
     scene.do(command.name.removeprefix("gl"), *args)

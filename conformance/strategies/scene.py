@@ -43,6 +43,7 @@ class Scene:
         self._draw = draw
         self.calls: list[Call] = []
         self.selecting = False
+        self.compiling = False
         self.attributes = {"color", "texcoord"}  # what varies from vertex to vertex
         self.homogeneous = False  # whether vertices get a w other than 1
         self.color_range = (0.0, 1.0)
@@ -146,14 +147,14 @@ def scenes(
     avoided: frozenset[str] = frozenset(),
     salt: str = "",
     turns: Iterator[int] | None = None,
-) -> st.SearchStrategy[Stream]:
-    """A Hypothesis strategy for the streams that ``build`` makes."""
+) -> st.SearchStrategy[Scene]:
+    """A Hypothesis strategy for the scenes that ``build`` fills."""
 
     @st.composite
-    def streams(draw: st.DrawFn) -> Stream:
+    def filled(draw: st.DrawFn) -> Scene:
         rng = random.Random(salt.encode() + draw(st.binary(min_size=8, max_size=8)))
         scene = Scene(rng, capabilities, avoided, next(turns) if turns else rng.randrange(60), draw)
         build(scene)
-        return scene.stream
+        return scene
 
-    return streams()
+    return filled()

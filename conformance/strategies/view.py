@@ -18,7 +18,10 @@ def matrix_step(scene: Scene, name: str | None = None) -> None:
     if name == "Translate":
         scene.do(name + suffix, *scene.reals(3, -1, 1))
     elif name == "Rotate":
-        axis = scene.pick(scene.direction() * scene.real(0.5, 3), np.eye(3)[scene.pick(0, 1, 2)] * scene.pick(1, -2))
+        axis = scene.pick(
+            scene.direction() * scene.real(0.5, 3),
+            np.eye(3)[scene.pick(0, 1, 2)] * scene.pick(1, -2),
+        )
         scene.do(name + suffix, scene.real(-200, 200), *axis)
     elif name == "Scale":
         scene.do(name + suffix, *(scene.real(0.6, 1.6) * scene.pick(1, 1, -1) for _ in range(3)))
@@ -69,7 +72,15 @@ def viewport(scene: Scene) -> None:
 
 def depth_range(scene: Scene, kind: int | None = None) -> None:
     low, high = scene.real(0.05, 0.4), scene.real(0.6, 0.95)
-    ranges = [(high, low), (low, high), (1, 0), (-low, high), (low, 1 + low), (1 + low, -low), (low, low)]
+    ranges = [
+        (high, low),
+        (low, high),
+        (1, 0),
+        (-low, high),
+        (low, 1 + low),
+        (1 + low, -low),
+        (low, low),
+    ]
     scene.do("DepthRange", *(scene.pick(*ranges) if kind is None else ranges[kind % len(ranges)]))
 
 
@@ -101,7 +112,9 @@ def polygon_modes(scene: Scene, front: int | None = None, back: int | None = Non
 
 def polygon_offset(scene: Scene) -> None:
     scene.enable(gl.POLYGON_OFFSET_FILL, gl.POLYGON_OFFSET_LINE, gl.POLYGON_OFFSET_POINT)
-    scene.do("PolygonOffset", scene.pick(0, scene.real(-3, 3)), scene.pick(1, -1) * scene.real(2e4, 2e5))
+    scene.do(
+        "PolygonOffset", scene.pick(0, scene.real(-3, 3)), scene.pick(1, -1) * scene.real(2e4, 2e5)
+    )
 
 
 def clip_control(scene: Scene, offset: int = 0) -> None:

@@ -90,7 +90,9 @@ def test_vertices_behind_the_eye(scene: Scene) -> None:
             drawing.immediate(scene, mode, vertices)
         scene.do("RasterPos3f", *behind.position[:3])
         drawing.raster_command(scene)
-        scene.do("RasterPos4f", *(-value for value in geometry.vertices(scene, gl.POINTS)[0].position))
+        scene.do(
+            "RasterPos4f", *(-value for value in geometry.vertices(scene, gl.POINTS)[0].position)
+        )
         drawing.raster_command(scene)
         drawing.sample(scene, [Place.AROUND])
 

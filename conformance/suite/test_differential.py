@@ -6,7 +6,9 @@ from conformance.bench import holds
 from conformance.strategies import Scene
 from conformance.strategies.mixed import Mixture
 
-with_and_without_newer_features = pytest.mark.parametrize("newer", [False, True], ids=["classic", "newer"])
+with_and_without_newer_features = pytest.mark.parametrize(
+    "newer", [False, True], ids=["classic", "newer"]
+)
 
 
 @pytest.mark.parametrize("part", range(3))

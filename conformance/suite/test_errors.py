@@ -25,7 +25,9 @@ def test_unknown_type(scene: Scene, mode: int) -> None:
 @holds("error.negative-size", weight=2)
 def test_negative_size(scene: Scene, mode: int) -> None:
     size = scene.cycle((-1, scene.draw(st.integers(-(2**31), -2)), -(2**31)))
-    protocol.around_failure(scene, mode, lambda: scene.do("FeedbackBuffer", size, scene.pick(*TYPES)))
+    protocol.around_failure(
+        scene, mode, lambda: scene.do("FeedbackBuffer", size, scene.pick(*TYPES))
+    )
 
 
 @in_each_mode
@@ -39,7 +41,9 @@ def test_unknown_mode(scene: Scene, mode: int) -> None:
 @holds("error.rebind", weight=3)
 def test_rebinding_in_feedback_mode(scene: Scene) -> None:
     size = scene.cycle((500, 0, 3))
-    protocol.around_failure(scene, gl.FEEDBACK, lambda: scene.do("FeedbackBuffer", size, scene.pick(*TYPES)))
+    protocol.around_failure(
+        scene, gl.FEEDBACK, lambda: scene.do("FeedbackBuffer", size, scene.pick(*TYPES))
+    )
 
 
 @holds("error.rebind", weight=1)
@@ -127,7 +131,12 @@ def test_pipeline_errors_during_a_pass(scene: Scene) -> None:
 
 @holds("error.bad-type", "error.negative-size", "error.bad-mode", weight=2)
 def test_the_first_of_several_errors_is_kept(scene: Scene) -> None:
-    mistakes = [("FeedbackBuffer", -1, gl.TYPE_2D), ("FeedbackBuffer", 4, 0), ("FeedbackBuffer", -1, 0), ("RenderMode", 0)]
+    mistakes = [
+        ("FeedbackBuffer", -1, gl.TYPE_2D),
+        ("FeedbackBuffer", 4, 0),
+        ("FeedbackBuffer", -1, 0),
+        ("RenderMode", 0),
+    ]
     for name, *args in scene.shuffled(mistakes)[:2]:
         scene.do(str(name), *args)
     with scene.feedback():

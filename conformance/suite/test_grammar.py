@@ -57,7 +57,9 @@ def test_pixel_commands_of_any_size_and_kind(scene: Scene) -> None:
 
 @holds("marker.value", weight=2)
 def test_markers_come_back_bit_for_bit(scene: Scene) -> None:
-    drawn = scene.draw(st.lists(st.floats(width=32, allow_nan=False, allow_infinity=False), max_size=20))
+    drawn = scene.draw(
+        st.lists(st.floats(width=32, allow_nan=False, allow_infinity=False), max_size=20)
+    )
     tokens = (*grammar.VERTEX_COUNTS, gl.POLYGON_TOKEN)
     with scene.feedback(scene.cycle(TYPES)):
         for value in scene.shuffled((*drawn, *tokens, *AWKWARD_MARKERS, *AWKWARD_MARKERS[:3])):

@@ -6,7 +6,9 @@ from conformance.bench import Bench, case
 from conformance.deviations import DEVIATIONS
 
 
-@pytest.mark.parametrize("name", [case(name, name, clause=each.clause) for name, each in DEVIATIONS.items()])
+@pytest.mark.parametrize(
+    "name", [case(name, name, clause=each.clause) for name, each in DEVIATIONS.items()]
+)
 def test_deviation(bench: Bench, name: str) -> None:
     investigator = bench.investigator
     if not investigator.can_probe(name):

@@ -70,8 +70,14 @@ def test_a_list_is_drawn_under_the_state_at_its_call(scene: Scene) -> None:
     with protocol.compiling(scene, 1):
         for mode in scene.shuffled(geometry.ALL_MODES):
             protocol.keep_apart(scene)
-            path = ArrayPath(scene.pick("DrawArrays", "DrawElements")) if scene.chance(0.3) else drawing.immediate
-            drawing.primitive(scene, mode, scene.pick(Place.INSIDE, Place.INSIDE, Place.ACROSS), path=path)
+            path = (
+                ArrayPath(scene.pick("DrawArrays", "DrawElements"))
+                if scene.chance(0.3)
+                else drawing.immediate
+            )
+            drawing.primitive(
+                scene, mode, scene.pick(Place.INSIDE, Place.INSIDE, Place.ACROSS), path=path
+            )
         view.matrix_step(scene, "Rotate")
     with scene.feedback():
         scene.do("CallList", 1)

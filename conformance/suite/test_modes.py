@@ -20,7 +20,9 @@ class ModeMachine(RuleBasedStateMachine):
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self.bench = bench
-        self.scene = Scene(random.Random(bench.salt), bench.capabilities, bench.investigator.avoided)
+        self.scene = Scene(
+            random.Random(bench.salt), bench.capabilities, bench.investigator.avoided
+        )
 
     @initialize(bound=st.sampled_from([True, True, False]))
     def start(self, bound: bool) -> None:

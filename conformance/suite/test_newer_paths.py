@@ -14,7 +14,10 @@ PLACES = (Place.INSIDE, Place.ACROSS, Place.INSIDE, Place.SCATTERED)
 
 
 def in_both_modes(clause: str) -> Any:
-    modes = [case("feedback", None, clause=clause), case("selection", None, clause=f"select.{clause}")]
+    modes = [
+        case("feedback", None, clause=clause),
+        case("selection", None, clause=f"select.{clause}"),
+    ]
     return pytest.mark.parametrize("_mode", modes)
 
 
@@ -22,7 +25,9 @@ def draw_by(scene: Scene, *paths: ArrayPath) -> None:
     with scene.selection() if scene.selecting else scene.feedback():
         for number, mode in enumerate(scene.shuffled(geometry.ALL_MODES)):
             count = scene.pick(6, 8) if scene.selecting else None
-            drawing.primitive(scene, mode, scene.cycle(PLACES, number), count, scene.cycle(paths, number))
+            drawing.primitive(
+                scene, mode, scene.cycle(PLACES, number), count, scene.cycle(paths, number)
+            )
 
 
 @in_both_modes("newer.framebuffer")
@@ -46,13 +51,17 @@ def test_framebuffer_object(scene: Scene, _mode: None) -> None:
 @holds(needs="buffer objects")
 def test_vertex_buffer(scene: Scene, _mode: None) -> None:
     formats = arrays.any_formats(scene)
-    draw_by(scene, *(ArrayPath(name, formats, vertex_buffer=True) for name in list(arrays.FEATURES)[:3]))
+    draw_by(
+        scene, *(ArrayPath(name, formats, vertex_buffer=True) for name in list(arrays.FEATURES)[:3])
+    )
 
 
 @in_both_modes("newer.index-buffer")
 @holds(needs="buffer objects", weight=0.75)
 def test_index_buffer(scene: Scene, _mode: None) -> None:
-    draw_by(scene, *(ArrayPath("DrawElements", None, both, index_buffer=True) for both in (False, True)))
+    draw_by(
+        scene, *(ArrayPath("DrawElements", None, both, index_buffer=True) for both in (False, True))
+    )
 
 
 @in_both_modes("newer.range-draw")
@@ -70,7 +79,9 @@ def test_multi_draw(scene: Scene, _mode: None) -> None:
 @in_both_modes("newer.base-vertex")
 @holds(needs="base vertex", weight=0.5)
 def test_base_vertex(scene: Scene, _mode: None) -> None:
-    draw_by(scene, *(ArrayPath("DrawElementsBaseVertex", None, both, both) for both in (False, True)))
+    draw_by(
+        scene, *(ArrayPath("DrawElementsBaseVertex", None, both, both) for both in (False, True))
+    )
 
 
 @in_both_modes("newer.instanced")
@@ -87,15 +98,17 @@ def test_instances(scene: Scene, _mode: None) -> None:
 def test_indirect_draw(scene: Scene, _mode: None) -> None:
     names = ["DrawArraysIndirect", "DrawElementsIndirect"]
     names += ["MultiDrawArraysIndirect"] * scene.has("multiple indirect draws")
-    if "indirect-draw" not in scene.avoided:
-        draw_by(scene, *(ArrayPath(name) for name in names))
+    draw_by(scene, *(ArrayPath(name) for name in names))
 
 
 @in_both_modes("newer.restart")
 @holds(needs="primitive restart", weight=0.75)
 def test_primitive_restart(scene: Scene, _mode: None) -> None:
     kinds = ["chosen"] + ["fixed"] * scene.has("fixed restart index")
-    draw_by(scene, *(ArrayPath("DrawElements", restart=kind, index_buffer=scene.chance()) for kind in kinds))
+    draw_by(
+        scene,
+        *(ArrayPath("DrawElements", restart=kind, index_buffer=scene.chance()) for kind in kinds),
+    )
 
 
 @holds("newer.provoking-vertex", needs="provoking vertex")

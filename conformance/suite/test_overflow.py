@@ -19,7 +19,9 @@ LENGTHS = {"marker": (2, 0), "triangle": (2, 3), "line-strip": (2, 4), "quad": (
 )
 @holds("overflow.prefix", "overflow.bounds", "overflow.result", "overflow.exact-fit")
 def test_every_size(scene: Scene, feedback_type: int) -> None:
-    kinds = [scene.cycle(tuple(protocol.RECORDS), scene.turn + 2 * feedback_type + i) for i in (0, 1)]
+    kinds = [
+        scene.cycle(tuple(protocol.RECORDS), scene.turn + 2 * feedback_type + i) for i in (0, 1)
+    ]
     for kind in scene.shuffled(kinds):
         protocol.RECORDS[kind](scene)
     content, scene.calls = scene.calls, []

@@ -42,7 +42,9 @@ def test_client_arrays(scene: Scene, command: str, index_type: int | None) -> No
         coloring.lighting(scene)
         coloring.light(scene)
     with scene.feedback():
-        drawing.primitives(scene, places=PLACES, path=ArrayPath(command, formats, index_type=index_type))
+        drawing.primitives(
+            scene, places=PLACES, path=ArrayPath(command, formats, index_type=index_type)
+        )
 
 
 @holds("path.draw-elements", weight=0.25)
@@ -50,7 +52,11 @@ def test_indices_that_need_their_top_bit(scene: Scene) -> None:
     """With an index repeated, too. The large arrays are zero but for the elements that are used."""
     with scene.feedback(gl.TYPE_2D):
         scene.do("EnableClientState", gl.VERTEX_ARRAY)
-        for kind, dtype, top in ((gl.UNSIGNED_BYTE, "uint8", 255), (gl.UNSIGNED_SHORT, "uint16", 65535), (gl.UNSIGNED_INT, "uint32", 65600)):
+        for kind, dtype, top in (
+            (gl.UNSIGNED_BYTE, "uint8", 255),
+            (gl.UNSIGNED_SHORT, "uint16", 65535),
+            (gl.UNSIGNED_INT, "uint32", 65600),
+        ):
             indices = [top, 3, top // 2 + 5, top, top - 9, 3]
             table = np.zeros((top + 1, 2))
             table[indices] = np.reshape(scene.reals(12, -0.9, 0.9), (6, 2))

@@ -14,7 +14,11 @@ from reference import assembly, gl
 @holds()
 def test_mode(scene: Scene, mode: int) -> None:
     with scene.feedback(scene.cycle(TYPES[::-1])):
-        for count in (*scene.shuffled((2, 3, 4)), scene.rng.randint(5, 9), scene.rng.randint(10, 24)):
+        for count in (
+            *scene.shuffled((2, 3, 4)),
+            scene.rng.randint(5, 9),
+            scene.rng.randint(10, 24),
+        ):
             drawing.primitive(scene, mode, count=count)
 
 
@@ -40,7 +44,11 @@ def test_values_without_any_transformation(scene: Scene) -> None:
 
 
 @pytest.mark.parametrize(
-    "kind", [case("rgba", "RGBA", clause="vertex.color"), case("index", "colour index", clause="vertex.index")]
+    "kind",
+    [
+        case("rgba", "RGBA", clause="vertex.color"),
+        case("index", "colour index", clause="vertex.index"),
+    ],
 )
 @holds()
 def test_current_values_last_until_they_are_set_again(scene: Scene, kind: str) -> None:

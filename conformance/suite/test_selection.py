@@ -46,7 +46,9 @@ def test_records_follow_the_name_stack(scene: Scene) -> None:
     for _ in range(20):
         for _ in range(scene.pick(0, 1, 1, 3)):
             scene.pick(hit, hit, miss)(scene)
-        command = scene.pick("PushName", "PushName", "InitNames", *["PopName", "LoadName"] * 2 * bool(depth))
+        command = scene.pick(
+            "PushName", "PushName", "InitNames", *["PopName", "LoadName"] * 2 * bool(depth)
+        )
         repeated = names[0] if scene.chance(0.3) else scene.pick(*names)
         scene.do(command, *[repeated] * (command in ("PushName", "LoadName")))
         depth = {"PushName": depth + 1, "PopName": depth - 1, "InitNames": 0}.get(command, depth)
@@ -134,7 +136,9 @@ def test_clipping(scene: Scene) -> None:
         view.user_plane(scene, scene.rng.randrange(6))
     scene.do("PointSize", 30)
     with scene.selection():
-        drawing.primitives(scene, geometry.ALL_MODES * 2, (Place.ACROSS, Place.SCATTERED, Place.AROUND))
+        drawing.primitives(
+            scene, geometry.ALL_MODES * 2, (Place.ACROSS, Place.SCATTERED, Place.AROUND)
+        )
 
 
 @holds("select.cull")
@@ -143,7 +147,9 @@ def test_culling(scene: Scene) -> None:
     with scene.selection():
         for face in FACES:
             view.culling(scene, face)
-            drawing.primitives(scene, (gl.POINTS, gl.LINES, gl.TRIANGLES, gl.TRIANGLES, gl.QUADS, gl.POLYGON))
+            drawing.primitives(
+                scene, (gl.POINTS, gl.LINES, gl.TRIANGLES, gl.TRIANGLES, gl.QUADS, gl.POLYGON)
+            )
 
 
 @holds("select.polygon-mode")
@@ -258,7 +264,9 @@ def test_queries(scene: Scene) -> None:
         protocol.query_selection(scene)
 
 
-@pytest.mark.parametrize("how", [gl.COMPILE, gl.COMPILE_AND_EXECUTE], ids=["compile", "compile-and-execute"])
+@pytest.mark.parametrize(
+    "how", [gl.COMPILE, gl.COMPILE_AND_EXECUTE], ids=["compile", "compile-and-execute"]
+)
 @holds("select.lists")
 def test_display_lists(scene: Scene, how: int) -> None:
     with protocol.compiling(scene, 1, how):

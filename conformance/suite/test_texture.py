@@ -12,7 +12,10 @@ PLACES = (Place.INSIDE, Place.INSIDE, Place.ACROSS)
 
 @pytest.mark.parametrize(
     "mode",
-    [case(clause.removeprefix("texgen."), mode, clause=clause) for mode, clause in bearing.TEXGEN.items()],
+    [
+        case(clause.removeprefix("texgen."), mode, clause=clause)
+        for mode, clause in bearing.TEXGEN.items()
+    ],
 )
 @holds(needs="OpenGL 1.3", weight=0.75)
 def test_generation(scene: Scene, mode: int) -> None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reference import bearing, gl, lighting, transform, vertices
-from reference.bounded import PRECISION, either, exact, given, joined, unknown
+from reference.bounded import PRECISION, either, exact, given, joined
 from reference.client import require_bytes
 from reference.errors import Refused
 from reference.expectation import FeedbackPass, PixelRead, SelectionPass, Single
@@ -42,12 +42,12 @@ def raster_pos(context: Context, values: Values) -> None:
     point = vertices.from_commands([with_current_values(context, padded(values.numbers))])
     draw = context.make_draw(gl.POINTS, point, context.call, sets_raster_position=True)
     batch = context.batch_type(draw)
-    kinds = {type(shape) for shape in batch.shapes(0)}
-    valid = None if Region in kinds or len(kinds) > 1 else Record in kinds
-    vertex = unknown(*batch.vertices[0].value.shape) if Region in kinds else batch.vertices[0]
+    shapes = batch.shapes(0)
+    if isinstance(shapes[0], Region):
+        shapes = [Record((), shapes[0].vertices), Nothing()]
     own = dict.fromkeys(_ASPECTS[:3], "raster.position")
     clauses = {a: (own.get(a, "raster.attributes"), *batch.clauses[a]) for a in _ASPECTS}
-    context.state.raster = Raster(valid, vertex, batch.columns, clauses)
+    context.state.raster = Raster(shapes, batch.columns, clauses)
     context.select(gl.POINTS, point, context.call, raster=True)
     context.note_selection("select.raster")
 
@@ -69,7 +69,9 @@ def window_pos(context: Context, values: Values) -> None:
     finished = either(finished, literal)
     vertex = joined([position, finished, current["texcoord"] * exact(1)])
     columns = Columns((Reading(4),), (Reading(4 + capabilities.color_size),))
-    state.raster = Raster(True, vertex, columns, dict.fromkeys(_ASPECTS, ("raster.window-pos",)))
+    state.raster = Raster(
+        [Record((), vertex)], columns, dict.fromkeys(_ASPECTS, ("raster.window-pos",))
+    )
     if isinstance(context.current_pass, SelectionPass):
         context.current_pass.groups[-1].window_depths.append(position[:, 2])
         context.current_pass.groups[-1].call = context.call
@@ -81,8 +83,12 @@ def _report(context: Context, token: int, clause: str) -> None:
     if context.state.framebuffer:
         framebuffers.depth_bits(context)
     if isinstance(current, FeedbackPass):
-        shapes: list[Shape] = [Record((token,), raster.vertex)] * (raster.valid is not False)
-        shapes += [Nothing(clauses=("raster.invalid",))] * (raster.valid is not True)
+        shapes = [
+            replace(shape, tokens=(token,))
+            if isinstance(shape, Record)
+            else replace(shape, clauses=("raster.invalid", *shape.clauses))
+            for shape in raster.shapes
+        ]
         route = tuple(c for c in context.clauses_in_force() if c.startswith(("list.", "state.a")))
         clauses = {a: (*raster.clauses.get(a, ("raster.position",)), *route) for a in _ASPECTS}
         clauses[bearing.RECORD] = (*route, clause)
@@ -124,11 +130,18 @@ def bitmap(context: Context, x_move: float, y_move: float) -> None:
     """The record holds the position before the move."""
     _report(context, gl.BITMAP_TOKEN, "token.bitmap")
     raster = context.state.raster
-    if raster.valid is not False and (x_move or y_move):
-        vertex = joined([raster.vertex[:, :2] + given([x_move, y_move]), raster.vertex[:, 2:]])
-        before = raster.clauses.get(bearing.POSITION, ())
-        moved = {bearing.POSITION: tuple(dict.fromkeys(("raster.advance", *before)))}
-        context.state.raster = replace(raster, vertex=vertex, clauses={**raster.clauses, **moved})
+    if x_move or y_move:
+        before = raster.clauses.get(bearing.POSITION, ("raster.position",))
+        clauses = {bearing.POSITION: tuple(dict.fromkeys(("raster.advance", *before)))}
+        shapes = [_moved(shape, x_move, y_move) for shape in raster.shapes]
+        context.state.raster = Raster(shapes, raster.columns, {**raster.clauses, **clauses})
+
+
+def _moved(shape: Shape, x: float, y: float) -> Shape:
+    if not isinstance(shape, Record):
+        return shape
+    position = shape.vertices[:, :2] + given([x, y])
+    return replace(shape, vertices=joined([position, shape.vertices[:, 2:]]))
 
 
 @dereferencing("DrawPixels")

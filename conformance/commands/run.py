@@ -1,0 +1,37 @@
+"""``glfeedback run``: the suite through pytest, whatever the current folder holds."""
+
+import argparse
+import os
+from pathlib import Path
+
+import pytest
+
+from conformance import options
+
+PACKAGE = Path(__file__).resolve().parents[1]
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_options(parser.add_argument, *options.OPTIONS)
+    parser.epilog = "Other options go to pytest: -k EXPRESSION, -x, -n N, --junitxml FILE, -v."
+
+
+def run(arguments: argparse.Namespace) -> int:
+    words = [_installed(word) for word in arguments.words]
+    named_tests = words != arguments.words
+    os.environ.pop("PYTEST_ADDOPTS", None)  # it is meant for the user's own tests
+    return int(
+        pytest.main(
+            [
+                *([] if named_tests else [str(PACKAGE / "suite")]),
+                *("-c", str(PACKAGE / "suite.ini"), "--rootdir", str(PACKAGE.parent)),
+                *("--noconftest", "-p", "conformance.plugin", "-p", "no:cacheprovider"),
+                *words,
+            ]
+        )
+    )
+
+
+def _installed(word: str) -> str:
+    """A test id, as results give it, names that test wherever the suite is installed."""
+    return str(PACKAGE.parent / word) if word.startswith("conformance/suite/") else word

@@ -1,0 +1,147 @@
+"""Signatures of bugs in display lists, arrays and evaluators, and of crashes."""
+
+from conformance.deviations.signature import LayeredContext, signature
+from reference import gl
+from reference.expectation import Raised
+from reference.rules import Step
+from reference.state import State
+from reference.stream import Call
+from reference.vertices import Vertices
+
+CRASH = ("crash",)
+WRONG_OUTPUT = (
+    *("missing", "extra", "records", "position", "depth", "w", "color", "texture", "token"),
+    *("marker", "winding", "overflow", "hit missing", "hit extra", "hit depth", "hit names"),
+)
+
+
+@signature("list-empty-bitmap")
+class ListEmptyBitmap(LayeredContext):
+    def issue(self, call: Call) -> None:
+        if call.name != "glBitmap" or self.lists.open is None or min(call.args[:2]) > 0:
+            super().issue(call)
+            return
+        self.note("list-empty-bitmap")
+        self.expectation.events.append(
+            Raised(self.call, frozenset({gl.OUT_OF_MEMORY}), ("error.none",))
+        )
+
+
+@signature("mesh-of-triangles")
+class MeshOfTriangles(LayeredContext):
+    in_mesh = False
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        self.in_mesh = step.rule == "EvalMesh2"
+        super().execute(step, compiled_at)
+
+    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
+        if self.in_mesh and mode == gl.QUAD_STRIP and self.current_pass:
+            self.note("mesh-of-triangles")
+            mode = gl.TRIANGLE_STRIP
+        super().draw(mode, vertices, call)
+
+
+@signature("mesh-initial-grid")
+class MeshInitialGrid(LayeredContext):
+    """Until glMapGrid is called, a mesh's step is zero."""
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        name = {"EvalMesh1": "grid1", "EvalMesh2": "grid2"}.get(step.rule)
+        if name is None or getattr(self.state, name) is not getattr(State, name):
+            super().execute(step, compiled_at)
+            return
+        self.note("mesh-initial-grid")
+        setattr(self.state, name, ((1, 0.0, 0.0),) * len(getattr(State, name)))
+        super().execute(step, compiled_at)
+        setattr(self.state, name, getattr(State, name))
+
+
+@signature("list-draws-late")
+class ListDrawsLate(LayeredContext):
+    """Under GL_COMPILE_AND_EXECUTE, primitives wait for the next other command that is compiled."""
+
+    waiting: list[tuple[int, Vertices, int, dict[str, None]]]
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.waiting = []
+
+    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
+        if self.lists.open is not None and not self.lists.depth:
+            self.waiting.append((mode, vertices, call, self.route))
+        else:
+            super().draw(mode, vertices, call)
+
+    def issue(self, call: Call) -> None:
+        if self.waiting:
+            command = call.command
+            draws = command.name.startswith(
+                ("glBegin", "glRect", "glDrawA", "glDrawE", "glDrawR", "glMultiD")
+            )
+            gathers = draws or (command.per_vertex and not command.rule.startswith("CallList"))
+            if call.name == "glRenderMode":
+                self.note("list-draws-late")
+            elif call.name == "glEndList" or not (gathers or command.immediate):
+                route = self.route
+                for mode, vertices, number, self.route in self.waiting:
+                    super().draw(mode, vertices, number)
+                self.waiting, self.route = [], route
+        super().issue(call)
+
+
+class _MixedList(LayeredContext):
+    """Primitives of different modes in a list, with no other command between, are drawn as one."""
+
+    last_mode: int | None = None
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        drawing = step.per_vertex or step.rule in ("Begin", "Draw", "Rect", "Rectv")
+        if compiled_at is None or step.rule == "CallList" or not drawing:
+            self.last_mode = None if self.lists.open is None or not drawing else self.last_mode
+        super().execute(step, compiled_at)
+
+    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
+        listed = self.lists.depth or self.lists.open is not None
+        if listed and self.current_pass and self.last_mode not in (None, mode):
+            self.on_mixed_modes()
+        self.last_mode = mode if listed else None
+        super().draw(mode, vertices, call)
+
+    def on_mixed_modes(self) -> None:
+        pass
+
+
+@signature("list-crash")
+class ListCrash(_MixedList):
+    def on_mixed_modes(self) -> None:
+        super().on_mixed_modes()
+        self.note("list-crash", CRASH)
+
+
+@signature("list-loses-primitives")
+class ListLosesPrimitives(_MixedList):
+    def on_mixed_modes(self) -> None:
+        super().on_mixed_modes()
+        self.note("list-loses-primitives", WRONG_OUTPUT)
+
+
+@signature("half-float-element")
+class HalfFloatElement(LayeredContext):
+    """Compiling a draw into a list reads its arrays element by element too."""
+
+    compiled = False
+
+    def issue(self, call: Call) -> None:
+        draws = "Draw" in call.name and call.name != "glDrawPixels"
+        if call.name == "glArrayElement" or (draws and self.lists.open is not None):
+            arrays = self.client.arrays
+            if any(
+                arrays.pointers[key].dtype == "float16"
+                for key in arrays.enabled & arrays.pointers.keys()
+            ):
+                self.note("half-float-element", CRASH + WRONG_OUTPUT)
+                self.compiled |= self.lists.open is not None
+        elif self.compiled and call.name.startswith("glCallList"):
+            self.note("half-float-element", CRASH + WRONG_OUTPUT)
+        super().issue(call)

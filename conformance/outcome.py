@@ -1,0 +1,38 @@
+"""The status of one test, from its findings, the strictness and the user's baseline."""
+
+from dataclasses import replace
+
+from reports import results as statuses
+from reports.results import BASELINED, KNOWN, NEW, Finding, Results
+
+
+def failure_status(findings: list[Finding]) -> str:
+    kinds = {finding.kind for finding in findings}
+    if "crash" in kinds:
+        return statuses.CRASH
+    return statuses.TIMEOUT if "timeout" in kinds else statuses.FAIL
+
+
+def status_of(
+    results: Results, clauses: tuple[str, ...], listed: str | None, skip_reason: str
+) -> tuple[str, list[Finding]]:
+    """The status, and the findings that it is due to. Those that the baseline lists are marked.
+
+    A known deviation counts against the tests of its own clause, not every test that meets it.
+    """
+    new = results.with_status(NEW)
+    known = [finding for finding in results.with_status(KNOWN) if finding.clause in clauses]
+    failing = new or (known if results.strict else [])
+    if failing:
+        if listed not in (failure_status(failing), statuses.EXPECTED_FAIL) or (
+            listed == statuses.EXPECTED_FAIL and known and new
+        ):
+            return failure_status(failing), failing
+        results.findings = [
+            replace(finding, status=BASELINED) if finding in new else finding
+            for finding in results.findings
+        ]
+        return statuses.EXPECTED_FAIL, failing
+    if known:
+        return statuses.EXPECTED_FAIL, known
+    return statuses.SKIP if skip_reason else statuses.PASS, []

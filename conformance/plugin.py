@@ -1,0 +1,146 @@
+"""The pytest plugin: options, the ``bench`` fixture, and the outcome of each test."""
+
+import tempfile
+from collections.abc import Generator, Iterator
+from pathlib import Path
+
+import pytest
+from hypothesis.configuration import set_hypothesis_home_dir
+
+from conformance import options
+from conformance.bench import Bench
+from conformance.drivers import DriverUnavailable, open_driver
+from conformance.investigation import Investigator
+from conformance.outcome import status_of
+from conformance.session import Recorder
+from reference.clauses import CLAUSES
+from reference.errors import InputError
+from reports import results as statuses
+from reports.baseline import read_baseline
+from reports.storage import to_json
+from reports.terminal import format_finding
+
+SUITE = Path(__file__).resolve().parent / "suite"
+BENCH = pytest.StashKey[Bench]()
+INVESTIGATOR = pytest.StashKey[Investigator]()
+BASELINE = pytest.StashKey[dict[str, str]]()
+
+
+def pytest_addoption(parser: pytest.Parser) -> None:
+    options.add_options(parser.getgroup("glfeedback").addoption, *options.OPTIONS)
+
+
+def _runs_the_suite(config: pytest.Config) -> bool:
+    """The project's own tests load this plugin too, and need no driver from it."""
+    for argument in config.args:
+        path = (config.invocation_params.dir / argument.partition("::")[0]).resolve()
+        if path.is_relative_to(SUITE) or SUITE.is_relative_to(path):
+            return True
+    return False
+
+
+def pytest_configure(config: pytest.Config) -> None:
+    config.addinivalue_line("markers", "clauses(*ids): the clauses that a test is a test of")
+    home = tempfile.TemporaryDirectory(prefix="glfeedback-", ignore_cleanup_errors=True)
+    config.add_cleanup(home.cleanup)
+    set_hypothesis_home_dir(home.name)  # not the user's folder
+    if worker_input := getattr(config, "workerinput", None):
+        config.option.gl_seed = worker_input["gl_seed"]  # "random" must be one seed for all
+
+
+@pytest.hookimpl(optionalhook=True)
+def pytest_configure_node(node: object) -> None:
+    node.workerinput["gl_seed"] = node.config.option.gl_seed  # type: ignore[attr-defined]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session: pytest.Session) -> None:
+    config = session.config
+    if not _runs_the_suite(config) or config.option.collectonly:
+        return
+    try:
+        baseline = config.option.gl_baseline
+        config.stash[BASELINE] = read_baseline(baseline) if baseline else {}
+        driver = open_driver(options.driver_options(config.option))
+        config.add_cleanup(driver.close)
+        investigator = config.stash[INVESTIGATOR] = Investigator(driver)
+        if not hasattr(config, "workerinput"):
+            config.pluginmanager.register(Recorder(config, investigator, config.stash[BASELINE]))
+    except (InputError, DriverUnavailable) as error:
+        raise pytest.UsageError(str(error)) from None
+
+
+def name_of(item: pytest.Item) -> str:
+    """The test's id, which is the same in a checkout and installed."""
+    return f"conformance/suite/{item.path.name}::{item.name}"
+
+
+def clauses_of(item: pytest.Item) -> tuple[str, ...]:
+    marked = (clause for mark in item.iter_markers("clauses") for clause in mark.args)
+    return tuple(dict.fromkeys(marked))
+
+
+def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:
+    modes = options.chosen_modes(config.option)
+
+    def is_wanted(item: pytest.Item) -> bool:
+        clauses = clauses_of(item)
+        return not clauses or any(CLAUSES[clause].mode in modes for clause in clauses)
+
+    if unwanted := [item for item in items if not is_wanted(item)]:
+        config.hook.pytest_deselected(items=unwanted)
+        items[:] = filter(is_wanted, items)
+
+
+@pytest.fixture
+def bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
+    config, item = request.config, request.node
+    name, option = name_of(item), config.option
+    investigator = config.stash[INVESTIGATOR]
+    item.stash[BENCH] = Bench(
+        investigator, name, clauses_of(item), option.gl_profile, option.gl_seed
+    )
+    yield item.stash[BENCH]
+    del item.stash[BENCH]
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_call(item: pytest.Item) -> None:
+    if BENCH in item.stash and item.config.stash[BASELINE].get(name_of(item)) == statuses.SKIP:
+        pytest.skip("the baseline skips it")
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport(
+    item: pytest.Item, call: pytest.CallInfo[None]
+) -> Generator[None, pytest.TestReport, pytest.TestReport]:
+    """Decide the test's status, and send its results along with its report."""
+    report = yield
+    if call.when != "call" or BENCH not in item.stash:
+        return report
+    bench, config, name = item.stash[BENCH], item.config, name_of(item)
+    results = bench.results
+    if report.failed and not (
+        bench.new_findings and call.excinfo and call.excinfo.errisinstance(AssertionError)
+    ):
+        return report  # our own failure, which the session reports as such
+    results.strict = config.option.gl_strict
+    skip_reason = str(call.excinfo.value) if report.skipped and call.excinfo else ""
+    status, relevant = status_of(
+        results, bench.clauses, config.stash[BASELINE].get(name), skip_reason
+    )
+    findings = [finding.id for finding in results.findings]
+    test = statuses.TestResult(
+        name, status, report.duration, list(bench.clauses), findings, skip_reason
+    )
+    results.tests.append(test)
+    if status == statuses.EXPECTED_FAIL:
+        report.outcome, report.longrepr = "skipped", None
+        report.wasxfail = ", ".join(finding.id for finding in relevant)
+    elif status not in (statuses.PASS, statuses.SKIP):
+        report.outcome = "failed"
+        report.longrepr = "\n\n".join(
+            format_finding(each, results, config.option.gl_out) for each in relevant
+        )
+    report.gl_results = to_json(results)  # type: ignore[attr-defined]
+    return report

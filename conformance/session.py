@@ -1,0 +1,104 @@
+"""Collecting the results of all tests, in the one process that writes the reports."""
+
+import time
+from typing import Any
+
+import pytest
+
+from conformance import options
+from conformance.investigation import Investigator
+from reference.errors import InputError
+from reports import output, storage
+from reports.baseline import format_baseline
+from reports.results import CRASH, EXPECTED_FAIL, FAIL, KNOWN, PASS, TIMEOUT
+from reports.terminal import format_summary, printable
+
+SECONDS_BETWEEN_SAVES = 0.25
+_FINISHED = (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
+
+
+class Recorder:
+    def __init__(
+        self, config: pytest.Config, investigator: Investigator, baseline: dict[str, str]
+    ) -> None:
+        self.option, self.baseline = config.option, baseline
+        self.directory = config.invocation_params.dir / self.option.gl_out
+        self.results = results = investigator.new_results()
+        results.seeds, results.profile = [self.option.gl_seed], self.option.gl_profile
+        results.modes, results.strict = options.chosen_modes(self.option), self.option.gl_strict
+        self.started = self.saved = time.monotonic()
+        self.broken: list[str] = []  # tests in which the suite itself failed
+        self.whole_suite = not (self.option.keyword or self.option.markexpr or self.option.deselect)
+        self.whole_suite &= self.option.gl_mode == "both" and all(
+            a.endswith("suite") for a in config.args
+        )
+        output.prepare(self.directory)
+        output.write_progress(results, self.directory)
+        results.notes += investigator.steering_notes()
+
+    def pytest_report_header(self) -> str:
+        driver = self.results.driver
+        name = printable(f"{driver.renderer}, {driver.version}")
+        return f"driver: {name} ({driver.context}); profile {self.results.profile}, seed {self.option.gl_seed}"
+
+    def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
+        if data := getattr(report, "gl_results", None):
+            self.results.add(storage.from_json(data))
+            self.results.seconds = time.monotonic() - self.started
+            if report.failed or time.monotonic() - self.saved > SECONDS_BETWEEN_SAVES:
+                output.write_progress(self.results, self.directory)
+                self.saved = time.monotonic()
+        elif report.failed and report.nodeid.startswith("conformance/suite/"):
+            self.broken.append(report.nodeid)
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
+        results = self.results
+        stopped = session.shouldfail or session.shouldstop
+        results.complete = exitstatus in _FINISHED and not stopped and not self.broken
+        results.seconds = time.monotonic() - self.started
+        results.tests.sort(key=lambda test: test.name)
+        results.notes += [f"The suite itself failed in {name}." for name in self.broken]
+        results.notes += self._stale_entries()
+        try:
+            output.write_reports(results, self.directory)
+            if (path := self.option.gl_write_baseline) and results.complete:
+                storage.write_text(path, format_baseline(results))
+        except (OSError, InputError) as error:
+            results.notes.append(f"Could not write the results: {error}")
+            session.exitstatus = pytest.ExitCode.USAGE_ERROR
+            return
+        if self.broken:
+            session.exitstatus = pytest.ExitCode.INTERNAL_ERROR
+        elif exitstatus == pytest.ExitCode.OK and results.is_failure and not self.baseline:
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED
+        elif exitstatus == pytest.ExitCode.INTERRUPTED and stopped and results.is_failure:
+            session.exitstatus = pytest.ExitCode.TESTS_FAILED  # -x, with -n
+
+    def _stale_entries(self) -> list[str]:
+        ran = {test.name: test.status for test in self.results.tests}
+        notes = []
+        for name, listed in self.baseline.items():
+            if name not in ran:
+                if self.whole_suite and self.results.complete:
+                    notes.append(f"Stale baseline entry: there is no test {name}.")
+            elif listed in (FAIL, CRASH, TIMEOUT, EXPECTED_FAIL) and self._passes(
+                name, ran[name], listed
+            ):
+                notes.append(
+                    f"Stale baseline entry: {name} is listed as {listed}, and no longer fails."
+                )
+        return notes
+
+    def _passes(self, name: str, status: str, listed: str) -> bool:
+        if status != EXPECTED_FAIL or listed == EXPECTED_FAIL or self.results.strict:
+            return status == PASS
+        known = {finding.id for finding in self.results.with_status(KNOWN)}
+        return all(set(test.findings) <= known for test in self.results.tests if test.name == name)
+
+    @pytest.hookimpl(wrapper=True, tryfirst=True)
+    def pytest_terminal_summary(self, terminalreporter: Any) -> Any:
+        yield
+        terminalreporter.write_sep("=", "glfeedback")
+        terminalreporter.write_line(format_summary(self.results))
+        terminalreporter.write_line(f"Report: {self.option.gl_out / 'index.html'}")
