@@ -33,6 +33,7 @@ class Reducer:
         while before != self.stream and self.may_go_on():
             before = self.stream
             self._remove_chunks(self._units)
+            self._remove_chunks(self._empty_brackets)
             self._remove_chunks(lambda: [[i] for i in self._removable()], largest=4)
             self._remove_brackets()
             self._simplify_calls(_simpler_commands)
@@ -75,6 +76,16 @@ class Reducer:
                 units.append([i])
             inside = each.name == "glBegin" or (inside and each.name != "glEnd")
         return units
+
+    def _empty_brackets(self) -> list[list[int]]:
+        """Pairs and passes with only their like inside. A trace is left with thousands of them."""
+        pairs, unpaired = [], list[int]()
+        for i, each in enumerate(self.stream):
+            if unpaired and _closes(each, self.stream[unpaired[-1]]):
+                pairs.append([unpaired.pop(), i])
+            else:
+                unpaired.append(i)
+        return pairs
 
     def _remove_chunks(self, find_units: Callable[[], list[list[int]]], largest: int = 0) -> None:
         units = find_units()
@@ -122,6 +133,12 @@ class Reducer:
                 for candidate in simpler(self.stream[i])
             ):
                 pass
+
+
+def _closes(closer: Call, opener: Call) -> bool:
+    if opener.name == closer.name == "glRenderMode":
+        return opener.args != closer.args == (gl.RENDER,)
+    return _CLOSERS.get(opener.name) == closer.name
 
 
 def _with(original: Call, **changes: object) -> Call:

@@ -51,7 +51,9 @@ def read_trace(path: Path, folder: Path) -> Generator[TracedCall, None, None]:
     if CUT_SHORT in said:
         raise InputError(f"{path}: the trace is cut short{where}")
     if status or "error:" in said or last is None:
-        cause = said.splitlines()[-1][:200] if said else "it found no call"
+        # What it does not recognise it takes for Brotli, whose decoder then aborts.
+        errors = [line for line in said.splitlines() if "error:" in line]
+        cause = f": {errors[0][:200]!r}" if errors else ""
         raise InputError(
-            f"{path}: the file is corrupt{where}, or no trace that apitrace reads: {cause!r}"
+            f"{path}: the file is corrupt{where}, or no trace that apitrace reads{cause}"
         )

@@ -102,6 +102,15 @@ def multi_draw_elements(source: Source) -> list[Call]:
     ]
 
 
+@rewrites("glArrayElement")
+def array_element(source: Source) -> list[Call]:
+    """apitrace records a pointer to the program's memory only when a whole draw reads it."""
+    enabled = {array for array, _ in source.recording.shadow.client.arrays.enabled}
+    reach = Reach.STATE if enabled - {gl.VERTEX_ARRAY} else Reach.PASS  # others set current values
+    source.recording.add_gap(source.gap("apitrace does not record the arrays that it reads", reach))
+    return []
+
+
 @rewrites("glBindVertexArray", "glEnableVertexAttribArray")
 def generic_arrays(source: Source) -> list[Call]:
     if source.name != "glBindVertexArray" or integer(source.words(1)[0]):

@@ -74,7 +74,7 @@ def _take(traced: TracedCall, contexts: Contexts, folder: Path, conversion: Conv
     if recording.drops_drawing and vocabulary.only_draws(name):
         conversion.dropped += 1
         return
-    source = Source(traced, name, folder, recording)
+    source, gaps_before = Source(traced, name, folder, recording), recording.gap_count
     try:
         calls = REWRITES.get(name, as_declared)(source)
         result = integer(traced.result) if name == "glRenderMode" and traced.result else None
@@ -83,7 +83,7 @@ def _take(traced: TracedCall, contexts: Contexts, folder: Path, conversion: Conv
         immediate = known.immediate if known else vocabulary.may_act_at_once(name)
         recording.add_gap(source.gap(str(error), vocabulary.reach_of(name)), immediate=immediate)
         return
-    if not calls:
+    if not calls and recording.gap_count == gaps_before:
         conversion.skipped[traced.name] += 1
     for call in calls:
         recording.add(traced.number, call, result)

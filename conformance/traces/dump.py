@@ -11,7 +11,7 @@ from reference.textfile import check_size, decoded, plain
 
 CUT_SHORT = "unexpected end of file"  # apitrace's own warning
 
-_COLOR = re.compile(r"\x1b\[[0-9;]*[mK]")
+COLOR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")
 _ESCAPE = re.compile(r"\\.")
 _HEAD = re.compile(r"(?:(\d{1,18})\s+)?(?:@(\w+)\s+)?([A-Za-z_][\w:]*)\s*\(", re.ASCII)
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"', re.DOTALL)
@@ -90,7 +90,7 @@ def _lines(text: TextIO, origin: str) -> Iterator[tuple[int, str, bool]]:
         shortened = len(line) == most and not line.endswith("\n")
         if shortened:
             line = _ends_of_long_line(line, text, f"{origin}:{number}")
-        yield number, plain(_COLOR.sub("", line) if "\x1b" in line else line), shortened
+        yield number, plain(COLOR_CODE.sub("", line) if "\x1b" in line else line), shortened
 
 
 def _ends_of_long_line(part: str, text: TextIO, where: str) -> str:

@@ -4,6 +4,7 @@ import enum
 import re
 from pathlib import Path
 
+from conformance.traces.dump import COLOR_CODE
 from reference.errors import InputError
 from reference.textfile import decoded, plain
 
@@ -11,10 +12,10 @@ _SAMPLE = 1 << 16
 _COMPRESSED = (b"\x1f\x8b", b"\x28\xb5\x2f\xfd")  # zlib and Zstandard
 _BINARY = re.compile(r"[\x00-\x08\x0e-\x19\ufffd]")
 _DUMP_LINE = re.compile(
-    r"""\x1b\[ | //\s*process\.\w+\s*= | (apitrace|warning):
-    | (\d+\s+)?@\w+\s | \d+\s+\S+\(   # a thread or a call number
+    r"""//\s*process\.\w+\s*= | (apitrace|warning):
+    | (\d+\s+)?@\w+\s | \d+\s+\w+\(   # a thread or a call number
     | (glX|wgl|egl|CGL)[A-Z]          # the window system
-    | \S+\(\w+\S*\ =\                 # the name of an argument
+    | \w+\(\w+\ =\                    # the name of an argument
     """,
     re.VERBOSE,
 )
@@ -41,7 +42,7 @@ def kind_of(path: Path) -> FileKind:
         return FileKind.TRACE
     if odd > len(text) / 3 and not text.lstrip().startswith(("#", "//")):
         return FileKind.TRACE
-    for line in map(plain, text.splitlines()):
+    for line in map(plain, COLOR_CODE.sub("", text).splitlines()):
         if not line.startswith("#") and _DUMP_LINE.match(line[:200]):
             return FileKind.DUMP
         if line and not line.startswith(("#", "//")):

@@ -8,7 +8,7 @@ from conformance.traces import limits
 from reference.stream import Call, Data, Stream
 
 _CURRENT_VALUES = {"Color", "Index", "Normal", "TexCoord", "MultiTexCoord", "Material", "EdgeFlag"}
-_POINTER_READERS = ("glDraw", "glMultiDraw", "glArrayElement", "glPushClient", "glClientActive")
+_POINTER_READERS = ("glDraw", "glMultiDraw", "glPushClient", "glClientActive")
 
 
 def _bytes_in(call: Call) -> int:

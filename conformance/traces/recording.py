@@ -1,6 +1,6 @@
 """One GL context of a trace: the stream that replays it, and its passes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from conformance.traces import vocabulary
 from conformance.traces.gaps import Gap, Reach
@@ -15,10 +15,8 @@ from reference.stream import Call
 
 MOST_GAPS = 5  # named for one pass
 _ARRAY_MODES = {"glFeedbackBuffer": gl.FEEDBACK, "glSelectBuffer": gl.SELECT}
-_ARRAY_READERS = (
-    *("glArrayElement", "glDrawArrays", "glDrawElements", "glDrawRangeElements", "glMultiDraw"),
-)
-_NEED_THEIR_PRIMITIVE = ("glCallList", "glCallLists", "glArrayElement")
+_ARRAY_READERS = ("glDrawArrays", "glDrawElements", "glDrawRangeElements", "glMultiDraw")
+_LIST_CALLS = ("glCallList", "glCallLists")  # they may hold vertices, and outlast an error
 
 
 @dataclass
@@ -40,6 +38,7 @@ class Recording:
         self.shadow = Shadow(capabilities)
         self.kept = KeptCalls()
         self.passes: list[TracedPass] = []
+        self.gap_count = 0
         self.sharers = [self]  # the contexts with the same lists and buffer objects
         self.missing_bytes: dict[object, Gap] = {}  # pointers and buffers that have no contents
         self._open: TracedPass | None = None
@@ -64,13 +63,13 @@ class Recording:
         if call.name in _ARRAY_MODES and self._repeats_binding(call):
             return
         if call.name.startswith(_ARRAY_READERS) and (gap := shadow.lasting.get(Reach.ARRAYS)):
-            self._lack_arrays(call, gap)
+            self.add_gap(replace(gap, reach=Reach.PASS))
             return
         dropping, before = self.drops_drawing, (shadow.mode, shadow.current_pass)
         held = self._held_begin is not None
         if not self._issue(number, call):
             return
-        failed = bool(shadow.expectation.events) and call.name not in _NEED_THEIR_PRIMITIVE
+        failed = bool(shadow.expectation.events) and call.name not in _LIST_CALLS
         shadow.expectation.events.clear()
         if dropping and self._drop(number, call, failed):
             return
@@ -81,6 +80,7 @@ class Recording:
             self._change_mode(number, shadow.mode, result)
 
     def add_gap(self, gap: Gap, *, immediate: bool = False) -> None:
+        self.gap_count += 1
         self.shadow.submit(gap_step(gap), immediate=immediate)
         self._collect_gaps()
 
@@ -90,10 +90,6 @@ class Recording:
         old, new = shadow.bindings.get(mode), Binding(0, *call.args)
         succeeds = shadow.mode != mode and shadow.primitive is None
         return succeeds and old is not None and (old.size, old.type) == (new.size, new.type)
-
-    def _lack_arrays(self, call: Call, cause: Gap) -> None:
-        reach = Reach.STATE if call.name == "glArrayElement" else Reach.PASS
-        self.add_gap(Gap(cause.call, cause.name, cause.reason, reach))
 
     def _issue(self, number: int, call: Call) -> bool:
         shadow = self.shadow
@@ -105,7 +101,7 @@ class Recording:
             if shadow.lists.open:
                 del shadow.lists.open[compiled:]
             if call.name.startswith(_ARRAY_READERS) and (cause := self._missing_array()):
-                self._lack_arrays(call, cause)
+                self.add_gap(replace(cause, reach=Reach.PASS))
             else:
                 gap = Gap(number, call.name, refusal.reason, vocabulary.reach_of(call.name))
                 self.add_gap(gap, immediate=call.command.immediate)
@@ -134,7 +130,7 @@ class Recording:
         if self._held_begin and call.name == "glEnd":
             self._held_begin = None
             return True
-        if self._held_begin and call.name in _NEED_THEIR_PRIMITIVE:
+        if self._held_begin and call.name in _LIST_CALLS:
             self.kept.add(*self._held_begin, replaces=False)
             self._held_begin = None
         return False

@@ -1,4 +1,4 @@
-"""Traced calls that the model expresses in another way. An empty result means a harmless call."""
+"""Traced calls that the model expresses in another way. Some leave a gap instead, or nothing."""
 
 import re
 from collections.abc import Callable
@@ -106,6 +106,7 @@ def _opaque_lists(source: Source, first: int, count: int, reach: Reach) -> list[
         raise ValueError(f"the font is over the limit of {limits.MAX_FONT_LISTS:,} lists")
     steps = [(0, gap_step(source.gap("the trace lacks what the font's lists hold", reach)))]
     for recording in source.recording.sharers:
+        recording.gap_count += 1
         recording.add(source.traced.number, call("glDeleteLists", first, count))
         recording.shadow.lists.stored.update(dict.fromkeys(range(first, first + count), steps))
     return []

@@ -1,6 +1,6 @@
 """The model without its drawing, run while a trace is read to learn which passes a gap reaches."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 from conformance.traces.gaps import Gap, Reach
 from reference import gl
@@ -71,7 +71,8 @@ class Shadow(Context):
 
     def _lose_raster(self, gap: Gap) -> None:
         old = self.state.raster
-        self.state.raster = UnknownRaster(old.valid, old.vertex, old.columns, gap=gap)
+        kept = {field.name: getattr(old, field.name) for field in fields(Raster)}
+        self.state.raster = UnknownRaster(**kept, gap=gap)
 
     def draw(self, mode: int, vertices: Vertices, call: int) -> None:
         if program := self.lasting.get(Reach.PROGRAM):
