@@ -59,6 +59,8 @@ class Shadow(Context):
             super().execute(step, compiled_at)
             if step.rule == "RasterPos" and (program := self.lasting.get(Reach.PROGRAM)):
                 self._lose_raster(program)
+            elif step.rule == "Bitmap" and isinstance(raster, UnknownRaster):
+                self._lose_raster(raster.gap)  # a move from an unknown place
 
     def _meet(self, gap: Gap) -> None:
         if gap.reach is Reach.GLYPH:
