@@ -52,12 +52,16 @@ class FeedbackWitness:
     """``passes`` is one pass, as it is in each course of the state machine."""
 
     def __init__(
-        self, passes: list[FeedbackPass], observation: Observation, discrepancy: Discrepancy
+        self,
+        passes: list[FeedbackPass],
+        observation: Observation,
+        discrepancy: Discrepancy,
+        bugs: frozenset[str],
     ) -> None:
         self.feedback, self.discrepancy = passes[0], discrepancy
         self.end, self.layout = self.feedback.end or 0, self.feedback.layout
         self.result, self.parsed = returned_records(self.feedback, observation)
-        self.courses = [Outcomes(each, discrepancy.deviation) for each in passes]
+        self.courses = [Outcomes(each, bugs) for each in passes]
         lengths = self._total(partial(outcomes.value_limits, width=self.layout.size))
         self.fitting, self.may_overflow = outcomes.result_limits(
             lengths, lengths, self.feedback.size

@@ -14,13 +14,13 @@ MOST_ROWS = 48
 
 
 class _Groups:
-    """The permitted records of each group that may have one, but for those that ``bug`` excuses."""
+    """The permitted records of each group that may have one, but for those ``bugs`` excuse."""
 
-    def __init__(self, selection: SelectionPass, bug: str | None) -> None:
+    def __init__(self, selection: SelectionPass, bugs: frozenset[str]) -> None:
         self.rows: list[list[HitRow]] = []
         certain = []
         for group in selection.groups:
-            hits = [hit for hit in group.permitted() if bug not in hit.excuses]
+            hits = [hit for hit in group.permitted() if not bugs & hit.excuses]
             if rows := [HitRow(h.least, h.greatest, group.names) for h in hits if h.possible]:
                 self.rows.append(rows)
                 certain.append(all(hit.certain for hit in hits))
@@ -47,12 +47,12 @@ def _fits(record: tuple[int, ...], row: HitRow) -> bool:
 
 
 def hit_witness(
-    passes: list[SelectionPass], observation: Observation, bug: str | None
+    passes: list[SelectionPass], observation: Observation, bugs: frozenset[str]
 ) -> Iterator[list[Check]]:
     """``passes`` is one pass, as it is in each course of the state machine."""
     selection, end = passes[0], passes[0].end or 0
     result, records = returned_hits(selection, observation)
-    courses = [_Groups(each, bug) for each in passes]
+    courses = [_Groups(each, bugs) for each in passes]
     fitting, may_overflow = result_limits(
         hull([each.counts for each in courses]),
         hull([each.lengths for each in courses]),

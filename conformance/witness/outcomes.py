@@ -98,10 +98,10 @@ class Table(NamedTuple):
 
 
 class Outcomes:
-    """Every shape of every primitive of a pass, but for those that ``bug`` excuses."""
+    """Every shape of every primitive of a pass, but for those that ``bugs`` excuse."""
 
-    def __init__(self, feedback: FeedbackPass, bug: str | None) -> None:
-        self.layout, self.bug = feedback.layout, bug
+    def __init__(self, feedback: FeedbackPass, bugs: frozenset[str]) -> None:
+        self.layout, self.bugs = feedback.layout, bugs
         self.primitives: list[list[Shape]] = []
         self.columns: list[Columns] = []
         self.calls: list[int] = []
@@ -115,7 +115,7 @@ class Outcomes:
                 work += IRREGULAR_WORK if batch.kinds[i] == IRREGULAR else 1
                 if work > MOST_WORK:
                     return False
-                self.primitives.append([s for s in batch.shapes(i) if self.bug not in s.excuses])
+                self.primitives.append([s for s in batch.shapes(i) if not self.bugs & s.excuses])
                 self.columns.append(batch.columns)
                 self.calls.append(batch.call)
         return True
@@ -174,7 +174,7 @@ class Outcomes:
             channels = values.channels(self.layout, self.columns[number])
             count = len(shape.vertices)
             for start, excuse in next(c.readings for c in channels if c.aspect == aspect):
-                if excuse is None or excuse != self.bug:
+                if excuse not in self.bugs:
                     chosen = [0, 1, *range(start, start + width)]
                     value.append(shape.vertices.value[:, chosen])
                     error.append(shape.vertices.error[:, chosen])

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from conformance.deviations import DEVIATIONS
 from conformance.deviations.signature import model_with
 from conformance.judge import Discrepancy
 from conformance.referee import Verdict
@@ -29,10 +30,16 @@ def find_witness(
         return [Survives(len(verdict.stream))]
     with np.errstate(all="ignore"):
         courses = _courses(verdict, discrepancy, capabilities)
-        found = next(_witnesses(verdict, discrepancy, courses), None)
-        if found is None and discrepancy.kind == "state":
-            found = next(_witnesses(verdict, discrepancy, courses[:1]), None)
-    return found or _recorded(verdict, discrepancy)
+        own = frozenset({discrepancy.deviation or ""})
+        attempts = [(courses, own)]
+        if discrepancy.deviation:
+            # Another bug's signature may cover this output too. Allow only for those that show.
+            shown = {each.deviation for each in verdict.judgement.discrepancies}
+            attempts.append((courses, frozenset(DEVIATIONS) - shown | own))
+        if discrepancy.kind == "state":
+            attempts.append((courses[:1], own))
+        every = (found for each in attempts for found in _witnesses(verdict, discrepancy, *each))
+        return next(every, None) or _recorded(verdict, discrepancy)
 
 
 def _courses(
@@ -54,8 +61,9 @@ def _courses(
 
 
 def _witnesses(
-    verdict: Verdict, discrepancy: Discrepancy, courses: list[Expectation]
+    verdict: Verdict, discrepancy: Discrepancy, courses: list[Expectation], bugs: frozenset[str]
 ) -> Iterator[list[Check]]:
+    """The output of any catalogued bug that is not one of ``bugs`` counts as permitted."""
     if not courses:
         return
     stream, observation, kind = verdict.stream, verdict.observation, discrepancy.kind
@@ -80,10 +88,10 @@ def _witnesses(
         if len(passes) < len(courses) or len({each.array for each in passes}) > 1:
             continue
         if feedback := [each for each in passes if isinstance(each, FeedbackPass)]:
-            yield from FeedbackWitness(feedback, observation, discrepancy).search()
+            yield from FeedbackWitness(feedback, observation, discrepancy, bugs).search()
         else:
             selection = [each for each in passes if isinstance(each, SelectionPass)]
-            yield from hit_witness(selection, observation, discrepancy.deviation)
+            yield from hit_witness(selection, observation, bugs)
     if kind == "overflow":
         yield from ([check] for check in calls.twins(stream, courses, observation))
 

@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from c_harness import OtherCorrectDriver, assert_passes_on_correct_drivers, run_on_stub
 
-from conformance.drivers.software import ReferenceDriver
 from conformance.judge import Discrepancy
 from conformance.referee import Referee
 from conformance.reproducer import c_program
