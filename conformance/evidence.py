@@ -149,7 +149,7 @@ def _hit_rows(
     steps, place = hits.align_hits(selection, records, overflowed)
     for group, words, problem, excuses in steps:
         legal, agrees = group.permitted()[0], not problem and not excuses
-        depths = [sum(bounds) // 2 for bounds in (legal.least, legal.greatest)]
+        depths = legal.typical
         wanted = (len(group.names), *depths, *group.names)
         expected = [view(wanted, not agrees and not words)] * (
             legal.certain or (legal.possible and bool(words))

@@ -4,6 +4,7 @@ import os
 import re
 import time
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import asdict
 from functools import cached_property
 
@@ -57,8 +58,8 @@ def _side_effects(verdict: Verdict) -> set[object]:
 class Investigator:
     """Judges streams on one driver, and adds what it learns to some results."""
 
-    def __init__(self, driver: Driver) -> None:
-        self.driver = driver
+    def __init__(self, driver: Driver, may_reduce: Callable[[], bool] = lambda: True) -> None:
+        self.driver, self.may_reduce = driver, may_reduce
         self.referee = Referee(driver)
         self.repeats: Counter[str] = Counter()
         self.findings: dict[str, Finding] = {}
@@ -157,7 +158,7 @@ class Investigator:
             return found is not None
 
         def may_go_on() -> bool:
-            return attempts < MOST_ATTEMPTS and time.monotonic() < deadline
+            return attempts < MOST_ATTEMPTS and time.monotonic() < deadline and self.may_reduce()
 
         # A reused context is many times faster, but its result counts only if a new one agrees.
         for reuse in (True, False):
@@ -168,7 +169,7 @@ class Investigator:
             if discrepancy.kind == "timeout":
                 self.driver.timeout = min(usual_timeout, HANG_SECONDS)
             try:
-                Reducer(verdict.stream, still_fails, may_go_on).reduce()
+                Reducer(verdict.stream, still_fails, may_go_on, discrepancy.call).reduce()
             finally:
                 self.driver.timeout = usual_timeout
             if confirmed := shown(best[-1][0].stream, fresh=True):

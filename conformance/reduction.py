@@ -1,6 +1,7 @@
 """Shrinking a failing stream. It works on any stream: drawn, read from a file, or traced."""
 
 import math
+import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 
@@ -15,6 +16,7 @@ _CLOSERS = {
     "glPushClientAttrib": "glPopClientAttrib",
     "glNewList": "glEndList",
 }
+_OUTPUT = re.compile(r"gl(Begin|Rect|Draw|MultiDraw|EvalMesh|Bitmap|CopyPixels|PassThrough)")
 _SIMPLER_TYPES = (gl.TYPE_2D, gl.TYPE_3D, gl.TYPE_3D_COLOR, gl.TYPE_3D_COLOR_TEXTURE)
 _SIMPLER_MODES = (gl.POINTS, gl.LINES, gl.TRIANGLES)
 
@@ -26,9 +28,11 @@ class Reducer:
     stream: Stream
     still_fails: Callable[[Stream], bool]
     may_go_on: Callable[[], bool] = lambda: True
+    culprit: int | None = None  # the call that the failure is put down to
     tried: set[int] = field(default_factory=set)
 
     def reduce(self) -> Stream:
+        self._isolate_culprit()
         before = None
         while before != self.stream and self.may_go_on():
             before = self.stream
@@ -39,6 +43,19 @@ class Reducer:
             self._simplify_calls(_simpler_commands)
         self._simplify_calls(_rounder_numbers)
         return self.stream
+
+    def _isolate_culprit(self) -> None:
+        """Most failures need one draw and some of the state before it. Try that first."""
+        units = self._units()
+        own = next((unit for unit in units if self.culprit in unit), None)
+        if own is None:
+            return
+        later = [i for unit in units if unit[0] > own[0] for i in unit]
+        draws = [u for u in units if u[0] < own[0] and _OUTPUT.match(self.stream[u[0]].name)]
+        for kept in (0, 1, 4, 16, len(draws)):
+            earlier = [i for unit in draws[: max(len(draws) - kept, 0)] for i in unit]
+            if self._attempt(self._without(earlier + later)):
+                return
 
     def _attempt(self, candidate: Stream) -> bool:
         key = hash(candidate)

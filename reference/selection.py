@@ -83,6 +83,14 @@ class Hit:
     greatest: tuple[int, int]
     excuses: frozenset[str] = frozenset()
 
+    @property
+    def typical(self) -> list[int]:
+        """A value for each depth, to show: the end of the range if that is permitted."""
+        return [
+            0 if low == 0 else high if high == DEPTH_SCALE else (low + high) // 2
+            for low, high in (self.least, self.greatest)
+        ]
+
     @staticmethod
     def of(span: Span, excuses: frozenset[str] = frozenset()) -> "Hit":
         def scaled(interval: Interval) -> tuple[int, int]:

@@ -102,7 +102,7 @@ class Fixed:
 @dataclass
 class Results:
     driver: DriverInfo
-    kind: str = "suite"  # or replay, or fuzz
+    kind: str = "suite"  # or replay, diff or fuzz
     seeds: list[int] = field(default_factory=list)
     profile: str = ""
     modes: list[str] = field(default_factory=lambda: ["feedback", "selection"])

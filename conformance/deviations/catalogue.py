@@ -9,6 +9,7 @@ from typing import Any
 
 from conformance.drivers.base import Identity
 from reference.calls_format import parse_calls
+from reference.clauses import CLAUSES
 from reference.stream import Stream
 
 _FILES = resources.files("conformance.deviations")
@@ -50,6 +51,10 @@ class Deviation:
     seen: str  # where it was observed, as against where it is expected
     avoids: str = ""  # for a bug that ruins the whole output: what the generators leave out
     colors: str = ""  # "rgba" or "index", if its stream shows it in only that kind of context
+
+    @property
+    def mode(self) -> str:
+        return CLAUSES[self.clause].mode
 
     @cached_property
     def stream(self) -> Stream:

@@ -1,7 +1,8 @@
 """Signatures of bugs in display lists, arrays and evaluators, and of crashes."""
 
 from conformance.deviations.signature import LayeredContext, signature
-from reference import gl
+from reference import assembly, gl
+from reference.draw import Draw
 from reference.expectation import Raised
 from reference.rules import Step
 from reference.state import State
@@ -90,40 +91,67 @@ class ListDrawsLate(LayeredContext):
         super().issue(call)
 
 
-class _MixedList(LayeredContext):
-    """Primitives of different modes in a list, with no other command between, are drawn as one."""
+class _ListedDraws(LayeredContext):
+    """Draws in a list with no other command between them are compiled into one."""
 
-    last_mode: int | None = None
+    previous: Draw | None = None
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
         drawing = step.per_vertex or step.rule in ("Begin", "Draw", "Rect", "Rectv")
-        if compiled_at is None or step.rule == "CallList" or not drawing:
-            self.last_mode = None if self.lists.open is None or not drawing else self.last_mode
+        listed = compiled_at is not None or self.lists.open is not None
+        if not (drawing and listed) or step.rule == "CallList":
+            self.previous = None
         super().execute(step, compiled_at)
 
-    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
-        listed = self.lists.depth or self.lists.open is not None
-        if listed and self.current_pass and self.last_mode not in (None, mode):
-            self.on_mixed_modes()
-        self.last_mode = mode if listed else None
-        super().draw(mode, vertices, call)
+    def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
+        draw = super().make_draw(mode, vertices, call, **purpose)
+        if (self.lists.depth or self.lists.open is not None) and not draw.sets_raster_position:
+            self.on_listed(draw, self.previous)
+            self.previous = draw
+        return draw
 
-    def on_mixed_modes(self) -> None:
+    def on_listed(self, draw: Draw, previous: Draw | None) -> None:
         pass
 
 
+def _is_mixed(draw: Draw, previous: Draw | None) -> bool:
+    """A strip or fan of a single primitive is compiled as a separate one, which is another mode."""
+    if previous is None:
+        return False
+    lone = min(len(each.primitives.corners) for each in (draw, previous)) <= 1
+    return draw.mode != previous.mode or (lone and draw.mode not in assembly.SEPARATE)
+
+
 @signature("list-crash")
-class ListCrash(_MixedList):
-    def on_mixed_modes(self) -> None:
-        super().on_mixed_modes()
-        self.note("list-crash", CRASH)
+class ListCrash(_ListedDraws):
+    def on_listed(self, draw: Draw, previous: Draw | None) -> None:
+        super().on_listed(draw, previous)
+        if _is_mixed(draw, previous):
+            self.note("list-crash", CRASH)
 
 
 @signature("list-loses-primitives")
-class ListLosesPrimitives(_MixedList):
-    def on_mixed_modes(self) -> None:
-        super().on_mixed_modes()
-        self.note("list-loses-primitives", WRONG_OUTPUT)
+class ListLosesPrimitives(_ListedDraws):
+    def on_listed(self, draw: Draw, previous: Draw | None) -> None:
+        super().on_listed(draw, previous)
+        if _is_mixed(draw, previous):
+            self.note("list-loses-primitives", WRONG_OUTPUT)
+
+
+@signature("list-completes-primitives")
+class ListCompletesPrimitives(_ListedDraws):
+    def on_listed(self, draw: Draw, previous: Draw | None) -> None:
+        super().on_listed(draw, previous)
+        if draw.primitives.has_leftovers:
+            self.note("list-completes-primitives", WRONG_OUTPUT)
+
+
+@signature("list-joins-strips")
+class ListJoinsStrips(_ListedDraws):
+    def on_listed(self, draw: Draw, previous: Draw | None) -> None:
+        super().on_listed(draw, previous)
+        if previous and draw.mode == previous.mode == gl.TRIANGLE_STRIP:
+            self.note("list-joins-strips", WRONG_OUTPUT)
 
 
 @signature("half-float-element")

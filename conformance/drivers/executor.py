@@ -175,6 +175,13 @@ class Executor:
             api.glTexImage2D(gl.TEXTURE_2D, 0, gl.RGBA, 0, 0, 0, gl.RGBA, gl.UNSIGNED_BYTE, None)
         api.glPopClientAttrib()
         api.glPopAttrib()
+        # Mesa does not always count these as changed, and then does not pop them.
+        api.glColor4f(1, 1, 1, 1)
+        api.glIndexf(1)
+        api.glNormal3f(0, 0, 1)
+        api.glTexCoord4f(0, 0, 0, 1)
+        api.glEdgeFlag(gl.TRUE)
+        api.glFlush()
         if has("clip control"):
             api.glClipControl(gl.LOWER_LEFT, gl.NEGATIVE_ONE_TO_ONE)
         if has("provoking vertex"):

@@ -145,7 +145,7 @@ class Aligner:
     def _matches(self, shapes: Sequence[Shape], place: int, batch: Source) -> list[Match]:
         found: list[Match] = []
         for shape in shapes:
-            if shape.excuses and any(match.end > place and not _cost(match) for match in found):
+            if shape.excuses and any(_is_right(match) for match in found):
                 break  # a right answer needs no excuse
             found += matching.matches(shape, self.parsed, place, batch.columns)
         return found
@@ -233,10 +233,16 @@ class Aligner:
             if any(flaw.excuse is None for flaw in flaws):
                 self.repeat_patterns = False  # one at a time, each is matched to its best shape
                 return None
-            steps.append(Step(batch, first, end, end, Match(shape, end, flaws), count=len(rows)))
+            after = int(ends[rows[0]])  # the records shown are those of the first
+            match = Match(shape, after, flaws)
+            steps.append(Step(batch, first, after - len(tokens), after, match, count=len(rows)))
         return steps
 
 
 def _cost(match: Match) -> int:
     flaws = sum(KNOWN if flaw.excuse else NEW for flaw in match.flaws)
     return flaws + KNOWN * len(match.shape.excuses)
+
+
+def _is_right(match: Match) -> bool:
+    return isinstance(match.shape, Record | Ring) and bool(match.corners) and not _cost(match)

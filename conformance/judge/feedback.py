@@ -152,12 +152,22 @@ class FeedbackJudge:
             self._report_miss(step, shapes[0])
             return
         for excuse in match.shape.excuses:
-            message = "The records are not those that the specification permits."
+            known = (bearing.RECORD, batch.call, excuse) in self.found
+            message = "" if known else self._contrast(step, batch.shapes(step.index)[0])
             clauses = match.shape.clauses + batch.clauses[bearing.RECORD]
             self.report(bearing.RECORD, clauses, message, batch.call, excuse, step.count)
         for flaw in match.flaws:
             clauses = self._clauses_of_flaw(flaw.kind, match.shape, batch)
             self.report(flaw.kind, clauses, flaw.message, batch.call, flaw.excuse, flaw.count)
+
+    def _contrast(self, step: Step, legal: Shape) -> str:
+        expected = rendering.blocks_of(legal, self.feedback.layout, step.batch.columns)
+        returned = self.parsed.blocks(step.start, step.end)
+        size = self.feedback.layout.coordinates
+        wanted = _describe(expected, len(expected), size=size)
+        if not returned:
+            return f"{wanted} did not come back."
+        return f"{wanted} came back as {_describe(returned, len(returned), 'a', size)}."
 
     def _count_decided(self, batch: Source, shape: Shape, times: int) -> None:
         if isinstance(shape, Nothing):
@@ -247,11 +257,11 @@ def _is_clipped(shape: Shape) -> bool:
     return "clip.line" in shape.clauses or "clip.polygon" in shape.clauses
 
 
-def _describe(blocks: list[Block], total: int, article: str = "The") -> str:
+def _describe(blocks: list[Block], total: int, article: str = "The", size: int = 2) -> str:
     if not blocks:
         return f"{article} primitive"
     token, vertices = blocks[0]
-    points = ", ".join(f"({values.format_values(vertex[:2])})" for vertex in vertices[:4])
+    points = ", ".join(f"({values.format_values(vertex[:size])})" for vertex in vertices[:4])
     points += ", ..." * (len(vertices) > 4)
     return f"{article} record {name_of(token)} {points}" + f" and {total - 1} more" * (total > 1)
 

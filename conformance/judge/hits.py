@@ -157,7 +157,7 @@ def judge_selection(
 
 def _describe(group: HitGroup, words: tuple[int, ...]) -> str:
     legal = group.permitted()[0]
-    least, greatest = (sum(bounds) // 2 for bounds in (legal.least, legal.greatest))
+    least, greatest = legal.typical
     wanted = f"names {list(group.names[:8])} and depths near {least} and {greatest}"
     if not words:
         return f"No hit record came back for {wanted}."

@@ -44,6 +44,13 @@ def immediate(scene: Scene, mode: int, vertices: list[Vertex]) -> None:
     scene.do("End")
 
 
+def by(path: Path, scene: Scene, mode: int, vertices: list[Vertex]) -> None:
+    scene.separate()
+    if scene.compiling and mode == gl.TRIANGLE_STRIP and "list-joins-strips" in scene.avoided:
+        scene.do("PassThrough", 0)
+    path(scene, mode, vertices)
+
+
 def primitive(
     scene: Scene,
     mode: int,
@@ -51,8 +58,7 @@ def primitive(
     count: int | None = None,
     path: Path = immediate,
 ) -> None:
-    scene.separate()
-    path(scene, mode, geometry.vertices(scene, mode, place, count))
+    by(path, scene, mode, geometry.vertices(scene, mode, place, count))
 
 
 def primitives(

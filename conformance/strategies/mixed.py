@@ -110,6 +110,8 @@ def _any_path(
             and not (in_list and name.endswith(("Instanced", "Indirect")))
         )
     ]
+    if in_list and "list-completes-primitives" in scene.avoided:
+        commands = [name for name in commands if not name.startswith("Multi")]
     path = ArrayPath(scene.pick(*commands), formats)
     if newer and scene.has("buffer objects"):
         path.vertex_buffer, path.index_buffer = scene.chance(0.4), scene.chance(0.4)
@@ -184,6 +186,11 @@ class Mixture:
                 scene.do("PopMatrix")
             elif scene.chance(0.08):
                 self._draw_through_list()
+            elif self.wild and scene.chance(0.03):
+                scene.do("PushAttrib", scene.pick(gl.ALL_ATTRIB_BITS, scene.rng.getrandbits(20)))
+                scene.pick(*_QUICK_CHANGES)[1](scene)
+                self._draw_something()
+                scene.do("PopAttrib")
             else:
                 self._draw_something()
 
@@ -220,6 +227,8 @@ class Mixture:
         count = scene.rng.randint(0, 9) if scene.chance(0.15) else None
         if self.wild and scene.chance(0.1):
             count = scene.rng.randint(10, 20 if mode == gl.POLYGON else 120)
+        if in_list and "list-completes-primitives" in scene.avoided:
+            count = None
         vertices = geometry.vertices(scene, mode, place, count)
         if self.wild and len(vertices) > 1 and scene.chance(0.06):
             first, second = scene.shuffled(vertices)[:2]
@@ -227,8 +236,7 @@ class Mixture:
         path = _any_path(scene, self.formats, self.newer, in_list)
         if self.wild and scene.chance(0.02):
             path = drawing.in_any_spelling
-        scene.separate()
-        path(scene, mode, vertices)
+        drawing.by(path, scene, mode, vertices)
 
 
 def mixed_stream(

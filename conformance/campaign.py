@@ -1,0 +1,54 @@
+"""One job of a fuzzing campaign: wild streams on its own driver, for as long as it is wanted."""
+
+import itertools
+import multiprocessing
+import signal
+import time
+from collections.abc import Callable, Iterator
+from multiprocessing.connection import Connection
+from multiprocessing.synchronize import Event
+
+from conformance.drivers import Driver, DriverOptions, open_driver
+from conformance.investigation import Investigator
+from conformance.strategies.mixed import mixed_stream
+from reports.results import NEW, Results
+
+SECONDS_BETWEEN_REPORTS = 1.0
+
+
+def hunt(
+    driver: Driver, seed: str, modes: list[str], is_wanted: Callable[[], bool]
+) -> Iterator[Results]:
+    """Yield what has been learned since the last time: regularly, and at once on a new finding."""
+    investigator = Investigator(driver, may_reduce=is_wanted)
+    results, reported = investigator.new_results("fuzz"), time.monotonic()
+    results.notes += investigator.steering_notes()
+    for number in itertools.takewhile(lambda _: is_wanted(), itertools.count()):
+        stream = mixed_stream(
+            f"{seed} {number}", driver.capabilities, investigator.avoided, modes, wild=True
+        )
+        investigator.examine(stream, results)
+        if results.with_status(NEW) or time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
+            yield results
+            results, reported = investigator.new_results("fuzz"), time.monotonic()
+    yield results
+
+
+def job(
+    options: DriverOptions, seed: str, modes: list[str], stop: Event, output: Connection
+) -> None:
+    """The body of a job's process. On Ctrl-C the parent says stop, so that nothing found is lost."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = multiprocessing.parent_process()
+
+    def is_wanted() -> bool:
+        return not stop.is_set() and (parent is None or parent.is_alive())
+
+    try:
+        with open_driver(options) as driver:
+            for results in hunt(driver, seed, modes, is_wanted):
+                output.send(results)
+    except BrokenPipeError:
+        pass  # the parent was killed
+    except Exception as error:
+        output.send(f"job {seed!r} failed: {error!r}")
