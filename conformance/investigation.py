@@ -215,8 +215,10 @@ class Investigator:
     def can_probe(self, name: str) -> bool:
         entry = DEVIATIONS[name]
         try:
-            self.referee.check(entry.stream)
+            ruined_by = self.referee.check(entry.stream)
         except Refused:
+            return False
+        if not entry.avoids and ruined_by & self.avoided:
             return False
         return entry.colors in ("", "index" if self.driver.capabilities.color_index else "rgba")
 
@@ -237,7 +239,8 @@ class Investigator:
 
     def fixed(self, name: str) -> Fixed | None:
         entry = DEVIATIONS[name]
-        if name in self.referee.expected and self.can_probe(name) and not self.probe(name):
+        hidden = name in self.referee.expected and self.can_probe(name) and not self.probe(name)
+        if hidden and not self.probe_verdict(name).observation.failure:
             return Fixed(name, entry.clause, entry.summary)
         return None
 

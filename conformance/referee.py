@@ -57,9 +57,10 @@ class Referee:
         """Judge by the specification alone, as if there were no catalogue."""
         return self._verdict(stream, observation, self._model(stream, frozenset()))
 
-    def check(self, stream: Stream) -> None:
-        """Raise Refused if the model refuses the stream."""
-        self._model(stream, frozenset())
+    def check(self, stream: Stream) -> set[str]:
+        """Raise Refused if the model refuses the stream. Return the known bugs that ruin it."""
+        triggers = self._model(stream, self.expected).triggers
+        return {trigger.deviation for trigger in triggers if trigger.ruins}
 
     def _model(self, stream: Stream, deviations: frozenset[str]) -> LayeredContext:
         context = model_with(deviations)(self.capabilities)

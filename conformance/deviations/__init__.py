@@ -5,7 +5,15 @@ import importlib
 from conformance.deviations.catalogue import DEVIATIONS, Deviation, expected_on
 
 # A layer sees what those of earlier modules have added, so the order matters.
-for _module in ("state_machine", "paths", "attributes", "raster", "geometry", "selection"):
+for _module in (
+    "state_machine",
+    "paths",
+    "attributes",
+    "raster",
+    "renderers",
+    "geometry",
+    "selection",
+):
     importlib.import_module(f"{__name__}.{_module}")
 
 __all__ = ["DEVIATIONS", "Deviation", "expected_on"]

@@ -1,5 +1,9 @@
 """Signatures of bugs in display lists, arrays and evaluators, and of crashes."""
 
+from dataclasses import replace
+
+import numpy as np
+
 from conformance.deviations.signature import LayeredContext, signature
 from reference import assembly, gl
 from reference.draw import Draw
@@ -40,6 +44,18 @@ class MeshOfTriangles(LayeredContext):
         if self.in_mesh and mode == gl.QUAD_STRIP and self.current_pass:
             self.note("mesh-of-triangles")
             mode = gl.TRIANGLE_STRIP
+        super().draw(mode, vertices, call)
+
+
+@signature("auto-normal-normalized")
+class AutoNormalNormalized(LayeredContext):
+    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
+        state = self.state
+        if state.shader and gl.AUTO_NORMAL in state.enabled and "newer.evaluators" in self.route:
+            self.note("auto-normal-normalized")
+            unit = vertices["normal"].unit()
+            table = np.column_stack([unit.value, unit.error.max(1)])
+            vertices = replace(vertices, tables={**vertices.tables, "normal": table})
         super().draw(mode, vertices, call)
 
 

@@ -86,8 +86,7 @@ def any_light(scene: Scene, number: int, share: float = 1.0) -> None:
 
 
 def two_sides(scene: Scene) -> None:
-    if "two-sided-crash" not in scene.avoided:
-        scene.do("LightModeli", gl.LIGHT_MODEL_TWO_SIDE, 1)
+    scene.do("LightModeli", gl.LIGHT_MODEL_TWO_SIDE, 1)
 
 
 def color_material(scene: Scene, mode: int | None = None, face: int | None = None) -> None:

@@ -43,7 +43,7 @@ def _shader(scene: Scene) -> None:
     if not scene.capabilities.color_index:
         scene.do("UseProgram", scene.pick(*usable))
         scene.attributes.add("normal")
-        if scene.chance(0.3) and "two-sided-crash" not in scene.avoided:
+        if scene.chance(0.3):
             scene.enable(gl.VERTEX_PROGRAM_TWO_SIDE)
 
 

@@ -26,6 +26,12 @@ _PLACING = {
     *("PopMatrix", "Viewport", "ClipControl", "PushAttrib", "PopAttrib", "ActiveTexture"),
     *("Enable", "Disable", "PolygonMode", "LightModel", "ShadeModel", "UseProgram"),
 }
+# Capabilities, and the deviation that makes each unusable on a driver that has it.
+_CRASHES = {
+    gl.LIGHTING: "lighting-crash",
+    gl.FOG: "fog-crash",
+    **dict.fromkeys(range(gl.CLIP_PLANE0, gl.CLIP_PLANE5 + 1), "user-plane-crash"),
+}
 
 
 class Scene:
@@ -59,6 +65,8 @@ class Scene:
         return self._follower.state
 
     def do(self, name: str, *args: Any) -> None:
+        if name == "Enable" and _CRASHES.get(args[0]) in self.avoided:
+            return
         made = call("gl" + name, *args)
         self.calls.append(made)
         if made.command.rule in _PLACING:

@@ -92,7 +92,7 @@ def user_plane(scene: Scene, number: int, *, enabled: bool = True, margin: float
     point = middle - normal * 2 * (margin + scene.real(0, 0.3))
     equation = np.append(normal, -normal @ point) * scene.real(0.5, 3) / np.linalg.norm(normal)
     scene.do("ClipPlane", gl.CLIP_PLANE0 + number, equation)
-    if enabled and "user-plane-crash" not in scene.avoided:
+    if enabled:
         scene.enable(gl.CLIP_PLANE0 + number)
 
 

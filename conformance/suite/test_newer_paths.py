@@ -168,7 +168,7 @@ def test_vertex_shader(scene: Scene, _mode: None) -> None:
     coloring.lighting(scene)
     coloring.texture_matrix(scene)
     scene.do("UseProgram", scene.cycle((shaders.SWIZZLE, shaders.PLAIN)))
-    if scene.cycle((False, True, False)) and "two-sided-crash" not in scene.avoided:
+    if scene.cycle((False, True, False)):
         scene.enable(gl.VERTEX_PROGRAM_TWO_SIDE)
     if scene.cycle((False, False, True)):
         view.user_plane(scene, 1)

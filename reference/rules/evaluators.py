@@ -39,15 +39,15 @@ class Map:
     domain: tuple[tuple[float, float], ...]
 
     def at(self, coordinates: Sequence[float], derivative: int | None = None) -> Bounded:
-        """The value, or its derivative along one axis."""
+        """The value, or its derivative along one axis of the unit square."""
         points, size, steps = self.points, abs(self.points).max(), 0.0
         for axis, (u, (low, high)) in enumerate(zip(coordinates, self.domain, strict=True)):
             t, degree = (u - low) / (high - low), len(points) - 1
             size *= (abs(t) + abs(1 - t)) ** degree
             steps += 1 + degree * (2 + 2 * (abs(u) + abs(low)) / abs(high - low))
             if axis == derivative:
-                points = np.diff(points, axis=0) * degree / (high - low) if degree else 0 * points
-                size *= 2 * degree / abs(high - low)
+                points = np.diff(points, axis=0) * degree if degree else 0 * points
+                size *= 2 * degree
             n = len(points) - 1
             bernstein = [math.comb(n, i) * t**i * (1 - t) ** (n - i) for i in range(n + 1)]
             points = np.tensordot(bernstein, points, 1)
