@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from conformance.deviations import DEVIATIONS, expected_on
-from conformance.deviations.signature import LayeredContext, model_with
+from conformance.deviations.signature import LayeredContext, Trigger, model_with
 from conformance.drivers import Driver
 from conformance.judge import Discrepancy, Judgement, compare
 from conformance.observation import Observation
@@ -71,9 +71,8 @@ class Referee:
         verdict = self._explain(stream, observation, self.expected, context)
         if verdict.judgement.unexplained and not observation.failure:
             # A catalogued bug on a driver that its entry does not name fails, but by its name.
-            every = frozenset(name for name, each in DEVIATIONS.items() if not each.avoids)
             try:
-                named = self._explain(stream, observation, every | self.expected)
+                named = self._explain(stream, observation, frozenset(DEVIATIONS))
             except Refused:
                 return verdict
             if not named.judgement.unexplained and named.new:
@@ -113,15 +112,20 @@ class Referee:
             if not ruins:
                 judgement.report("state", [entry.clause], call, entry.summary, deviation=deviation)
                 continue
-            ends = [p.end for p in model.expectation.passes if p.start < call <= (p.end or call)]
-            judgement.discrepancies = [
-                replace(each, deviation=deviation)
-                if each.deviation is None and each.kind in ruins and each.pass_end in (None, *ends)
-                else each
-                for each in judgement.discrepancies
-            ]
+            if deviation in self.expected:
+                _excuse_ruin(judgement, model.expectation, Trigger(deviation, call, ruins))
         triggers = frozenset(trigger.deviation for trigger in model.triggers)
         return Verdict(stream, observation, model.expectation, judgement, self.expected, triggers)
+
+
+def _excuse_ruin(judgement: Judgement, expectation: Expectation, trigger: Trigger) -> None:
+    """Only in the pass that has the trigger. A stream that was ruined counts as a test of nothing."""
+    call = trigger.call
+    ends = [each.end for each in expectation.passes if each.start < call <= (each.end or call)]
+    for i, each in enumerate(judgement.discrepancies):
+        if not each.deviation and each.kind in trigger.ruins and each.pass_end in (None, *ends):
+            judgement.discrepancies[i] = replace(each, deviation=trigger.deviation)
+            judgement.decided.clear()
 
 
 def _work_out(expectation: Expectation) -> None:

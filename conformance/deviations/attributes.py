@@ -145,7 +145,7 @@ class DullSpotHighlight(Batch):
         return colors
 
 
-def _skips_flat_stage(batch: Batch) -> bool:
+def skips_flat_stage(batch: Batch) -> bool:
     """Gallium flattens colours only on its way to outlining polygons. A culled face is not one."""
     state = batch.state
     front, back = state.polygon_mode
@@ -158,7 +158,7 @@ def _skips_flat_stage(batch: Batch) -> bool:
 class FlatShading(Batch):
     def colors(self) -> list[Attribute]:
         colors = super().colors()
-        if not _skips_flat_stage(self):
+        if not skips_flat_stage(self):
             return colors
         return colors + [replace(color, flat=False, excuse="flat-shading") for color in colors]
 
@@ -167,7 +167,7 @@ class FlatShading(Batch):
 class FlatClippedColor(Batch):
     def permitted(self, i: int) -> list[Shape]:
         shapes = super().permitted(i)
-        if not (self.columns.color and _skips_flat_stage(self)) or self.size < 3 or self.inside[i]:
+        if not (self.columns.color and skips_flat_stage(self)) or self.size < 3 or self.inside[i]:
             return shapes
         start = self.columns.color[0].start
         for shape in list(shapes):

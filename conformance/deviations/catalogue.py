@@ -26,10 +26,13 @@ class Affected:
     since: str = "0"
     before: str = ""
     renderer: str = ""
+    but: str = ""  # a renderer that does not have it
 
     def matches(self, identity: Identity) -> bool:
         mesa = re.search(r"\bMesa (\d{1,4}(?:\.\d{1,4}){1,2})", identity.version)
         if not mesa or not identity.renderer.lower().startswith(self.renderer):
+            return False
+        if self.but and identity.renderer.lower().startswith(self.but):
             return False
         version = _numbers(mesa[1])
         return _numbers(self.since) <= version and (
@@ -39,7 +42,8 @@ class Affected:
     def __str__(self) -> str:
         since = f" from {self.since}" * (self.since != "0")
         before = f" before {self.before}" * bool(self.before)
-        return f"Mesa{since}{before}" + f" ({self.renderer})" * bool(self.renderer)
+        only = f" ({self.renderer})" * bool(self.renderer)
+        return f"Mesa{since}{before}" + only + f" (not {self.but})" * bool(self.but)
 
 
 @dataclass(frozen=True)

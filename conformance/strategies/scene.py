@@ -28,8 +28,8 @@ _PLACING = {
 }
 # Capabilities, and the deviation that makes each unusable on a driver that has it.
 _CRASHES = {
-    gl.LIGHTING: "lighting-crash",
-    gl.FOG: "fog-crash",
+    **dict.fromkeys((gl.LIGHTING, gl.FOG), "fixed-function-crash"),
+    **dict.fromkeys(range(gl.TEXTURE_GEN_S, gl.TEXTURE_GEN_Q + 1), "fixed-function-crash"),
     **dict.fromkeys(range(gl.CLIP_PLANE0, gl.CLIP_PLANE5 + 1), "user-plane-crash"),
 }
 
