@@ -37,7 +37,7 @@ def hunt(
 def job(
     options: DriverOptions, seed: str, modes: list[str], stop: Event, output: Connection
 ) -> None:
-    """The body of a job's process. On Ctrl-C the parent says stop, so that nothing found is lost."""
+    """A job's process. On Ctrl-C the parent says stop, so that nothing found is lost."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     parent = multiprocessing.parent_process()
 

@@ -87,7 +87,8 @@ class Investigator:
             self.driver.close()
             first = verdict.new[0]
             results.notes.append(
-                f"Not counted, because a new context did not repeat it ({first.clause}): {first.message}"
+                f"Not counted, because a new context did not repeat it ({first.clause}): "
+                + first.message
             )
         return again
 
@@ -246,7 +247,7 @@ class Investigator:
 
     @cached_property
     def avoided(self) -> frozenset[str]:
-        """The bugs of this driver that ruin the whole output, for the generators to steer around."""
+        """The bugs of this driver that ruin the whole output. Generators steer around them."""
         ruinous = [name for name in sorted(self.referee.expected) if DEVIATIONS[name].avoids]
         return frozenset(name for name in ruinous if not self.fixed(name))
 

@@ -24,9 +24,10 @@ def status_of(
     known = [finding for finding in results.with_status(KNOWN) if finding.clause in clauses]
     failing = new or (known if results.strict else [])
     if failing:
-        if listed not in (failure_status(failing), statuses.EXPECTED_FAIL) or (
-            listed == statuses.EXPECTED_FAIL and known and new
-        ):
+        # A results.csv may serve as a baseline. Its ExpectedFail may stand for a known deviation,
+        # and must not then cover a new one.
+        expected = listed == statuses.EXPECTED_FAIL and not (known and new)
+        if listed != failure_status(failing) and not expected:
             return failure_status(failing), failing
         results.findings = [
             replace(finding, status=BASELINED) if finding in new else finding

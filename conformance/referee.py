@@ -119,7 +119,7 @@ class Referee:
 
 
 def _excuse_ruin(judgement: Judgement, expectation: Expectation, trigger: Trigger) -> None:
-    """Only in the pass that has the trigger. A stream that was ruined counts as a test of nothing."""
+    """Only in the pass that has the trigger. A ruined stream is a test of nothing."""
     call = trigger.call
     ends = [each.end for each in expectation.passes if each.start < call <= (each.end or call)]
     for i, each in enumerate(judgement.discrepancies):

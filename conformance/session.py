@@ -39,7 +39,8 @@ class Recorder:
     def pytest_report_header(self) -> str:
         driver = self.results.driver
         name = printable(f"{driver.renderer}, {driver.version}")
-        return f"driver: {name} ({driver.context}); profile {self.results.profile}, seed {self.option.gl_seed}"
+        run = f"profile {self.results.profile}, seed {self.option.gl_seed}"
+        return f"driver: {name} ({driver.context}); {run}"
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if data := getattr(report, "gl_results", None):

@@ -46,7 +46,7 @@ def _corners(mode: int, count: int) -> Ints:
     if mode == gl.POLYGON:
         return np.arange(count)[None] if count >= 3 else np.empty((0, 3), np.intp)
     if mode == gl.QUAD_STRIP:
-        return np.arange(0, count - 3, 2)[:, None] + np.array([0, 1, 3, 2])
+        return np.asarray(np.add.outer(np.arange(0, count - 3, 2), [0, 1, 3, 2]))
     if mode in (gl.LINE_STRIP, gl.LINE_LOOP):
         closed = mode == gl.LINE_LOOP and count >= 2
         i = np.arange(count if closed else count - 1)

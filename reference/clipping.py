@@ -161,7 +161,7 @@ def _crossing(
     second_error: Floats | float,
 ) -> Bounded:
     span = np.subtract(first, second)
-    error = (abs(second) * first_error + abs(first) * second_error) / span**2
+    error = (np.abs(second) * first_error + np.abs(first) * second_error) / span**2
     return Bounded(first / span, error + 2 * PRECISION)
 
 

@@ -124,7 +124,7 @@ class Context:
             self.fail(step, error, compiled_at)
 
     def _misplaced(self, step: Step) -> GLError:
-        """The error for a command between glBegin and glEnd. Any other that applies is right too."""
+        """The error between glBegin and glEnd. A copy shows what other errors also apply."""
         probe = copy.copy(self)
         probe.primitive, probe.expectation = None, Expectation()
         probe.current_pass, probe.mode = None, self.mode
@@ -179,7 +179,9 @@ class Context:
         route = self.clauses_in_force() + ("state.large-pass",) * (self.vertex_total >= 1000)
         primitives = assembly.assemble(mode, len(vertices))
         state = copy.copy(self.state)
-        return Draw(call, state, capabilities, mode, vertices, primitives, route, **purpose)
+        return Draw(
+            call, state, capabilities, mode, vertices, primitives, route, frozenset(), **purpose
+        )
 
     def draw(self, mode: int, vertices: Vertices, call: int) -> None:
         current = self.current_pass

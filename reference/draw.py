@@ -17,8 +17,8 @@ class Draw:
     vertices: Vertices
     primitives: Primitives
     route: tuple[str, ...]  # the clauses of the path by which the vertices came
+    marks: frozenset[str]  # for subclasses of the context; the model sets none
     selecting: bool = False
     sets_raster_position: bool = False
     wants_color: bool = True
     wants_texture: bool = True
-    marks: frozenset[str] = frozenset()  # for subclasses of the context; the model sets none

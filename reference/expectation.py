@@ -89,9 +89,9 @@ class Pass:
 
 @dataclass(kw_only=True)
 class FeedbackPass(Pass):
+    batch_type: type[Batch]
     type: int
     layout: Layout
-    batch_type: type[Batch]
     items: list[Draw | Single] = field(default_factory=list)
 
     def batches(self) -> Iterator[Batch | Single]:

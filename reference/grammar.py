@@ -99,7 +99,7 @@ class Parsed:
 
 def parse(values: Values, layout: Layout) -> Parsed:
     """Never fails: a buffer that breaks the grammar is parsed up to the place where it does."""
-    total, size, view = len(values), layout.size, memoryview(np.ascontiguousarray(values))
+    total, size, view = len(values), layout.size, np.ascontiguousarray(values).data
     runs: list[tuple[int, int, int, int, int]] = []  # token, count, start, length, repeats
     offset, streak, previous = 0, 0, (0, 0)
     malformed = None

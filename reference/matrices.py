@@ -43,7 +43,9 @@ def from_columns(values: Sequence[float]) -> Bounded:
 
 
 def translation(x: float, y: float, z: float) -> Bounded:
-    return given([[1, 0, 0, x], [0, 1, 0, y], [0, 0, 1, z], [0, 0, 0, 1]])
+    matrix = np.eye(4)
+    matrix[:3, 3] = x, y, z
+    return given(matrix)
 
 
 def scaling(x: float, y: float, z: float) -> Bounded:
@@ -69,7 +71,7 @@ def rotation(degrees: float, x: float, y: float, z: float) -> Bounded:
 
 def ortho(left: float, right: float, bottom: float, top: float, near: float, far: float) -> Bounded:
     width, height, depth = right - left, top - bottom, far - near
-    rows = [
+    rows: list[list[float]] = [
         [2 / width, 0, 0, -(right + left) / width],
         [0, 2 / height, 0, -(top + bottom) / height],
         [0, 0, -2 / depth, -(far + near) / depth],
@@ -82,7 +84,7 @@ def frustum(
     left: float, right: float, bottom: float, top: float, near: float, far: float
 ) -> Bounded:
     width, height, depth = right - left, top - bottom, far - near
-    rows = [
+    rows: list[list[float]] = [
         [2 * near / width, 0, (right + left) / width, 0],
         [0, 2 * near / height, (top + bottom) / height, 0],
         [0, 0, -(far + near) / depth, -2 * far * near / depth],

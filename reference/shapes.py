@@ -62,6 +62,7 @@ class Ring(Shape):
     planes: tuple[int | None, ...]  # the clip plane that made that edge
     made: tuple[bool, ...]  # whether clipping made each vertex
     clipped: bool = False
+    resets: bool = True  # whether the first edge of an unclipped outline has the reset token
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,6 @@ def run(arguments: argparse.Namespace) -> int:
     )
     with open_driver(chosen) as driver:
         identity = driver.identity
-    print(
-        f"\nA run takes {selection.label(replace(chosen, driver=identity.context, device=identity.device))}."
-    )
+    taken = replace(chosen, driver=identity.context, device=identity.device)
+    print(f"\nA run takes {selection.label(taken)}.")
     return 0

@@ -93,7 +93,7 @@ class Monitor:
         self.interruptions += 1
 
     def follow(self, pipes: list[Any], stop: Any) -> None:
-        """Until every job has handed in its last results; a second Ctrl-C does not wait for that."""
+        """Until every job has handed in its last results, or Ctrl-C comes a second time."""
         while pipes and self.interruptions < 2:
             self.results.seconds = time.monotonic() - self.started
             if self.interruptions or self.failures or self.results.seconds >= self.limit:

@@ -12,6 +12,10 @@ for _module in (
     "raster",
     "renderers",
     "geometry",
+    "classic_commands",
+    "classic_lighting",
+    "classic_colors",
+    "classic_polygons",
     "selection",
 ):
     importlib.import_module(f"{__name__}.{_module}")

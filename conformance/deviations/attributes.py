@@ -209,7 +209,7 @@ class TexGen(Batch):
 
 @signature("texture-matrix-forgotten")
 class TextureMatrixForgottenContext(LayeredContext):
-    """Mesa counts the matrix only if it was the last texture matrix work, done with texturing on."""
+    """Mesa counts the matrix only if setting it, with texturing on, was the last change."""
 
     forgotten = False
 

@@ -13,7 +13,7 @@ from reference.rules import Step
 from reference.shapes import Nothing, Record, Region, Ring, Shape
 from reference.vertices import Vertices
 
-_OFFSET_ENABLES = {
+OFFSET_ENABLES = {
     gl.FILL: gl.POLYGON_OFFSET_FILL,
     gl.LINE: gl.POLYGON_OFFSET_LINE,
     gl.POINT: gl.POLYGON_OFFSET_POINT,
@@ -96,7 +96,7 @@ class EdgeFlagFalse(Batch):
         return shapes
 
 
-def _depth_slopes(ring: Ring) -> Bounded:
+def depth_slopes(ring: Ring) -> Bounded:
     """The greater of the slopes in x and y, over the triangles that a driver could make."""
     corners = np.flatnonzero(ring.required)
     triples = np.array(list(itertools.islice(itertools.combinations(corners, 3), 2000)))
@@ -115,7 +115,7 @@ class PolygonOffset(Batch):
 
     def is_offset(self) -> bool:
         state = self.state
-        enabled = any(_OFFSET_ENABLES[mode] in state.enabled for mode in state.polygon_mode)
+        enabled = any(OFFSET_ENABLES[mode] in state.enabled for mode in state.polygon_mode)
         return self.size > 2 and enabled and state.polygon_offset[0] != 0
 
     def permitted(self, i: int) -> list[Shape]:
@@ -124,7 +124,7 @@ class PolygonOffset(Batch):
             if isinstance(shape, Ring | Region):
                 rows = shape.vertices
                 if isinstance(shape, Ring):
-                    z = rows[:, 2:3] + _depth_slopes(shape) * self.state.polygon_offset[0]
+                    z = rows[:, 2:3] + depth_slopes(shape) * self.state.polygon_offset[0]
                 else:
                     z = rows[:, 2:3].widened(1)
                 moved = joined([rows[:, :2], z.clamped(0, 1), rows[:, 3:]])

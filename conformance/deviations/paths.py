@@ -101,7 +101,8 @@ class ListDrawsLate(LayeredContext):
                 self.note("list-draws-late")
             elif call.name == "glEndList" or not (gathers or command.immediate):
                 route = self.route
-                for mode, vertices, number, self.route in self.waiting:
+                for mode, vertices, number, own_route in self.waiting:
+                    self.route = own_route
                     super().draw(mode, vertices, number)
                 self.waiting, self.route = [], route
         super().issue(call)

@@ -1,4 +1,4 @@
-"""Signatures of bugs in glRasterPos, which Mesa computes apart from vertices, and in pixel commands."""
+"""Signatures of bugs in glRasterPos, which has its own code in Mesa, and in pixel commands."""
 
 import itertools
 from collections.abc import Iterator

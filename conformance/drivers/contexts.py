@@ -226,7 +226,7 @@ class GLFW(Platform):
 
     def address_of(self, name: str) -> int | None:
         exported = _symbol(self.library, name) if self.library else None
-        return exported or self.glfw.get_proc_address(name) or None
+        return exported or ctypes.cast(self.glfw.get_proc_address(name), c_void_p).value
 
 
 PLATFORMS: dict[str, type[EGL | OSMesa | GLFW]] = {"egl": EGL, "osmesa": OSMesa, "glfw": GLFW}

@@ -7,7 +7,6 @@ PyOpenGL binds one platform for each process; ours asks the chosen library for e
 import ctypes
 import importlib
 import os
-import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -47,9 +46,7 @@ def _platform_type(address_of: Callable[[str], int | None]) -> type:
 
     class Platform(BasePlatform):  # type: ignore[misc]
         GL = object()  # no library is searched by name
-        DEFAULT_FUNCTION_TYPE = staticmethod(
-            ctypes.WINFUNCTYPE if sys.platform == "win32" else ctypes.CFUNCTYPE
-        )
+        DEFAULT_FUNCTION_TYPE = staticmethod(getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE))
         GetCurrentContext = CurrentContextIsValid = staticmethod(lambda: 1)
         getGLUTFontPointer = None  # noqa: N815
 

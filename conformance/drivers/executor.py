@@ -21,7 +21,7 @@ from reference.stream import DATA_TYPES, Call, Data, Stream
 VERTEX_SHADER, LINK_STATUS = 0x8B31, 0x8B82
 MOST_ERROR_FLAGS = 16
 PADDING = 16  # values after a short array, for a driver that reads before it checks the enum
-_RESULT_TYPES = {
+_RESULT_TYPES: dict[str, Any] = {
     "glGetIntegerv": ctypes.c_int,
     "glGetFloatv": ctypes.c_float,
     "glGetDoublev": ctypes.c_double,

@@ -25,7 +25,8 @@ _ROOT = Path(__file__).resolve().parents[2]
 # -P keeps the current folder, which may have its own "reports", off the module path.
 _COMMAND = (
     *(sys.executable, "-P", "-c"),
-    "import sys; sys.path.insert(0, sys.argv[1]); from conformance.drivers.worker import main; main()",
+    "import sys; sys.path.insert(0, sys.argv[1]); "
+    "from conformance.drivers.worker import main; main()",
     str(_ROOT),
 )
 _DIED = object()

@@ -27,7 +27,7 @@ def candidates(options: DriverOptions) -> Iterator[DriverOptions]:
     if options.device is not None:
         yield replace(options, driver="egl")
         return
-    kinds = CONTEXT_TYPES if options.driver == "auto" else (options.driver,)
+    kinds: tuple[str, ...] = CONTEXT_TYPES if options.driver == "auto" else (options.driver,)
     if options.library and options.driver == "auto":
         # GLFW would open the system's driver, whatever the library is, so it must be asked for.
         kinds = ("osmesa", "egl")

@@ -158,7 +158,7 @@ class FeedbackJudge:
             self.report(bearing.RECORD, clauses, message, batch.call, excuse, step.count)
         for flaw in match.flaws:
             clauses = self._clauses_of_flaw(flaw.kind, match.shape, batch)
-            self.report(flaw.kind, clauses, flaw.message, batch.call, flaw.excuse, flaw.count)
+            self.report(flaw.kind, clauses, flaw.message, batch.call, flaw.excuse, flaw.times)
 
     def _contrast(self, step: Step, legal: Shape) -> str:
         expected = rendering.blocks_of(legal, self.feedback.layout, step.batch.columns)

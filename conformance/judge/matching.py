@@ -34,7 +34,7 @@ class Flaw(NamedTuple):
     kind: str
     message: str
     excuse: str | None = None
-    count: int = 1
+    times: int = 1
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,8 @@ def value_flaws(returned: Values, rows: Bounded, parsed: Parsed, columns: Column
             rows.broadcast(*wrong.shape, rows.value.shape[-1]), channel.readings[0]
         )[first]
         message = (
-            f"At the vertex at {values.format_values(returned[first][:2])}, {_NAMES[channel.aspect]} "
+            f"At the vertex at {values.format_values(returned[first][:2])}, "
+            f"{_NAMES[channel.aspect]} "
             f"is {values.format_values(returned[first][channel.returned])}; it must be "
             f"{values.format_values(expected.value)} (within {expected.error.max():.2g})."
         )
@@ -149,7 +150,11 @@ def _match_ring(ring: Ring, parsed: Parsed, start: int, columns: Columns) -> Ite
         if corners:
             flaws += value_flaws(np.concatenate(blocks), ring.vertices[corners], parsed, columns)
         if ring.mode == gl.LINE and not ring.clipped:
-            flaws += _reset_flaws(parsed.tokens[start:end].tolist())
+            tokens = parsed.tokens[start:end].tolist()
+            if ring.resets:
+                flaws += _reset_flaws(tokens)
+            elif gl.LINE_RESET_TOKEN in tokens:
+                return
         yield Match(ring, end, flaws, corners)
         if ring.mode != gl.POINT or all(ring.required):
             return

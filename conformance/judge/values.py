@@ -63,12 +63,12 @@ def mismatches(returned: Values, rows: Bounded, layout: Layout, columns: Columns
         return []
     found = []
     for channel in channels(layout, columns):
-        wrong = ~fits[..., channel.returned].all(-1)
+        wrong: Bools = np.asarray(~fits[..., channel.returned].all(-1))
         for reading in channel.readings[1:]:
             if not wrong.any():
                 break
             matched = channel.expected(rows, reading).contains(returned[..., channel.returned])
-            explained = wrong & matched.all(-1)
+            explained: Bools = wrong & matched.all(-1)
             if reading.excuse and explained.any():
                 found.append(Mismatch(channel, reading.excuse, explained))
             wrong &= ~explained

@@ -1,4 +1,4 @@
-"""Small pieces for streams about modes, errors, overflow and lists, where geometry matters little."""
+"""Small pieces for streams about modes, errors, overflow and lists."""
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager

@@ -67,6 +67,10 @@ class Scene:
     def do(self, name: str, *args: Any) -> None:
         if name == "Enable" and _CRASHES.get(args[0]) in self.avoided:
             return
+        if name == "Begin" and args[0] > gl.POLYGON and "begin-any-mode" in self.avoided:
+            return
+        if name == "SelectBuffer" and args[0] < 0 and "select-negative-size" in self.avoided:
+            return
         made = call("gl" + name, *args)
         self.calls.append(made)
         if made.command.rule in _PLACING:
@@ -108,7 +112,7 @@ class Scene:
 
     def direction(self) -> Floats:
         vector = np.array([self.rng.gauss(0, 1) for _ in range(3)])
-        return vector / np.linalg.norm(vector)
+        return np.asarray(vector / np.linalg.norm(vector))
 
     # Passes
 

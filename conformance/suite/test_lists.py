@@ -1,5 +1,7 @@
 """Display lists."""
 
+from collections.abc import Callable
+
 import pytest
 from hypothesis import strategies as st
 
@@ -11,6 +13,7 @@ from conformance.strategies.scene import TYPES
 from reference import gl
 from reference.stream import DATA_TYPES, Data
 
+CHANGES: tuple[Callable[[Scene], None], ...] = (view.polygon_modes, view.culling, view.viewport)
 in_both_compile_modes = pytest.mark.parametrize(
     "how", [gl.COMPILE, gl.COMPILE_AND_EXECUTE], ids=["compile", "compile-and-execute"]
 )
@@ -81,7 +84,7 @@ def test_a_list_is_drawn_under_the_state_at_its_call(scene: Scene) -> None:
         view.matrix_step(scene, "Rotate")
     with scene.feedback():
         scene.do("CallList", 1)
-        scene.cycle((view.polygon_modes, view.culling, view.viewport))(scene)
+        scene.cycle(CHANGES)(scene)
         scene.do("ShadeModel", scene.cycle((gl.FLAT, gl.SMOOTH)))
         scene.do("CallList", 1)
         scene.do("Begin", gl.POINTS)  # with the current values that the list has left

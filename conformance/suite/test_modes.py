@@ -70,7 +70,7 @@ class ModeMachine(RuleBasedStateMachine):
 @pytest.mark.clauses("query.mode", "mode.rebind", "mode.reentry", "error.no-effect")
 def test_any_sequence_of_mode_commands(bench: Bench) -> None:
     machine = seed(bench.salt)(lambda: ModeMachine(bench))
-    run_state_machine_as_test(machine, settings=bench.settings(weight=8))  # type: ignore[no-untyped-call]
+    run_state_machine_as_test(machine, settings=bench.settings(weight=8))  # type: ignore[arg-type]
     bench.conclude()
 
 

@@ -1,7 +1,5 @@
 """Features added since OpenGL 1.1, in both modes. What they mean for either is derived."""
 
-from typing import Any
-
 import pytest
 
 from conformance.bench import case, holds
@@ -13,7 +11,7 @@ from reference import gl, shaders
 PLACES = (Place.INSIDE, Place.ACROSS, Place.INSIDE, Place.SCATTERED)
 
 
-def in_both_modes(clause: str) -> Any:
+def in_both_modes(clause: str) -> pytest.MarkDecorator:
     modes = [
         case("feedback", None, clause=clause),
         case("selection", None, clause=f"select.{clause}"),

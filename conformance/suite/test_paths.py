@@ -20,7 +20,7 @@ def test_rectangles(scene: Scene) -> None:
     with scene.feedback():
         for number, spelling in enumerate(("f", "d", "i", "s", "fv", "dv", "iv", "sv")):
             drawing.rectangle(scene, scene.cycle(PLACES, number), spelling)
-        scene.cycle((view.culling, view.polygon_modes))(scene)
+        view.culling(scene) if scene.cycle((True, False)) else view.polygon_modes(scene)
         for _ in range(4):
             drawing.rectangle(scene)
 
@@ -117,6 +117,10 @@ def test_state_changes_between_primitives(scene: Scene) -> None:
 
 
 def long_draw(scene: Scene, mode: int, count: int, *, from_array: bool) -> None:
+    if mode == gl.TRIANGLE_FAN and "long-fan-repeats" in scene.avoided:
+        count = min(count, 3000)
+    if mode == gl.LINE_LOOP and "long-loop-chord" in scene.avoided:
+        count = min(count, 6000)
     # With more than a hundred corners, no polygon is clearly convex; so draw many.
     runs = [100] * (count // 400) * 4 if mode == gl.POLYGON else [count]
     with scene.feedback(scene.cycle(TYPES[:3], mode), 30 * count):
