@@ -36,7 +36,7 @@ def triangles(vertices: int, clipped_share: float) -> Stream:
 
 
 def measure(driver: Driver, vertices: int, clipped_share: float) -> tuple[float, float, int]:
-    """The driver's seconds, ours, and our peak bytes, the stream and the driver's answer included."""
+    """The driver's seconds, ours, and our peak bytes, with the stream and the answer."""
     stream, referee = triangles(vertices, clipped_share), Referee(driver)
     runs = [driver.run(stream, fresh=False) for _ in range(1 + REPEATS)][1:]  # the first compiles
     driver_seconds, observation = statistics.median(run.seconds for run in runs), runs[-1]
@@ -57,8 +57,8 @@ def measure(driver: Driver, vertices: int, clipped_share: float) -> tuple[float,
     held += sum(len(arg.raw) for each in stream for arg in each.args if isinstance(arg, Data))
     ours = statistics.median(seconds)
     print(
-        f"{vertices:>9,} vertices, {clipped_share:4.0%} clipped: driver {driver_seconds * 1000:.1f} ms, "
-        f"ours {ours:.2f} s, {(peak + held) / 1e6:.0f} MB",
+        f"{vertices:>9,} vertices, {clipped_share:4.0%} clipped: "
+        f"driver {driver_seconds * 1000:.1f} ms, ours {ours:.2f} s, {(peak + held) / 1e6:.0f} MB",
         flush=True,
     )
     return driver_seconds, ours, peak + held

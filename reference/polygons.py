@@ -115,7 +115,7 @@ class IrregularPolygon:
     def _region(self, area: tuple[float, float] | None = None) -> Region:
         """Whatever else is in doubt, every vertex is in the convex hull (2.6.1, 2.12)."""
         batch = self.batch
-        sides = [side for side in (facing.FRONT, facing.BACK) if not self._culled(side)]
+        sides = (facing.FRONT, facing.BACK)  # culling, colour and mode may each decide apart
         attributes = joined([batch.shade_one(self.i, side) for side in sides], 0).hull()
         attributes = attributes.widened(batch.rounding_margin(self.distance))
         in_front = (self.clip.low[:, 3] > 0).all()

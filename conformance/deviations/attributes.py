@@ -15,6 +15,7 @@ from reference.lighting import Incidence, Lighting
 from reference.matrices import IDENTITY
 from reference.rules import Step
 from reference.shapes import Ring, Shape
+from reference.state import Materials
 from reference.vertex_stage import Attribute, VertexStage
 from reference.vertices import Vertices
 
@@ -112,6 +113,36 @@ class LightingIgnoresW(Batch):
         return colors
 
 
+@signature("pop-keeps-material")
+class PopKeepsMaterialContext(LayeredContext):
+    popped: tuple[Materials, Materials] | None = None  # those before the pop, and those after
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        before = self.state.materials
+        super().execute(step, compiled_at)
+        if step.rule == "PopAttrib" and self.state.materials != before:
+            self.popped = (before, self.state.materials)
+
+    def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
+        applies = self.popped is not None and self.popped[1] is vertices.materials[0]
+        if self.popped and applies:
+            vertices = replace(vertices, materials=[*vertices.materials, self.popped[0]])
+        draw = super().make_draw(mode, vertices, call, **purpose)
+        return self.marked(draw, "pop-keeps-material", applies)
+
+
+@signature("pop-keeps-material")
+class PopKeepsMaterial(Batch):
+    def colors(self) -> list[Attribute]:
+        colors = super().colors()
+        if "pop-keeps-material" in self.draw.marks and is_lit(self):
+            other = copy.copy(self)
+            other.draw = replace(self.draw, marks=self.draw.marks - {"pop-keeps-material"})
+            other.inputs = replace(self.inputs, material_numbers=np.array([-1]))
+            colors += labelled(other.colors(), "pop-keeps-material")
+        return colors
+
+
 class _HighlightOfItsOwnPower(Lighting):
     def incidences(self) -> Iterator[Incidence]:
         for each in super().incidences():
@@ -182,6 +213,11 @@ class FlatClippedColor(Batch):
         return shapes
 
 
+def is_textured(batch: Batch) -> bool:
+    """Texturing is for RGBA only (3.8), so in a colour-index context it is always off."""
+    return batch.state.textured and not batch.capabilities.color_index
+
+
 def _is_fixed_function_vertex(batch: Batch) -> bool:
     return not (batch.state.shader or batch.draw.sets_raster_position)
 
@@ -191,7 +227,7 @@ class TextureMatrix(Batch):
     def textures(self) -> list[Attribute]:
         readings, state = super().textures(), self.state
         ignored = state.texture_matrix is not IDENTITY and not texgen.enabled_modes(state)
-        if ignored and not state.textured and _is_fixed_function_vertex(self):
+        if ignored and not is_textured(self) and _is_fixed_function_vertex(self):
             readings.append(Attribute(self.inputs["texcoord"] * exact(1), excuse="texture-matrix"))
         return readings
 
@@ -202,7 +238,11 @@ class TexGen(Batch):
 
     def textures(self) -> list[Attribute]:
         readings, state = super().textures(), self.state
-        if texgen.enabled_modes(state) and not state.textured and _is_fixed_function_vertex(self):
+        if (
+            texgen.enabled_modes(state)
+            and not is_textured(self)
+            and _is_fixed_function_vertex(self)
+        ):
             readings.append(Attribute(self.inputs["texcoord"] * exact(1), excuse="texgen"))
         return readings
 

@@ -9,6 +9,7 @@ from reference import assembly, gl
 from reference.draw import Draw
 from reference.expectation import Raised
 from reference.rules import Step
+from reference.rules.registry import Values
 from reference.state import State
 from reference.stream import Call
 from reference.vertices import Vertices
@@ -190,3 +191,29 @@ class HalfFloatElement(LayeredContext):
         elif self.compiled and call.name.startswith("glCallList"):
             self.note("half-float-element", CRASH + WRONG_OUTPUT)
         super().issue(call)
+
+
+@signature("draws-without-positions")
+class DrawsWithoutPositions(LayeredContext):
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        if step.rule == "Draw" and "position" not in step.args[1] and self.primitive is None:
+            self.note("draws-without-positions", WRONG_OUTPUT)
+        super().execute(step, compiled_at)
+
+
+@signature("loop-loses-its-start")
+class LoopLosesItsStart(LayeredContext):
+    """A new kind of attribute in the middle of a primitive makes Mesa start a new vertex store."""
+
+    given_first: frozenset[object] = frozenset()
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        if step.rule == "Begin":
+            self.given_first = frozenset()
+        elif self.primitive == gl.LINE_LOOP and step.per_vertex and step.rule != "End":
+            sizes = tuple(len(arg.numbers) for arg in step.args if isinstance(arg, Values))
+            kind = (step.rule, sizes, step.args[:2] if step.rule == "Material" else None)
+            if self.vertices and kind not in self.given_first:
+                self.note("loop-loses-its-start", WRONG_OUTPUT)
+            self.given_first |= {kind}
+        super().execute(step, compiled_at)

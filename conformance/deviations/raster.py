@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Iterator
 from dataclasses import replace
 
-from conformance.deviations.attributes import is_lit
+from conformance.deviations.attributes import is_lit, is_textured
 from conformance.deviations.signature import LayeredContext, excused, signature
 from reference import clipping, gl, lighting, matrices, texgen, transform
 from reference.batch import Batch
@@ -32,7 +32,8 @@ def _normalizes(batch: Batch) -> bool:
 class RasterColorUnclamped(Batch):
     def colors(self) -> list[Attribute]:
         colors = super().colors()
-        if _is_fixed_function_raster(self) and not is_lit(self):
+        rgba = not self.capabilities.color_index
+        if rgba and _is_fixed_function_raster(self) and not is_lit(self):
             colors.append(
                 Attribute(self.inputs["color"] * exact(1), excuse="raster-color-unclamped")
             )
@@ -117,7 +118,7 @@ class RasterTexGenNormal(Batch):
         if (
             _is_fixed_function_raster(self)
             and texgen.enabled_modes(self.state)
-            and not self.state.textured
+            and not is_textured(self)
         ):
             readings.append(_generated(self, self.inputs["normal"], "raster-texgen-normal"))
         return readings

@@ -55,6 +55,11 @@ def _has_user_planes(context: LayeredContext, mode: int) -> object:
     return context.state.enabled_clip_planes
 
 
+@_ruins("unclamped-positions", CORRUPTION)
+def _does_not_clamp(context: LayeredContext, mode: int) -> object:
+    return not context.state.clamp_color
+
+
 @_ruins("shader-points", WRONG_OUTPUT)
 def _shades_points(context: LayeredContext, mode: int) -> object:
     return context.state.shader and (mode == gl.POINTS or gl.POINT in context.state.polygon_mode)

@@ -255,3 +255,35 @@ def _commands(scene: Scene, words: list[int]) -> int:
     skipped = scene.pick(0, 3)
     _fill(scene, gl.DRAW_INDIRECT_BUFFER, COMMAND_BUFFER, np.array([9] * skipped + words, np.int32))
     return 4 * skipped
+
+
+def swarm(scene: Scene, count: int) -> None:
+    """Many small separate primitives in one draw, scattered over the view and a little beyond."""
+    rng = np.random.default_rng(scene.rng.getrandbits(64))
+    mode = scene.pick(gl.POINTS, gl.LINES, gl.TRIANGLES, gl.TRIANGLES, gl.QUADS)
+    size = assembly.SEPARATE[mode]
+    turns = (np.arange(size) + rng.uniform(0, 0.5, (count, size))) / size + rng.random((count, 1))
+    angles = 2 * np.pi * turns * rng.choice((1, -1), (count, 1))
+    offsets = np.stack([np.cos(angles), np.sin(angles), np.zeros(angles.shape)], -1)
+    offsets[..., 2] = (offsets[..., :2] * rng.uniform(-0.5, 0.5, (count, 1, 2))).sum(-1)
+    reach = np.where(rng.random((count, 1, 1)) < 0.03, 1.3, 0.9)
+    points = rng.uniform(-1, 1, (count, 1, 3)) * reach + offsets * 0.06
+    normals = rng.normal(size=(count * size, 3))
+    tables = {
+        gl.VERTEX_ARRAY: geometry.object_points(scene, points.reshape(-1, 3)),
+        gl.COLOR_ARRAY: rng.uniform(*scene.color_range, (count * size, 4)),
+        gl.INDEX_ARRAY: rng.integers(0, 250, (count * size, 1)),
+        gl.NORMAL_ARRAY: normals / np.linalg.norm(normals, axis=1, keepdims=True),
+        gl.TEXTURE_COORD_ARRAY: rng.uniform(-2, 2, (count * size, 4)),
+    }
+    used = [array for array in _arrays_in_use(scene) if array in tables]
+    scene.separate()
+    for array in used:
+        width = [tables[array].shape[1]] * (len(FORMATS[array][0]) > 1)
+        scene.do(_POINTERS[array][1], *width, gl.FLOAT, 0, Data(tables[array], "float32"))
+        scene.do("EnableClientState", array)
+    if mode != gl.POINTS or not (scene.state.shader and "shader-points" in scene.avoided):
+        scene.do("DrawArrays", mode, 0, count * size)
+    for array in used:
+        scene.do("DisableClientState", array)
+    drawing.current_values(scene, geometry.vertex_at(scene, [0, 0, 0]))

@@ -47,6 +47,9 @@ def immediate(scene: Scene, mode: int, vertices: list[Vertex]) -> None:
 def by(path: Path, scene: Scene, mode: int, vertices: list[Vertex]) -> None:
     if mode == gl.POINTS and scene.state.shader and "shader-points" in scene.avoided:
         return
+    from_first = scene.state.provoking_vertex == gl.FIRST_VERTEX_CONVENTION
+    if mode == gl.QUAD_STRIP and from_first and "quad-strip-edges" in scene.avoided:
+        return
     scene.separate()
     if scene.compiling and mode == gl.TRIANGLE_STRIP and "list-joins-strips" in scene.avoided:
         scene.do("PassThrough", 0)

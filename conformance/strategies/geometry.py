@@ -34,15 +34,20 @@ class Vertex:
     edge_flag: bool
 
 
-def object_point(scene: Scene, normalized: Floats | list[float]) -> Floats:
-    """The object coordinates of a point given in a view volume that runs from -1 to 1."""
+def object_points(scene: Scene, normalized: Floats) -> Floats:
+    """The object coordinates of points given in a view volume that runs from -1 to 1."""
     state = scene.state
-    x, y, z = normalized
+    clip = np.ones((len(normalized), 4))
+    clip[:, :3] = normalized
     if state.clip_depth == gl.ZERO_TO_ONE:
-        z = (z + 1) / 2
-    point = np.linalg.solve(state.projection.value @ state.modelview.value, [x, y, z, 1])
+        clip[:, 2] = (clip[:, 2] + 1) / 2
+    points = np.linalg.solve(state.projection.value @ state.modelview.value, clip.T).T
     order = [1, 0, 2] if state.shader == shaders.SWIZZLE else [0, 1, 2]
-    return np.asarray(point[order] / point[3], np.float64)
+    return np.asarray(points[:, order] / points[:, 3:], np.float64)
+
+
+def object_point(scene: Scene, normalized: Floats | list[float]) -> Floats:
+    return np.asarray(object_points(scene, np.array([normalized]))[0])
 
 
 def frame(scene: Scene, place: Place) -> tuple[Floats, Floats]:
@@ -52,10 +57,9 @@ def frame(scene: Scene, place: Place) -> tuple[Floats, Floats]:
     radius, angle, mirror = scene.real(least, greatest), scene.real(0, math.tau), scene.pick(1, -1)
     cos, sin, (tilt_u, tilt_v) = math.cos(angle), math.sin(angle), scene.reals(2, -0.8, 0.8)
     axes = np.array([[cos, sin, tilt_u], [-sin * mirror, cos * mirror, tilt_v], [0, 0, 0.7]])
-    origin = object_point(scene, centre)
     # Short steps, scaled up, stay straight in object space and can pass behind the eye.
-    steps = [object_point(scene, centre + axis / 64) - origin for axis in axes]
-    return origin, np.array(steps) * 64 * radius
+    points = object_points(scene, np.vstack([centre, centre + axes / 64]))
+    return points[0], (points[1:] - points[0]) * 64 * radius
 
 
 def _convex(scene: Scene, count: int) -> list[list[float]]:

@@ -150,9 +150,11 @@ class Mixture:
         for kind in (gl.TYPE_4D_COLOR_TEXTURE, scene.pick(*TYPES)):
             small = self.wild and scene.chance(0.08)
             with scene.feedback(
-                kind, scene.rng.randint(1, 900) if small else ROOMY * (1 + 5 * self.wild)
+                kind, scene.rng.randint(1, 900) if small else ROOMY * (1 + 25 * self.wild)
             ):
                 self._fill_pass(draws)
+                if self.wild and kind == gl.TYPE_4D_COLOR_TEXTURE:
+                    arrays.swarm(scene, scene.rng.randint(500, 5000))
             draws //= 3
 
     def _choose_state(self) -> None:
@@ -251,5 +253,5 @@ def mixed_stream(
     rng = random.Random(seed)
     scene = Scene(rng, capabilities, avoided, rng.randrange(60))
     scene.selecting = "feedback" not in modes or ("selection" in modes and scene.chance(0.2))
-    Mixture(scene, newer=scene.chance(), wild=wild).build(rng.randint(20, 90) if wild else 12)
+    Mixture(scene, newer=scene.chance(), wild=wild).build(rng.randint(10, 40) if wild else 12)
     return scene.stream

@@ -24,7 +24,15 @@ _PLACING = {
     *("MatrixMode", "LoadIdentity", "LoadMatrix", "MultMatrix", "LoadTransposeMatrix"),
     *("MultTransposeMatrix", "Translate", "Scale", "Rotate", "Ortho", "Frustum", "PushMatrix"),
     *("PopMatrix", "Viewport", "ClipControl", "PushAttrib", "PopAttrib", "ActiveTexture"),
-    *("Enable", "Disable", "PolygonMode", "LightModel", "ShadeModel", "UseProgram"),
+    *(
+        "Enable",
+        "Disable",
+        "PolygonMode",
+        "LightModel",
+        "ShadeModel",
+        "UseProgram",
+        "ProvokingVertex",
+    ),
 }
 # Capabilities, and the deviation that makes each unusable on a driver that has it.
 _CRASHES = {
@@ -70,6 +78,8 @@ class Scene:
         if name == "Begin" and args[0] > gl.POLYGON and "begin-any-mode" in self.avoided:
             return
         if name == "SelectBuffer" and args[0] < 0 and "select-negative-size" in self.avoided:
+            return
+        if name == "ClampColor" and not args[1] and "unclamped-positions" in self.avoided:
             return
         made = call("gl" + name, *args)
         self.calls.append(made)
