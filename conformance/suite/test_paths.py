@@ -120,7 +120,7 @@ def long_draw(scene: Scene, mode: int, count: int, *, from_array: bool) -> None:
     if mode == gl.TRIANGLE_FAN and "long-fan-repeats" in scene.avoided:
         count = min(count, 3000)
     if mode == gl.LINE_LOOP and "long-loop-chord" in scene.avoided:
-        count = min(count, 6000)
+        count = min(count, 5400)
     # With more than a hundred corners, no polygon is clearly convex; so draw many.
     runs = [100] * (count // 400) * 4 if mode == gl.POLYGON else [count]
     with scene.feedback(scene.cycle(TYPES[:3], mode), 30 * count):

@@ -1,0 +1,222 @@
+"""Signatures of what Mesa's old software pipeline does to colours and indexes after lighting."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from conformance.deviations.attributes import is_lit, labelled
+from conformance.deviations.classic_equations import FaultyLighting
+from conformance.deviations.classic_lighting import ClassicLighting
+from conformance.deviations.signature import LayeredContext, excused, signature
+from reference import facing, gl, lighting
+from reference.batch import Batch
+from reference.bounded import Bounded, between, either, exact, where
+from reference.draw import Draw
+from reference.rules import Step
+from reference.shapes import Record, Region, Ring, Shape
+from reference.vertex_stage import Attribute
+from reference.vertices import Vertices, bounded_rows
+
+_RGB = exact([1, 1, 1, 0])
+
+
+def _after_clipping(
+    batch: Batch, shape: Shape, deviation: str, change: Callable[[Bounded], Bounded]
+) -> Shape:
+    """Change the readings of the colour that belong to a deviation, in a finished shape."""
+    starts = [each.start for each in batch.columns.color if each.excuse == deviation]
+    if not starts or not isinstance(shape, Record | Ring | Region):
+        return shape
+    rows = Bounded(shape.vertices.value.copy(), shape.vertices.error.copy())
+    for start in starts:
+        columns = slice(start, start + batch.capabilities.color_size)
+        changed = change(rows[:, columns])
+        rows.value[:, columns], rows.error[:, columns] = changed.value, changed.error
+    return replace(shape, vertices=rows)
+
+
+@signature("back-color-clamped-late")
+class BackColorClampedLate(ClassicLighting):
+    def colors(self) -> list[Attribute]:
+        colors = super().colors()
+        two_sided = is_lit(self) and self.state.two_side and not self.capabilities.color_index
+        if not two_sided or self.size < 3 or self.inside.all():
+            return colors
+        unclamped = replace(self.state, clamp_color=False)
+        for front, back in self.equations(self.faults()):
+            late = lighting.finished(unclamped, self.capabilities, back.color())
+            reading = self.finish_color(front.color(), None)
+            colors.append(replace(reading, back=late, excuse="back-color-clamped-late"))
+        return colors
+
+    def permitted(self, i: int) -> list[Shape]:
+        return [
+            _after_clipping(self, shape, "back-color-clamped-late", lambda c: c.clamped(0, 1))
+            for shape in super().permitted(i)
+        ]
+
+
+@signature("secondary-color-added")
+class SecondaryColorContext(LayeredContext):
+    """The model has no use for the secondary colour, so it is followed here."""
+
+    secondary: tuple[float, ...] = (0.0, 0.0, 0.0)
+    secondaries: list[tuple[float, ...]]  # of the vertices since glBegin
+    pushed_secondaries: list[tuple[float, ...] | None]
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.secondaries, self.pushed_secondaries = [], []
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        super().execute(step, compiled_at)
+        depth = len(self.stacks.get("server", ()))
+        if step.rule == "SecondaryColor":
+            numbers, kind, _ = step.args[0]
+            self.secondary = tuple(n if kind in ("float", "double") else n / 255 for n in numbers)
+        elif step.rule == "PushAttrib" and depth > len(self.pushed_secondaries):
+            self.pushed_secondaries.append(
+                self.secondary if step.args[0] & gl.CURRENT_BIT else None
+            )
+        elif step.rule == "PopAttrib" and depth < len(self.pushed_secondaries):
+            self.secondary = self.pushed_secondaries.pop() or self.secondary
+        elif self.primitive is None:
+            self.secondaries = []
+        elif len(self.secondaries) < len(self.vertices):
+            self.secondaries.append(self.secondary)
+
+    def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
+        if gl.COLOR_SUM in self.state.enabled:
+            rows = self.secondaries if len(self.secondaries) == len(vertices) else [self.secondary]
+            table = np.array([(*row, 0, 0) for row in rows], float)
+            vertices = replace(vertices, tables={**vertices.tables, "secondary": table})
+        return super().make_draw(mode, vertices, call, **purpose)
+
+
+def _wrapped(total: Bounded) -> Bounded:
+    """The sum of two bytes, kept in a byte."""
+    limit = 255.5 / 255
+    either_way = between(np.zeros(total.value.shape), np.ones(total.value.shape))
+    return where(total.high < limit, total, where(total.low > limit, total - 256 / 255, either_way))
+
+
+@signature("secondary-color-added")
+class SecondaryColorAdded(ClassicLighting):
+    """The two colours are clipped apart and then added: only a filled polygon's sum is clamped."""
+
+    def colors(self) -> list[Attribute]:
+        colors, state = super().colors(), self.state
+        if self.capabilities.color_index or state.textured or self.draw.sets_raster_position:
+            return colors
+        if is_lit(self) and state.separate_specular:
+            sums = [self._with_highlight(sides) for sides in self.equations(self.faults())]
+        elif "secondary" in self.inputs.tables and not state.shader:
+            secondary = bounded_rows(self.inputs.tables["secondary"])
+            sums = [self._sum(color, secondary, secondary) for color in colors]
+        else:
+            return colors
+        return colors + labelled(sums, "secondary-color-added")
+
+    def _with_highlight(self, sides: list[FaultyLighting]) -> Attribute:
+        front, back = self.lit_sides(sides)
+        single = [replace(s, state=replace(s.state, separate_specular=False)) for s in sides]
+        whole_front, whole_back = self.lit_sides(single)
+        back_highlight = None if back is None or whole_back is None else whole_back - back
+        return self._sum(self.finish_color(front, back), whole_front - front, back_highlight)
+
+    def _sum(self, primary: Attribute, front: Bounded, back: Bounded | None) -> Attribute:
+        secondary = self.finish_color(front, back)
+        total = replace(primary, front=primary.front + secondary.front * _RGB)
+        if primary.back is None or secondary.back is None:
+            return total
+        return replace(total, back=primary.back + secondary.back * _RGB)
+
+    def permitted(self, i: int) -> list[Shape]:
+        return [
+            _after_clipping(self, shape, "secondary-color-added", self._kept_in_a_byte(shape))
+            for shape in super().permitted(i)
+        ]
+
+    def _kept_in_a_byte(self, shape: Shape) -> Callable[[Bounded], Bounded]:
+        if isinstance(shape, Ring) and shape.mode == gl.FILL:
+            return lambda total: total.clamped(0, 1)
+        if isinstance(shape, Region):
+            return lambda total: either(total.clamped(0, 1), _wrapped(total))
+        return _wrapped
+
+
+@signature("index-unmasked")
+class IndexUnmasked(Batch):
+    masks = True
+
+    def colors(self) -> list[Attribute]:
+        colors = super().colors()
+        if not self.capabilities.color_index:
+            return colors
+        given = [m.indexes[:3] for pair in self.inputs.materials for m in pair]
+        indexes = np.array(given) if is_lit(self) else self.inputs["index"].value
+        if indexes.min() >= 0 and indexes.max() < 2**self.capabilities.index_bits:
+            return colors
+        self.masks = False
+        unmasked = super().colors()
+        self.masks = True
+        return colors + labelled(unmasked, "index-unmasked")
+
+    def finish_color(self, front: Bounded, back: Bounded | None) -> Attribute:
+        finished = super().finish_color(front, back)
+        return finished if self.masks else replace(finished, front=front * exact(1), back=back)
+
+
+@signature("back-index-truncated")
+class BackIndexTruncated(Batch):
+    def colors(self) -> list[Attribute]:
+        colors = super().colors()
+        if not self.capabilities.color_index or self.size < 3:
+            return colors
+        # A finished index already has room for half a step either way.
+        return colors + [
+            replace(color, back=color.back - 0.5, excuse="back-index-truncated")
+            for color in colors
+            if color.back is not None
+        ]
+
+
+@signature("back-index-clipped")
+class BackIndexClipped(Batch):
+    """The index that clipping works out is written to one place, and read from another."""
+
+    def permitted(self, i: int) -> list[Shape]:
+        shapes = super().permitted(i)
+        two_sided = self.capabilities.color_index and is_lit(self) and self.state.two_side
+        if not (two_sided and self.columns.color) or self.size < 3 or self.inside[i]:
+            return shapes
+        flat = self.state.shade_model == gl.FLAT
+        for shape in list(shapes):
+            if isinstance(shape, Ring | Region) and self._may_face_back(shape):
+                # An outline copies its flat index from a vertex that may be one of those.
+                some = isinstance(shape, Ring) and (shape.mode == gl.FILL or not flat)
+                rows = list(shape.made) if isinstance(shape, Ring) and some else ...
+                error = shape.vertices.error.copy()
+                error[rows, self.columns.color[0].start] = np.inf
+                vertices = Bounded(shape.vertices.value, error)
+                shapes.append(excused(shape, "back-index-clipped", vertices=vertices))
+        return shapes
+
+    def _may_face_back(self, shape: Ring | Region) -> bool:
+        if isinstance(shape, Region):
+            return True
+        turn = np.sign(facing.signed_area(shape.vertices).value)
+        return bool(facing.side_of(self.state, turn) == facing.BACK)
+
+
+@signature("flat-index")
+class FlatIndex(Batch):
+    """Polygons in line or point mode are flattened on their way, so they are right."""
+
+    def colors(self) -> list[Attribute]:
+        colors, state = super().colors(), self.state
+        affected = self.size == 2 or (self.size > 2 and gl.FILL in state.polygon_mode)
+        if not (self.capabilities.color_index and state.shade_model == gl.FLAT and affected):
+            return colors
+        return colors + [replace(color, flat=False, excuse="flat-index") for color in colors]

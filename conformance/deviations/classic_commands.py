@@ -1,0 +1,155 @@
+"""Signatures of commands that Mesa's old software pipeline checks, or carries out, wrongly."""
+
+from conformance.deviations.paths import CRASH, WRONG_OUTPUT
+from conformance.deviations.signature import LayeredContext, signature
+from reference import assembly, gl
+from reference.expectation import SelectionPass
+from reference.rules import Step
+from reference.rules.registry import Values
+from reference.stream import Call
+from reference.vertices import Vertices
+
+_WRONG_STATE = ("error", "result", "count", "stray write", *CRASH, *WRONG_OUTPUT)
+_MOST_VERTICES = 3000  # that the pipeline takes at once; a longer draw is split
+_STORE_VALUES = 16384  # that the store of vertices from glBegin and glEnd holds
+_DRAW_KINDS = {
+    "glDrawArrays": "arrays",
+    "glMultiDrawArrays": "arrays",
+    "glDrawElements": "elements",
+    "glMultiDrawElements": "elements",
+}
+
+
+@signature("begin-any-mode")
+class BeginAnyMode(LayeredContext):
+    """The mode later indexes a table of functions, so nothing after it can be foretold."""
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        if step.rule == "Begin" and self.primitive is None and step.args[0] not in assembly.MODES:
+            self.note("begin-any-mode", _WRONG_STATE)
+        super().execute(step, compiled_at)
+
+
+@signature("select-negative-size")
+class SelectNegativeSize(LayeredContext):
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        accepted = self.primitive is None and self.mode != gl.SELECT
+        if step.rule == "SelectBuffer" and step.args[0] < 0 and accepted:
+            self.note("select-negative-size", _WRONG_STATE)
+        super().execute(step, compiled_at)
+
+
+def _works_in_primitive(deviation: str, rule: str) -> None:
+    @signature(deviation)
+    class WorksInPrimitive(LayeredContext):
+        """The change reaches every vertex of the primitive, since they are processed at its end."""
+
+        def execute(self, step: Step, compiled_at: int | None = None) -> None:
+            if step.rule != rule or self.primitive is None:
+                super().execute(step, compiled_at)
+                return
+            self.note(deviation)
+            primitive, self.primitive = self.primitive, None
+            super().execute(step, compiled_at)
+            self.primitive = primitive
+
+
+_works_in_primitive("light-in-primitive", "Light")
+_works_in_primitive("program-in-primitive", "UseProgram")
+
+
+@signature("failed-name-writes-hit")
+class FailedNameWritesHit(LayeredContext):
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        current, names = self.current_pass, self.names
+        fails = (step.rule == "PopName" and not names) or (
+            step.rule == "PushName" and len(names) >= self.capabilities.max_name_depth
+        )
+        super().execute(step, compiled_at)
+        if fails and self.primitive is None and isinstance(current, SelectionPass):
+            last = current.groups[-1]
+            if last.draws or last.window_depths:
+                self.note("failed-name-writes-hit")
+                current.groups.append(self.hit_group_type(self.call, names, self.batch_type))
+
+
+@signature("raster-ignores-shader")
+class RasterIgnoresShader(LayeredContext):
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        shader = self.state.shader
+        if step.rule == "RasterPos" and shader and self.primitive is None:
+            self.note("raster-ignores-shader")
+            self.state.shader = 0
+            super().execute(step, compiled_at)
+            self.state.shader = shader
+        else:
+            super().execute(step, compiled_at)
+
+
+@signature("multi-draw-not-compiled")
+class MultiDrawNotCompiled(LayeredContext):
+    """A context's very first array or element draw takes a detour that ends in the open list."""
+
+    draw_kinds_used: set[str]
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.draw_kinds_used = set()
+
+    def issue(self, call: Call) -> None:
+        kind, compiled = _DRAW_KINDS.get(call.name), self.lists.open
+        if kind and compiled is not None and call.name.startswith("glMulti"):
+            self.note("multi-draw-not-compiled")
+            for single in _single_draws(call):
+                self.lists.open = None if kind in self.draw_kinds_used else compiled
+                super().issue(single)
+                self.draw_kinds_used.add(kind)
+            self.lists.open = compiled
+            return
+        if kind and compiled is None:
+            self.draw_kinds_used.add(kind)
+        super().issue(call)
+
+
+def _single_draws(multi: Call) -> list[Call]:
+    *args, draws = multi.args
+    counts = args[2 if multi.name == "glMultiDrawArrays" else 1]
+    return [
+        Call(multi.name, (*(a[i : i + 1] if isinstance(a, tuple) else a for a in args), 1))
+        for i, count in enumerate(counts[: max(draws, 0)])
+        if count > 0
+    ]
+
+
+# Where these two split a draw depends on what earlier ones left in the driver's vertex store.
+
+
+@signature("long-fan-repeats")
+class LongFanRepeats(LayeredContext):
+    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
+        fan = mode in (gl.TRIANGLE_FAN, gl.POLYGON)
+        if fan and len(vertices) > _MOST_VERTICES and self.mode == gl.FEEDBACK:
+            self.note("long-fan-repeats", ("extra",))
+        super().draw(mode, vertices, call)
+
+
+@signature("long-loop-chord")
+class LongLoopChord(LayeredContext):
+    widths: dict[str, int]  # of each attribute that has been given in this pass
+    vertices_stored = 0
+
+    def prepare(self) -> None:
+        super().prepare()
+        self.widths = {}
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        if step.rule == "RenderMode" and self.primitive is None:
+            self.widths, self.vertices_stored = {}, 0
+        elif step.per_vertex and step.args and isinstance(values := step.args[-1], Values):
+            self.widths[step.rule] = max(self.widths.get(step.rule, 0), len(values.numbers))
+        elif step.rule == "End":
+            self.vertices_stored += len(self.vertices)
+            full = self.vertices_stored * sum(self.widths.values()) >= _STORE_VALUES
+            if full and self.primitive == gl.LINE_LOOP and self.mode == gl.FEEDBACK:
+                self.note("long-loop-chord", ("extra",))
+        super().execute(step, compiled_at)
