@@ -76,13 +76,13 @@ class Investigator:
 
         A new finding is put down to a clause of ``focus`` if one still bears on the reduced case.
         """
-        verdict = self.referee.judge(stream, fresh=fresh)
+        verdict = self.referee.judge(stream, fresh=fresh, naming=False)
         if verdict.new and not fresh:
             verdict = self._confirm(verdict, results)
         return self.record(verdict, results, focus)
 
     def _confirm(self, verdict: Verdict, results: Results) -> Verdict:
-        again = self.referee.judge(verdict.stream)
+        again = self.referee.judge(verdict.stream, naming=False)
         if not again.new:
             self.driver.close()
             first = verdict.new[0]
@@ -116,9 +116,10 @@ class Investigator:
     ) -> Finding:
         if name := discrepancy.deviation:
             if name not in self.findings:
-                self.findings[name] = self.probe(name) or self.describe(
-                    *self.reduce(verdict, discrepancy)
-                )
+                own = self.probe(name)
+                if own is None and name in verdict.expected:
+                    verdict, discrepancy = self.reduce(verdict, discrepancy)
+                self.findings[name] = own or self.describe(verdict, discrepancy)
             return self.findings[name]
         fatal = discrepancy.kind in FATAL
         for finding in self.findings.values():
@@ -129,7 +130,10 @@ class Investigator:
                 and finding.clause in discrepancy.clauses
             ):
                 return finding
-        finding = self.describe(*self.reduce(verdict, discrepancy), focus)
+        verdict, discrepancy = self.reduce(verdict, discrepancy)
+        if (named := self.referee.named(verdict)) is not verdict:
+            verdict, discrepancy = named, named.new[0]
+        finding = self.describe(verdict, discrepancy, focus)
         self.repeats[finding.id] += 1
         self.findings[finding.id] = finding
         return finding
@@ -142,7 +146,7 @@ class Investigator:
 
         def shown(stream: Stream, fresh: bool) -> tuple[Verdict, Discrepancy] | None:
             try:
-                again = self.referee.judge(stream, fresh=fresh)
+                again = self.referee.judge(stream, fresh=fresh, naming=False)
             except Refused:
                 return None
             if not _side_effects(again) <= _side_effects(verdict):

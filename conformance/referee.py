@@ -41,17 +41,22 @@ class Referee:
         self.capabilities = driver.capabilities
         self.expected = expected_on(driver.identity)
 
-    def judge(self, stream: Stream, *, fresh: bool = True) -> Verdict:
-        """Run a stream and judge it. Raise Refused, and run nothing, if the model refuses it."""
+    def judge(self, stream: Stream, *, fresh: bool = True, naming: bool = True) -> Verdict:
+        """Run a stream and judge it. Raise Refused, and run nothing, if the model refuses it.
+
+        ``naming`` looks for what is new among the bugs of other drivers, which takes a while.
+        """
         context = self._model(stream, self.expected)
         expectation = context.expectation
-        fresh = fresh or expectation.needs_new_context or bool(context.triggers)
+        ruinous = any(trigger.ruins for trigger in context.triggers)
+        fresh = fresh or expectation.needs_new_context or ruinous
         observation = self.driver.run(stream, fresh=fresh, meanwhile=lambda: _work_out(expectation))
-        return self._assess(stream, observation, context)
+        verdict = self._explain(stream, observation, self.expected, context)
+        return self.named(verdict) if naming else verdict
 
     def assess(self, stream: Stream, observation: Observation) -> Verdict:
         """Judge what the driver made of a stream earlier."""
-        return self._assess(stream, observation, self._model(stream, self.expected))
+        return self.named(self._explain(stream, observation, self.expected))
 
     def assess_plainly(self, stream: Stream, observation: Observation) -> Verdict:
         """Judge by the specification alone, as if there were no catalogue."""
@@ -67,17 +72,15 @@ class Referee:
         context.run(stream)
         return context
 
-    def _assess(self, stream: Stream, observation: Observation, context: LayeredContext) -> Verdict:
-        verdict = self._explain(stream, observation, self.expected, context)
-        if verdict.judgement.unexplained and not observation.failure:
-            # A catalogued bug on a driver that its entry does not name fails, but by its name.
-            try:
-                named = self._explain(stream, observation, frozenset(DEVIATIONS))
-            except Refused:
-                return verdict
-            if not named.judgement.unexplained and named.new:
-                return named
-        return verdict
+    def named(self, verdict: Verdict) -> Verdict:
+        """A catalogued bug on a driver that its entry does not name fails, but by its name."""
+        if not verdict.judgement.unexplained or verdict.observation.failure:
+            return verdict
+        try:
+            named = self._explain(verdict.stream, verdict.observation, frozenset(DEVIATIONS))
+        except Refused:
+            return verdict
+        return named if named.new and not named.judgement.unexplained else verdict
 
     def _explain(
         self,

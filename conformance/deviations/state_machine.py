@@ -37,6 +37,7 @@ class FailedEntrySwitchesMode(LayeredContext):
             super().execute(step, compiled_at)
             return
         self.note("failed-entry-switches-mode")
+        self.expectation.needs_new_context = True
         clause = "error.no-buffer" if asked == gl.FEEDBACK else "select.buffer-errors"
         self.expectation.events.append(
             Raised(self.call, frozenset({gl.INVALID_OPERATION}), (clause,))
