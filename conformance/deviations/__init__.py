@@ -16,6 +16,8 @@ for _module in (
     "classic_lighting",
     "classic_colors",
     "classic_polygons",
+    "classic_splitting",
+    "classic_texture",
     "selection",
 ):
     importlib.import_module(f"{__name__}.{_module}")

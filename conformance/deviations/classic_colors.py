@@ -212,11 +212,24 @@ class BackIndexClipped(Batch):
 
 @signature("flat-index")
 class FlatIndex(Batch):
-    """Polygons in line or point mode are flattened on their way, so they are right."""
+    """An outline is flat, but takes the index of a vertex that replaces a clipped provoking one."""
 
     def colors(self) -> list[Attribute]:
-        colors, state = super().colors(), self.state
-        affected = self.size == 2 or (self.size > 2 and gl.FILL in state.polygon_mode)
-        if not (self.capabilities.color_index and state.shade_model == gl.FLAT and affected):
+        colors = super().colors()
+        if not self.capabilities.color_index or self.state.shade_model != gl.FLAT or self.size < 2:
             return colors
         return colors + [replace(color, flat=False, excuse="flat-index") for color in colors]
+
+    def permitted(self, i: int) -> list[Shape]:
+        return [self._flattened(shape) for shape in super().permitted(i)]
+
+    def _flattened(self, shape: Shape) -> Shape:
+        if not isinstance(shape, Ring) or shape.mode == gl.FILL:
+            return shape
+        return _after_clipping(
+            self, shape, "flat-index", lambda own: own[self._sources(shape)].hull()
+        )
+
+    def _sources(self, ring: Ring) -> list[int]:
+        made = [i for i, is_made in enumerate(ring.made) if is_made]
+        return made or [int(self.provoking[0])]

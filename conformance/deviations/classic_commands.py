@@ -5,13 +5,14 @@ from conformance.deviations.signature import LayeredContext, signature
 from reference import assembly, gl
 from reference.expectation import SelectionPass
 from reference.rules import Step
-from reference.rules.registry import Values
 from reference.stream import Call
-from reference.vertices import Vertices
 
-_WRONG_STATE = ("error", "result", "count", "stray write", *CRASH, *WRONG_OUTPUT)
-_MOST_VERTICES = 3000  # that the pipeline takes at once; a longer draw is split
-_STORE_VALUES = 16384  # that the store of vertices from glBegin and glEnd holds
+WRONG_STATE = ("error", "result", "count", "stray write", *CRASH, *WRONG_OUTPUT)
+_INDEX_MAPS = {gl.MAP1_INDEX, gl.MAP2_INDEX}
+_VERTEX_MAPS = {
+    "EvalMesh1": {gl.MAP1_VERTEX_3, gl.MAP1_VERTEX_4},
+    "EvalMesh2": {gl.MAP2_VERTEX_3, gl.MAP2_VERTEX_4},
+}
 _DRAW_KINDS = {
     "glDrawArrays": "arrays",
     "glMultiDrawArrays": "arrays",
@@ -26,7 +27,7 @@ class BeginAnyMode(LayeredContext):
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
         if step.rule == "Begin" and self.primitive is None and step.args[0] not in assembly.MODES:
-            self.note("begin-any-mode", _WRONG_STATE)
+            self.note("begin-any-mode", WRONG_STATE)
         super().execute(step, compiled_at)
 
 
@@ -35,7 +36,7 @@ class SelectNegativeSize(LayeredContext):
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
         accepted = self.primitive is None and self.mode != gl.SELECT
         if step.rule == "SelectBuffer" and step.args[0] < 0 and accepted:
-            self.note("select-negative-size", _WRONG_STATE)
+            self.note("select-negative-size", WRONG_STATE)
         super().execute(step, compiled_at)
 
 
@@ -56,6 +57,39 @@ def _works_in_primitive(deviation: str, rule: str) -> None:
 
 _works_in_primitive("light-in-primitive", "Light")
 _works_in_primitive("program-in-primitive", "UseProgram")
+
+
+@signature("zoom-in-primitive")
+class ZoomInPrimitive(LayeredContext):
+    def issue(self, call: Call) -> None:
+        if call.name == "glPixelZoom" and self.primitive is not None and self.lists.open is None:
+            self.note("zoom-in-primitive")
+        else:
+            super().issue(call)
+
+
+@signature("mesh-in-primitive")
+class MeshInPrimitive(LayeredContext):
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        maps = _VERTEX_MAPS.get(step.rule)
+        if maps and self.primitive is not None and not maps & self.state.enabled:
+            self.note("mesh-in-primitive")
+        else:
+            super().execute(step, compiled_at)
+
+
+@signature("index-map-ignored")
+class IndexMapIgnored(LayeredContext):
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        enabled = self.state.enabled
+        ignored = enabled & _INDEX_MAPS if step.rule.startswith("Eval") else None
+        if not (ignored and self.capabilities.color_index):
+            super().execute(step, compiled_at)
+            return
+        self.note("index-map-ignored")
+        self.state.enabled = enabled - ignored
+        super().execute(step, compiled_at)
+        self.state.enabled = enabled
 
 
 @signature("failed-name-writes-hit")
@@ -119,37 +153,3 @@ def _single_draws(multi: Call) -> list[Call]:
         for i, count in enumerate(counts[: max(draws, 0)])
         if count > 0
     ]
-
-
-# Where these two split a draw depends on what earlier ones left in the driver's vertex store.
-
-
-@signature("long-fan-repeats")
-class LongFanRepeats(LayeredContext):
-    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
-        fan = mode in (gl.TRIANGLE_FAN, gl.POLYGON)
-        if fan and len(vertices) > _MOST_VERTICES and self.mode == gl.FEEDBACK:
-            self.note("long-fan-repeats", ("extra",))
-        super().draw(mode, vertices, call)
-
-
-@signature("long-loop-chord")
-class LongLoopChord(LayeredContext):
-    widths: dict[str, int]  # of each attribute that has been given in this pass
-    vertices_stored = 0
-
-    def prepare(self) -> None:
-        super().prepare()
-        self.widths = {}
-
-    def execute(self, step: Step, compiled_at: int | None = None) -> None:
-        if step.rule == "RenderMode" and self.primitive is None:
-            self.widths, self.vertices_stored = {}, 0
-        elif step.per_vertex and step.args and isinstance(values := step.args[-1], Values):
-            self.widths[step.rule] = max(self.widths.get(step.rule, 0), len(values.numbers))
-        elif step.rule == "End":
-            self.vertices_stored += len(self.vertices)
-            full = self.vertices_stored * sum(self.widths.values()) >= _STORE_VALUES
-            if full and self.primitive == gl.LINE_LOOP and self.mode == gl.FEEDBACK:
-                self.note("long-loop-chord", ("extra",))
-        super().execute(step, compiled_at)

@@ -7,7 +7,7 @@ import numpy as np
 
 from conformance.deviations.geometry import OFFSET_ENABLES, depth_slopes, outlines
 from conformance.deviations.signature import excused, signature
-from reference import gl
+from reference import gl, transform
 from reference.batch import IRREGULAR, Batch
 from reference.bounded import Bounded, Ints, between, given, joined
 from reference.draw import Draw
@@ -75,7 +75,8 @@ class WholePolygonOffset(Batch):
     def offset(self, ring: Ring) -> Bounded:
         """Each triangle moves no further than takes its nearest vertex to 0."""
         factor, units = self.state.polygon_offset
-        offset = depth_slopes(ring) * factor + given(units / (2**self.capabilities.depth_bits - 1))
+        step = transform.grid_steps(self.capabilities)[2]
+        offset = depth_slopes(ring) * factor + given(units * step)
         z = ring.vertices[:, 2]
         return between(
             np.maximum(offset.low, -np.sort(z.high)[-3]), np.maximum(offset.high, -z.low.min())

@@ -19,6 +19,7 @@ from reference.shaders import SHADERS
 from reference.stream import DATA_TYPES, Call, Data, Stream
 
 VERTEX_SHADER, LINK_STATUS = 0x8B31, 0x8B82
+_CURRENT_COLOR = 0x0B00
 MOST_ERROR_FLAGS = 16
 PADDING = 16  # values after a short array, for a driver that reads before it checks the enum
 _RESULT_TYPES: dict[str, Any] = {
@@ -173,6 +174,8 @@ class Executor:
             api.glUseProgram(0)
         if "glTexImage2D" in names:
             api.glTexImage2D(gl.TEXTURE_2D, 0, gl.RGBA, 0, 0, 0, gl.RGBA, gl.UNSIGNED_BYTE, None)
+        # Asking for a current value makes Mesa apply a pending glMaterial now, not after the pop.
+        api.glGetFloatv(_CURRENT_COLOR, (ctypes.c_float * 4)())
         api.glPopClientAttrib()
         api.glPopAttrib()
         # Mesa does not always count these as changed, and then does not pop them.

@@ -53,6 +53,10 @@ def by(path: Path, scene: Scene, mode: int, vertices: list[Vertex]) -> None:
     scene.separate()
     if scene.compiling and mode == gl.TRIANGLE_STRIP and "list-joins-strips" in scene.avoided:
         scene.do("PassThrough", 0)
+    if scene.compiling and "list-leaves-primitive-open" in scene.avoided:
+        opening = next(call for call in reversed(scene.calls) if call.name == "glNewList")
+        if opening.args[1] == gl.COMPILE_AND_EXECUTE:
+            scene.do("PassThrough", 0)
     path(scene, mode, vertices)
 
 
