@@ -36,17 +36,73 @@ def _after_clipping(
     return replace(shape, vertices=rows)
 
 
+def _lights_two_sides(batch: Batch) -> bool:
+    return gl.LIGHTING in batch.state.enabled and batch.state.two_side
+
+
+def _with_arbitrary_back(batch: Batch, shapes: list[Shape], deviation: str) -> list[Shape]:
+    """Permit any colour where clipping has added a vertex to a back face."""
+    start, flat = batch.columns.color[0].start, batch.state.shade_model == gl.FLAT
+    wrong: list[Shape] = []
+    for shape in shapes:
+        if isinstance(shape, Region) or (isinstance(shape, Ring) and _faces_back(batch, shape)):
+            # A flat colour may be copied from such a vertex; the index of a filled polygon is not.
+            copies = flat and not (batch.capabilities.color_index and _is_filled(shape))
+            rows = list(shape.made) if isinstance(shape, Ring) and not copies else ...
+            error = shape.vertices.error.copy()
+            error[rows, start : start + batch.capabilities.color_size] = np.inf
+            wrong.append(excused(shape, deviation, vertices=Bounded(shape.vertices.value, error)))
+    return shapes + wrong
+
+
+def _is_filled(shape: Shape) -> bool:
+    return isinstance(shape, Ring) and shape.mode == gl.FILL
+
+
+def _faces_back(batch: Batch, ring: Ring) -> bool:
+    turn = np.sign(facing.signed_area(ring.vertices).value).astype(np.intp)
+    return bool(facing.side_of(batch.state, turn) == facing.BACK)
+
+
+@signature("shader-sides-by-lighting")
+class ShaderSidesByLighting(Batch):
+    def colors(self) -> list[Attribute]:
+        colors = super().colors()
+        one_sided = gl.VERTEX_PROGRAM_TWO_SIDE not in self.state.enabled
+        if self.shaded and one_sided and _lights_two_sides(self) and self.size > 2:
+            both = self.finish_color(self.shaded.front_color, self.shaded.back_color)
+            colors.append(replace(both, excuse="shader-sides-by-lighting"))
+        return colors
+
+
+@signature("shader-back-clipped")
+class ShaderBackClipped(Batch):
+    """The clipper carries back colours along only for two-sided lighting and for outlines."""
+
+    def permitted(self, i: int) -> list[Shape]:
+        shapes, state = super().permitted(i), self.state
+        two_sided = self.shaded and gl.VERTEX_PROGRAM_TWO_SIDE in state.enabled
+        carried = _lights_two_sides(self) or not self.is_filled
+        if not (two_sided and self.columns.color) or carried or self.size < 3 or self.inside[i]:
+            return shapes
+        return _with_arbitrary_back(self, shapes, "shader-back-clipped")
+
+
 @signature("back-color-clamped-late")
 class BackColorClampedLate(ClassicLighting):
     def colors(self) -> list[Attribute]:
         colors = super().colors()
-        two_sided = is_lit(self) and self.state.two_side and not self.capabilities.color_index
-        if not two_sided or self.size < 3 or self.inside.all():
+        two_sided = any(color.back is not None for color in colors)
+        if not two_sided or self.capabilities.color_index or self.size < 3 or self.inside.all():
             return colors
+        if self.shaded:
+            pairs = [(self.shaded.front_color, self.shaded.back_color)]
+        else:
+            pairs = [(front.color(), back.color()) for front, back in self.equations(self.faults())]
         unclamped = replace(self.state, clamp_color=False)
-        for front, back in self.equations(self.faults()):
-            late = lighting.finished(unclamped, self.capabilities, back.color())
-            reading = self.finish_color(front.color(), None)
+        for front, back in pairs:
+            late = lighting.finished(unclamped, self.capabilities, back)
+            reading = self.finish_color(front, None)
             colors.append(replace(reading, back=late, excuse="back-color-clamped-late"))
         return colors
 
@@ -139,7 +195,7 @@ class SecondaryColorAdded(ClassicLighting):
         ]
 
     def _kept_in_a_byte(self, shape: Shape) -> Callable[[Bounded], Bounded]:
-        if isinstance(shape, Ring) and shape.mode == gl.FILL:
+        if _is_filled(shape):
             return lambda total: total.clamped(0, 1)
         if isinstance(shape, Region):
             return lambda total: either(total.clamped(0, 1), _wrapped(total))
@@ -191,23 +247,7 @@ class BackIndexClipped(Batch):
         two_sided = self.capabilities.color_index and is_lit(self) and self.state.two_side
         if not (two_sided and self.columns.color) or self.size < 3 or self.inside[i]:
             return shapes
-        flat = self.state.shade_model == gl.FLAT
-        for shape in list(shapes):
-            if isinstance(shape, Ring | Region) and self._may_face_back(shape):
-                # An outline copies its flat index from a vertex that may be one of those.
-                some = isinstance(shape, Ring) and (shape.mode == gl.FILL or not flat)
-                rows = list(shape.made) if isinstance(shape, Ring) and some else ...
-                error = shape.vertices.error.copy()
-                error[rows, self.columns.color[0].start] = np.inf
-                vertices = Bounded(shape.vertices.value, error)
-                shapes.append(excused(shape, "back-index-clipped", vertices=vertices))
-        return shapes
-
-    def _may_face_back(self, shape: Ring | Region) -> bool:
-        if isinstance(shape, Region):
-            return True
-        turn = np.sign(facing.signed_area(shape.vertices).value)
-        return bool(facing.side_of(self.state, turn) == facing.BACK)
+        return _with_arbitrary_back(self, shapes, "back-index-clipped")
 
 
 @signature("flat-index")

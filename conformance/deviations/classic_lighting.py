@@ -185,3 +185,21 @@ _lighting_fault(
 _lighting_fault(
     "directional-spot-stale", lambda b: not _is_index_vertex(b) and _has_directional_spot(b)
 )
+
+
+@signature("lighting-reads-unset-z")
+class LightingReadsUnsetZ(LayeredContext):
+    """A matrix that leaves z alone makes eye coordinates of only x and y from such vertices."""
+
+    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
+        state = self.state
+        is_local = state.local_viewer or any(
+            light.position.value[0, 3] for light in state.enabled_lights
+        )
+        if gl.LIGHTING in state.enabled and is_local and not state.shader:
+            matrix, identity = state.modelview.value, matrices.IDENTITY.value
+            is_plane = (matrix[2:] == identity[2:]).all() and (matrix[:, 2] == identity[2]).all()
+            in_plane = (vertices["position"].value[:, 2:] == (0, 1)).all()
+            if is_plane and in_plane and (matrix != identity).any():
+                self.note("lighting-reads-unset-z", ("color", "crash"))
+        super().draw(mode, vertices, call)
