@@ -230,7 +230,7 @@ _RESTARTS = {"chosen": gl.PRIMITIVE_RESTART, "fixed": gl.PRIMITIVE_RESTART_FIXED
 def _parts(scene: Scene, mode: int, count: int) -> list[tuple[int, int]]:
     """Two or three runs of the vertices, as first and count, that keep polygons convex."""
     unit = 2 if mode == gl.QUAD_STRIP else assembly.SEPARATE.get(mode, 1)
-    cut = unit * max(1, count // unit // 2)
+    cut = min(unit * max(1, count // unit // 2), count)
     overlap = 0 if mode in assembly.SEPARATE else min(2, cut)
     parts = [(cut - overlap, count - cut + overlap), (0, min(cut + 1, count))]
     return parts + [(0, min(scene.pick(0, 1), count))] * scene.chance(0.3)

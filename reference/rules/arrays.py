@@ -220,12 +220,18 @@ def draw_base_vertex(
     return _draws(context, mode, runs, ["newer.base-vertex", *route])
 
 
+def _refuse_negative(counts: Sequence[int]) -> None:
+    if min(counts, default=0) < 0:
+        raise Refused("a negative count in a multi-draw is skipped by 2.8, but an error by 2.5")
+
+
 @dereferencing("MultiDrawArrays")
 def multi_draw_arrays(
     context: Context, mode: int, firsts: Sequence[int], counts: Sequence[int], draws: int
 ) -> list[Step]:
     require_bytes(4 * min(len(firsts), len(counts)), 4 * draws, "list of draws")
-    _check_draw(context, mode, draws, *counts[:draws])
+    _refuse_negative(counts[:draws])
+    _check_draw(context, mode, draws)
     runs = [_sequence(context, firsts[i], counts[i]) for i in range(draws)]
     return _draws(context, mode, runs, ["newer.multi-draw"])
 
@@ -242,7 +248,8 @@ def multi_draw_elements(
     require_bytes(4 * min(len(offsets), len(counts)), 4 * draws, "list of draws")
     if min(offsets, default=0) < 0:
         raise Refused("an offset is negative")
-    _check_draw(context, mode, draws, *counts[:draws], kind=kind)
+    _refuse_negative(counts[:draws])
+    _check_draw(context, mode, draws, kind=kind)
     parts = [_indexed(context, counts[i], kind, offsets[i]) for i in range(draws)]
     route = ["newer.multi-draw", *(parts[0][1] if parts else ())]
     return _draws(context, mode, [run for runs, _ in parts for run in runs], route)
