@@ -13,7 +13,6 @@ from reports.baseline import format_baseline
 from reports.results import CRASH, EXPECTED_FAIL, FAIL, KNOWN, PASS, TIMEOUT
 from reports.terminal import format_summary, printable
 
-SECONDS_BETWEEN_SAVES = 0.25
 _FINISHED = (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
 
 
@@ -26,7 +25,7 @@ class Recorder:
         self.results = results = investigator.new_results()
         results.seeds, results.profile = [self.option.gl_seed], self.option.gl_profile
         results.modes, results.strict = options.chosen_modes(self.option), self.option.gl_strict
-        self.started = self.saved = time.monotonic()
+        self.started = time.monotonic()
         self.broken: list[str] = []  # tests in which the suite itself failed
         self.whole_suite = not (self.option.keyword or self.option.markexpr or self.option.deselect)
         self.whole_suite &= self.option.gl_mode == "both" and all(
@@ -46,9 +45,7 @@ class Recorder:
         if data := getattr(report, "gl_results", None):
             self.results.add(storage.from_json(data))
             self.results.seconds = time.monotonic() - self.started
-            if report.failed or time.monotonic() - self.saved > SECONDS_BETWEEN_SAVES:
-                output.write_progress(self.results, self.directory)
-                self.saved = time.monotonic()
+            output.write_progress(self.results, self.directory)
         elif report.failed and report.nodeid.startswith("conformance/suite/"):
             self.broken.append(report.nodeid)
 

@@ -9,6 +9,7 @@ for _module in (
     "state_machine",
     "paths",
     "attributes",
+    "current_values",
     "raster",
     "renderers",
     "geometry",

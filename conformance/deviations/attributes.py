@@ -1,6 +1,5 @@
 """Signatures of bugs in the colour or the texture coordinate of a vertex."""
 
-import copy
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -15,84 +14,12 @@ from reference.lighting import Incidence, Lighting
 from reference.matrices import IDENTITY
 from reference.rules import Step
 from reference.shapes import Ring, Shape
-from reference.state import Materials
 from reference.vertex_stage import Attribute, VertexStage
 from reference.vertices import Vertices
-
-_SIZED = {"Color": "color", "TexCoord": "texcoord"}
 
 
 def labelled(readings: list[Attribute], deviation: str) -> list[Attribute]:
     return [replace(reading, excuse=deviation) for reading in readings]
-
-
-@signature("stale-components")
-class StaleComponentsContext(LayeredContext):
-    """Follows what the components that a call leaves out were last set to."""
-
-    sizes: dict[str, list[int]]
-    given: dict[str, tuple[float, ...]]
-    rows: list[dict[str, tuple[float, ...]]]
-
-    def prepare(self) -> None:
-        super().prepare()
-        self.sizes, self.given, self.rows = {"color": [], "texcoord": []}, {}, []
-
-    def execute(self, step: Step, compiled_at: int | None = None) -> None:
-        super().execute(step, compiled_at)
-        if name := _SIZED.get(step.rule):
-            size, sizes = len(step.args[0].numbers), self.sizes[name]
-            if len(sizes) < 4 and sizes[-1:] != [size]:
-                sizes.append(size)
-            current = getattr(self.state, name)
-            earlier = self.given.get(name, current)
-            self.given = {
-                **self.given,
-                name: (*current[:size], *earlier[size:4], max(current[4], earlier[4])),
-            }
-        elif step.rule == "Begin":
-            self.rows = []
-        elif len(self.rows) < len(self.vertices):
-            self.rows.append(self.given)
-
-    def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
-        for name, sizes in self.sizes.items():
-            if len(sizes) == 4:  # down, up and down again
-                table = vertices.tables[name]
-                whole = len(self.rows) == len(vertices) and "sets_raster_position" not in purpose
-                rows = self.rows if whole else [self.given] * len(table)
-                stale = np.array(
-                    [row.get(name, own) for row, own in zip(rows, table, strict=False)]
-                )
-                if (
-                    stale.shape == table.shape
-                    and (stale != table).any()
-                    and (stale == table)[:, 0].all()
-                ):
-                    vertices = replace(vertices, tables={**vertices.tables, f"stale {name}": stale})
-        return super().make_draw(mode, vertices, call, **purpose)
-
-
-@signature("stale-components")
-class StaleComponents(Batch):
-    def _with_stale(self, name: str) -> "StaleComponents | None":
-        tables = dict(self.inputs.tables)
-        if f"stale {name}" not in tables:
-            return None
-        tables[name] = tables.pop(f"stale {name}")
-        other = copy.copy(self)
-        VertexStage.__init__(other, self.draw, replace(self.inputs, tables=tables))
-        return other
-
-    def colors(self) -> list[Attribute]:
-        stale = self._with_stale("color")
-        return super().colors() + (labelled(stale.colors(), "stale-components") if stale else [])
-
-    def textures(self) -> list[Attribute]:
-        stale = self._with_stale("texcoord")
-        return super().textures() + (
-            labelled(stale.textures(), "stale-components") if stale else []
-        )
 
 
 def is_lit(batch: Batch) -> bool:
@@ -110,36 +37,6 @@ class LightingIgnoresW(Batch):
         ):
             undivided = [self.lit_color(self.eye[:, :3], normal) for normal in self.normals]
             colors += labelled(undivided, "lighting-ignores-w")
-        return colors
-
-
-@signature("pop-keeps-material")
-class PopKeepsMaterialContext(LayeredContext):
-    popped: tuple[Materials, Materials] | None = None  # those before the pop, and those after
-
-    def execute(self, step: Step, compiled_at: int | None = None) -> None:
-        before = self.state.materials
-        super().execute(step, compiled_at)
-        if step.rule == "PopAttrib" and self.state.materials != before:
-            self.popped = (before, self.state.materials)
-
-    def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
-        applies = self.popped is not None and self.popped[1] is vertices.materials[0]
-        if self.popped and applies:
-            vertices = replace(vertices, materials=[*vertices.materials, self.popped[0]])
-        draw = super().make_draw(mode, vertices, call, **purpose)
-        return self.marked(draw, "pop-keeps-material", applies)
-
-
-@signature("pop-keeps-material")
-class PopKeepsMaterial(Batch):
-    def colors(self) -> list[Attribute]:
-        colors = super().colors()
-        if "pop-keeps-material" in self.draw.marks and is_lit(self):
-            other = copy.copy(self)
-            other.draw = replace(self.draw, marks=self.draw.marks - {"pop-keeps-material"})
-            other.inputs = replace(self.inputs, material_numbers=np.array([-1]))
-            colors += labelled(other.colors(), "pop-keeps-material")
         return colors
 
 

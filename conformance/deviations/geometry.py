@@ -116,12 +116,15 @@ class PolygonOffset(Batch):
     def is_offset(self) -> bool:
         state = self.state
         enabled = any(OFFSET_ENABLES[mode] in state.enabled for mode in state.polygon_mode)
-        return self.size > 2 and enabled and state.polygon_offset[0] != 0
+        return self.size > 2 and enabled
 
     def permitted(self, i: int) -> list[Shape]:
         shapes = super().permitted(i)
         for shape in list(shapes) if self.is_offset() else ():
-            if isinstance(shape, Ring | Region):
+            # A polygon without area has no slope, and gets z = 0 even from a factor of 0.
+            if isinstance(shape, Region) or (
+                isinstance(shape, Ring) and self.state.polygon_offset[0]
+            ):
                 rows = shape.vertices
                 if isinstance(shape, Ring):
                     z = rows[:, 2:3] + depth_slopes(shape) * self.state.polygon_offset[0]

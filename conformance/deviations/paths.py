@@ -201,19 +201,38 @@ class DrawsWithoutPositions(LayeredContext):
         super().execute(step, compiled_at)
 
 
-@signature("loop-loses-its-start")
-class LoopLosesItsStart(LayeredContext):
+class _AttributeMidway(LayeredContext):
     """A new kind of attribute in the middle of a primitive makes Mesa start a new vertex store."""
 
-    given_first: frozenset[object] = frozenset()
+    given: frozenset[object] = frozenset()
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        listed = compiled_at is not None or self.lists.open is not None
         if step.rule == "Begin":
-            self.given_first = frozenset()
-        elif self.primitive == gl.LINE_LOOP and step.per_vertex and step.rule != "End":
+            self.given = frozenset()
+        elif self.primitive is not None and (listed or self.primitive == gl.LINE_LOOP):
             sizes = tuple(len(arg.numbers) for arg in step.args if isinstance(arg, Values))
             kind = (step.rule, sizes, step.args[:2] if step.rule == "Material" else None)
-            if self.vertices and kind not in self.given_first:
-                self.note("loop-loses-its-start", WRONG_OUTPUT)
-            self.given_first |= {kind}
+            if step.per_vertex and step.rule != "End" and self.vertices and kind not in self.given:
+                self.on_attribute_midway(listed)
+            self.given |= {kind}
         super().execute(step, compiled_at)
+
+    def on_attribute_midway(self, listed: bool) -> None:
+        pass
+
+
+@signature("loop-loses-its-start")
+class LoopLosesItsStart(_AttributeMidway):
+    def on_attribute_midway(self, listed: bool) -> None:
+        super().on_attribute_midway(listed)
+        if not listed:
+            self.note("loop-loses-its-start", WRONG_OUTPUT)
+
+
+@signature("list-attribute-midway")
+class ListAttributeMidway(_AttributeMidway):
+    def on_attribute_midway(self, listed: bool) -> None:
+        super().on_attribute_midway(listed)
+        if listed:
+            self.note("list-attribute-midway", CRASH + WRONG_OUTPUT)

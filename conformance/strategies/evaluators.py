@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from conformance.strategies import geometry
+from conformance.strategies import drawing, geometry
 from conformance.strategies.geometry import Place
 from conformance.strategies.scene import Scene
 from reference import gl
@@ -70,3 +70,5 @@ def evaluated(scene: Scene, dimensions: int, place: Place = Place.INSIDE) -> Non
     scene.do("End")
     for capability in enabled:
         scene.do("Disable", capability)
+    if scene.chance(0.7):  # otherwise what follows shows whether the maps left these alone
+        drawing.current_values(scene, geometry.vertex_at(scene, [0, 0, 0]))

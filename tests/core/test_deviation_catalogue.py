@@ -1,0 +1,65 @@
+from dataclasses import replace
+
+import pytest
+from core_helpers import CASES, ROOT, require_mesa
+
+from conformance.deviations import DEVIATIONS, expected_on
+from conformance.deviations.signature import LAYERS
+from conformance.drivers import DriverOptions, Identity, open_driver
+from conformance.drivers.software import ReferenceDriver
+from conformance.investigation import Investigator
+from conformance.referee import Referee
+from reference.calls_format import read_calls
+from reference.capabilities import Capabilities
+from reference.clauses import CLAUSES
+
+
+def mesa(version, renderer="llvmpipe"):
+    return Identity("egl", "Mesa", renderer, f"4.5 (Compatibility Profile) Mesa {version}")
+
+
+def test_entries_streams_and_signatures_go_together():
+    streams = {path.stem for path in (ROOT / "conformance/deviations/streams").iterdir()}
+    assert set(DEVIATIONS) == streams == {name for name, _ in LAYERS}
+    assert {entry.clause for entry in DEVIATIONS.values()} <= set(CLAUSES)
+
+
+@pytest.mark.parametrize("name", DEVIATIONS)
+def test_a_correct_driver_shows_no_deviation_even_if_it_is_expected_to(name):
+    entry = DEVIATIONS[name]
+    referee = Referee(ReferenceDriver(Capabilities(color_index=entry.colors == "index")))
+    referee.expected = frozenset(DEVIATIONS)
+    assert referee.judge(entry.stream).judgement.discrepancies == []
+
+
+def test_entries_match_families_and_ranges():
+    assert "flat-shading" in expected_on(mesa("26.1.0-devel", "AMD Radeon (radeonsi)"))
+    assert "flat-shading" not in expected_on(mesa("7.0.4"))
+    assert "list-crash" in expected_on(mesa("23.2.1")) - expected_on(mesa("25.0.7-2+deb13u1"))
+    assert "flat-outline" in expected_on(mesa("25.0.7", "zink (llvmpipe)")) - expected_on(
+        mesa("25.0.7")
+    )
+    assert (
+        expected_on(Identity("egl", "NVIDIA Corporation", "GeForce", "4.6.0 NVIDIA 550.54"))
+        == set()
+    )
+
+
+@pytest.mark.driver
+def test_on_another_driver_a_catalogued_bug_fails_by_name():
+    require_mesa()
+    with open_driver(DriverOptions("egl")) as driver:
+        driver.identity = replace(driver.identity, version="4.5 Some Other Driver 1.0")
+        investigator = Investigator(driver)
+        results = investigator.new_results()
+        investigator.examine(read_calls(CASES / "flat-shading.calls").stream, results)
+    assert [(each.id, each.status) for each in results.findings] == [("flat-shading", "new")]
+
+
+def test_an_expected_bug_that_does_not_show_is_fixed_and_not_steered_around():
+    driver = ReferenceDriver()
+    driver.identity = mesa("22.3.6")
+    investigator = Investigator(driver)
+    assert investigator.fixed("flat-shading").clause == "shading.flat"
+    assert investigator.fixed("flat-outline") is None  # never expected of llvmpipe
+    assert investigator.avoided == set()

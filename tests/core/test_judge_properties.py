@@ -1,0 +1,148 @@
+"""The judge on random scenes: it accepts every legal report, and finds any one wrong record."""
+
+import random
+
+import numpy as np
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
+
+from conformance.drivers.software import ReferenceDriver
+from conformance.judge import compare, rendering
+from conformance.reduction import Reducer
+from conformance.strategies import Scene, arrays, drawing, view
+from conformance.strategies.geometry import Place
+from conformance.strategies.scene import TYPES
+from reference import gl, grammar
+from reference.calls_format import parse_calls
+from reference.capabilities import Capabilities
+from reference.context import expect
+from reference.grammar import Block
+
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
+seeds = st.integers(0, 10**6)
+
+
+def scene_stream(seed, size=100_000):
+    scene = Scene(random.Random(seed), Capabilities(), turn=seed)
+    view.camera(scene)
+    with scene.feedback(scene.pick(*TYPES), size):
+        drawing.everything(scene, (Place.INSIDE, Place.ACROSS))
+        arrays.swarm(scene, 40)
+    return scene.stream
+
+
+class Editing(ReferenceDriver):
+    def __init__(self, edit):
+        super().__init__()
+        self.edit = edit
+
+    def output(self, finished):
+        values = grammar.serialize(self.edit(rendering.blocks_of_pass(finished)))
+        return values.view(np.uint32), len(values)
+
+
+def judged(stream, edit):
+    return compare(stream, expect(stream, Capabilities()), Editing(edit).run(stream))
+
+
+def in_any_pieces(rng):
+    def pieces(vertices):
+        vertices = np.roll(vertices, rng.randrange(len(vertices)), 0)
+        if len(vertices) == 3:
+            return [vertices]
+        cut = rng.randrange(2, len(vertices) - 1)
+        parts = pieces(vertices[: cut + 1]) + pieces(vertices[[0, *range(cut, len(vertices))]])
+        return rng.sample(parts, len(parts))
+
+    return lambda blocks: [
+        Block(token, piece)
+        for token, vertices in blocks
+        for piece in (pieces(vertices) if token == gl.POLYGON_TOKEN else [vertices])
+    ]
+
+
+@seeded
+@given(seeds, st.sampled_from([100_000]) | st.integers(0, 900))
+def test_any_triangulation_is_accepted_at_any_size(seed, size):
+    assert judged(scene_stream(seed, size), in_any_pieces(random.Random(seed))).discrepancies == []
+
+
+@seeded
+@given(seeds, st.sampled_from(["drop", "repeat", "change", "swap", "reverse"]))
+def test_one_wrong_record_is_found(seed, fault):
+    rng, stream = random.Random(seed), scene_stream(seed)
+    assume(not judged(stream, list).undecided)
+
+    def edit(blocks):
+        i = rng.randrange(len(blocks) - 1)
+        token, vertices = blocks[i]
+        if fault == "change":
+            vertices = vertices.copy()
+            vertices[0, min(rng.randrange(3), vertices.shape[1] - 1)] += 0.25
+        assume(fault != "reverse" or len(vertices) > 1)
+        replacement = {
+            "drop": [blocks[i + 1]],
+            "repeat": [blocks[i], blocks[i], blocks[i + 1]],
+            "swap": [blocks[i + 1], blocks[i]],
+            "change": [Block(token, vertices), blocks[i + 1]],
+            "reverse": [Block(token, vertices[::-1]), blocks[i + 1]],
+        }
+        return blocks[:i] + replacement[fault] + blocks[i + 2 :]
+
+    found = judged(stream, edit).discrepancies
+    assert 1 <= len(found) <= 3  # and the rest of the pass is still lined up
+
+
+PARALLELOGRAM = parse_calls("""
+    glFeedbackBuffer(64, GL_2D, buffer)
+    glRenderMode(GL_FEEDBACK)
+    glRectf(-0.5, -0.5, 0.5, 0.5)
+    glRenderMode(GL_RENDER)
+""")
+
+
+def test_overlapping_pieces_of_the_right_total_area_are_found():
+    def overlap(blocks):
+        return [Block(blocks[0].token, blocks[0].vertices[c]) for c in ([0, 1, 2], [0, 1, 3])]
+
+    assert "polygon.cover" in judged(PARALLELOGRAM, overlap).discrepancies[0].clauses
+
+
+def test_a_vertex_on_a_clip_plane_is_undecided_and_counted():
+    stream = parse_calls("""
+        glOrtho(0, 10, 0, 10, -1, 1)
+        glFeedbackBuffer(64, GL_2D, buffer)
+        glRenderMode(GL_FEEDBACK)
+        glBegin(GL_POINTS)
+        glVertex2f(10, 5)
+        glVertex2f(5, 5)
+        glEnd()
+        glRenderMode(GL_RENDER)
+    """)
+    on_edge = Block(gl.POINT_TOKEN, np.array([[128, 48]], np.float32))
+    for edit in (lambda blocks: blocks[-1:], lambda blocks: [on_edge, blocks[-1]]):
+        judgement = judged(stream, edit)
+        assert (judgement.discrepancies, judgement.primitives, judgement.undecided) == ([], 2, 1)
+
+
+def test_every_discrepancy_is_returned_with_its_call():
+    stream = scene_stream(1)
+
+    def shift_depth(blocks):
+        return [Block(t, v + 0.5 * (np.arange(v.shape[1]) == 2)) for t, v in blocks]
+
+    stream = tuple(
+        c._replace(args=(9999, gl.TYPE_3D)) if c.name == "glFeedbackBuffer" else c for c in stream
+    )
+    found = judged(stream, shift_depth).discrepancies
+    assert {each.kind for each in found} == {"depth"}
+    assert {"glBegin", "glDrawArrays"} <= {stream[each.call].name for each in found}
+
+
+@settings(seeded, max_examples=20)
+@given(seeds)
+def test_reduction_keeps_just_what_the_failure_needs(seed):
+    stream = scene_stream(seed)
+    needed = set(random.Random(seed).sample([c for c in stream if c.name == "glVertex3f"], 3))
+    reduced = Reducer(stream, lambda candidate: needed <= set(candidate)).reduce()
+    assert set(reduced) == needed
