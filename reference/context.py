@@ -1,7 +1,7 @@
 """A GL context: it runs the calls of a stream by their rules, and collects what to expect."""
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -32,8 +32,12 @@ class Lists:
     open: list[tuple[int, Step]] | None = None
     name: int = 0
     mode: int = gl.COMPILE
-    depth: int = 0
+    running: list[Iterator[tuple[int, Step]]] = field(default_factory=list)  # the innermost last
     steps_replayed: int = 0
+
+    @property
+    def depth(self) -> int:
+        return len(self.running)
 
 
 def _initial_raster(capabilities: Capabilities) -> Raster:

@@ -204,18 +204,23 @@ class DrawsWithoutPositions(LayeredContext):
 class _AttributeMidway(LayeredContext):
     """A new kind of attribute in the middle of a primitive makes Mesa start a new vertex store."""
 
-    given: frozenset[object] = frozenset()
+    kinds_given: frozenset[object] = frozenset()
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
         listed = compiled_at is not None or self.lists.open is not None
         if step.rule == "Begin":
-            self.given = frozenset()
+            self.kinds_given = frozenset()
         elif self.primitive is not None and (listed or self.primitive == gl.LINE_LOOP):
             sizes = tuple(len(arg.numbers) for arg in step.args if isinstance(arg, Values))
             kind = (step.rule, sizes, step.args[:2] if step.rule == "Material" else None)
-            if step.per_vertex and step.rule != "End" and self.vertices and kind not in self.given:
+            if (
+                step.per_vertex
+                and step.rule != "End"
+                and self.vertices
+                and kind not in self.kinds_given
+            ):
                 self.on_attribute_midway(listed)
-            self.given |= {kind}
+            self.kinds_given |= {kind}
         super().execute(step, compiled_at)
 
     def on_attribute_midway(self, listed: bool) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -66,24 +67,37 @@ def _steps_in(context: Context, name: int, depth: int, known: dict[tuple[int, in
 
 @rule("CallList")
 def call_list(context: Context, name: int) -> None:
-    """A missing list, or one nested too deeply, is passed over without an error."""
-    lists = context.lists
     if name == 0:
         raise Refused("versions disagree on whether list 0 is an error")
+    _call(context, [name])
+
+
+def _call(context: Context, names: list[int]) -> None:
+    """A missing list, or one nested too deeply, is passed over without an error.
+
+    Only the outermost call runs steps; an inner one just puts its own in front of the rest.
+    """
+    lists = context.lists
     if lists.depth >= context.capabilities.max_list_nesting:
         return
     if lists.depth >= MAX_NESTING:
         raise Refused(f"lists are nested more than {MAX_NESTING} deep")
-    steps = lists.stored.get(name, ())
-    ahead = _steps_in(context, name, 0, {}) if lists.depth == 0 else 0
+    known: dict[tuple[int, int], int] = {}
+    ahead = 0 if lists.depth else sum(_steps_in(context, name, 0, known) for name in names)
+    bodies = [lists.stored.get(name, []) for name in names]
     if lists.steps_replayed + ahead > MAX_STEPS:
         raise Refused(f"the display lists replay more than {MAX_STEPS:,} commands")
-    lists.steps_replayed += len(steps)
-    lists.depth += 1
+    lists.steps_replayed += len(names) + sum(map(len, bodies))
     context.pass_history["list.replay"] = None
-    for compiled_at, step in steps:
-        context.execute(step, compiled_at)
-    lists.depth -= 1
+    lists.running.append(itertools.chain.from_iterable(bodies))
+    if lists.depth > 1:
+        return
+    while lists.running:
+        if entry := next(lists.running[-1], None):
+            compiled_at, step = entry
+            context.execute(step, compiled_at)
+        else:
+            lists.running.pop()
 
 
 @dereferencing("CallLists")
@@ -99,6 +113,4 @@ def read_list_names(context: Context, count: int, kind: int, data: Data | None) 
 def call_lists(context: Context, offsets: tuple[int, ...]) -> None:
     base = context.state.list_base
     context.history["list.call-lists"] = None
-    for offset in offsets:
-        if name := (base + offset) % 2**32:
-            call_list(context, name)
+    _call(context, [(base + offset) % 2**32 for offset in offsets])
