@@ -11,6 +11,7 @@ from multiprocessing.synchronize import Event
 from conformance.drivers import Driver, DriverOptions, open_driver
 from conformance.investigation import Investigator
 from conformance.strategies.mixed import mixed_stream
+from reference.errors import Refused
 from reports.results import NEW, Results
 
 SECONDS_BETWEEN_REPORTS = 1.0
@@ -27,7 +28,10 @@ def hunt(
         stream = mixed_stream(
             f"{seed} {number}", driver.capabilities, investigator.avoided, modes, wild=True
         )
-        investigator.examine(stream, results)
+        try:
+            investigator.examine(stream, results)
+        except Refused as refusal:  # a fault of the generator, and no reason to end a campaign
+            results.notes.append(f"A stream was not run: {refusal}")
         if results.with_status(NEW) or time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
             yield results
             results, reported = investigator.new_results("fuzz"), time.monotonic()

@@ -132,7 +132,10 @@ class Investigator:
                 return finding
         verdict, discrepancy = self.reduce(verdict, discrepancy)
         if (named := self.referee.named(verdict)) is not verdict:
-            verdict, discrepancy = named, named.new[0]
+            same_kind = [each for each in named.new if each.kind == discrepancy.kind]
+            others = {each.kind for each in verdict.new} - {discrepancy.kind}
+            rest = [each for each in named.new if each.kind not in others]
+            verdict, discrepancy = named, (same_kind or rest or named.new)[0]
         finding = self.describe(verdict, discrepancy, focus)
         self.repeats[finding.id] += 1
         self.findings[finding.id] = finding

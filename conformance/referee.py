@@ -91,13 +91,18 @@ class Referee:
     ) -> Verdict:
         """Judge with the fewest departures from the state machine that explain the most."""
         context = context or self._model(stream, deviations)
-        departures = {trigger.deviation for trigger in context.triggers if not trigger.ruins}
+        departures: set[str] = set()
+        model = context
+        # Without one departure, the stream may reach another.
+        while more := {trigger.deviation for trigger in model.triggers if not trigger.ruins}:
+            departures |= more
+            model = self._model(stream, deviations - departures)
+        models = {0: model, len(departures): context}
         best: Verdict | None = None
         for count in range(len(departures) + 1):
             for taken in itertools.combinations(sorted(departures), count):
-                model = context
-                if count < len(departures):
-                    model = self._model(stream, deviations - departures.difference(taken))
+                left_out = departures.difference(taken)
+                model = models.get(count) or self._model(stream, deviations - left_out)
                 verdict = self._verdict(stream, observation, model)
                 if not verdict.judgement.unexplained:
                     return verdict

@@ -172,6 +172,18 @@ class ListJoinsStrips(_ListedDraws):
             self.note("list-joins-strips", WRONG_OUTPUT)
 
 
+@signature("list-line-loop")
+class ListLineLoop(_ListedDraws):
+    """Mesa closes the last loop of a vertex store, even one whose vertices are yet to come."""
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        listed = compiled_at is not None or self.lists.open is not None
+        ends_loop = listed and step.rule == "End" and self.primitive == gl.LINE_LOOP
+        if ends_loop and (self.previous or not self.vertices):
+            self.note("list-line-loop", WRONG_OUTPUT)
+        super().execute(step, compiled_at)
+
+
 @signature("half-float-element")
 class HalfFloatElement(LayeredContext):
     """Compiling a draw into a list reads its arrays element by element too."""
@@ -231,7 +243,7 @@ class _AttributeMidway(LayeredContext):
 class LoopLosesItsStart(_AttributeMidway):
     def on_attribute_midway(self, listed: bool) -> None:
         super().on_attribute_midway(listed)
-        if not listed:
+        if self.primitive == gl.LINE_LOOP:
             self.note("loop-loses-its-start", WRONG_OUTPUT)
 
 

@@ -1,6 +1,6 @@
 """Drawing from arrays, in client memory or in buffer objects, by every draw command."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -87,6 +87,10 @@ class ArrayPath:
 
     def __call__(self, scene: Scene, mode: int, vertices: list[Vertex]) -> None:
         if not vertices:
+            return
+        stale = scene.compiling and "list-element-stale-arrays" in scene.avoided
+        if stale and self.command == "ArrayElement":
+            replace(self, command="DrawElements")(scene, mode, vertices)
             return
         if "Indirect" in self.command:
             self.vertex_buffer = self.index_buffer = True

@@ -11,6 +11,7 @@ from reference.stream import Data
 
 Path = Callable[[Scene, int, list[Vertex]], None]
 
+_KEPT_APART = {gl.TRIANGLE_STRIP: "list-joins-strips", gl.LINE_LOOP: "list-line-loop"}
 RASTER_COMMANDS = ("Bitmap", "DrawPixels", "CopyPixels")
 
 
@@ -51,7 +52,7 @@ def by(path: Path, scene: Scene, mode: int, vertices: list[Vertex]) -> None:
     if mode == gl.QUAD_STRIP and from_first and "quad-strip-edges" in scene.avoided:
         return
     scene.separate()
-    if scene.compiling and mode == gl.TRIANGLE_STRIP and "list-joins-strips" in scene.avoided:
+    if scene.compiling and _KEPT_APART.get(mode) in scene.avoided:
         scene.do("PassThrough", 0)
     if scene.compiling and "list-leaves-primitive-open" in scene.avoided:
         opening = next(call for call in reversed(scene.calls) if call.name == "glNewList")

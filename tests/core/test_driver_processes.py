@@ -100,7 +100,7 @@ def test_what_a_driver_prints_does_no_harm(faulty, tmp_path):
 
 @pytest.mark.parametrize("how", ["ctrl-c", "kill"])
 def test_no_worker_outlives_the_run_and_results_stay_readable(how, faulty, tmp_path):
-    tests = "test_errors and test_negative_size or bit_for_bit"
+    tests = "test_calls_in_order or bit_for_bit"
     with start("run", "-k", tests, *faulty, "--gl-timeout", 999, cwd=tmp_path, FAULT="hang") as run:
         wait_until((tmp_path / "hanging").exists)
         workers = psutil.Process(run.pid).children(recursive=True)
@@ -116,4 +116,4 @@ def test_no_worker_outlives_the_run_and_results_stay_readable(how, faulty, tmp_p
     assert workers and run.returncode not in (0, 1)
     wait_until(lambda: all(is_gone(worker) for worker in workers), 20)
     results = load_results(tmp_path / "gl-report")
-    assert not results.complete and len(results.tests) == 3
+    assert not results.complete and len(results.tests) == 1
