@@ -134,6 +134,7 @@ class MultiDrawNotCompiled(LayeredContext):
         kind, compiled = _DRAW_KINDS.get(call.name), self.lists.open
         if kind and compiled is not None and call.name.startswith("glMulti"):
             self.note("multi-draw-not-compiled")
+            self.expectation.needs_new_context = True
             for single in _single_draws(call):
                 self.lists.open = None if kind in self.draw_kinds_used else compiled
                 super().issue(single)
@@ -153,3 +154,32 @@ def _single_draws(multi: Call) -> list[Call]:
         for i, count in enumerate(counts[: max(draws, 0)])
         if count > 0
     ]
+
+
+@signature("list-element-stale-arrays")
+class ListElementStaleArrays(LayeredContext):
+    """How to read an element is worked out again only after a draw has checked the state."""
+
+    element_layout: object = None
+    has_misread = False
+
+    def issue(self, call: Call) -> None:
+        compiling = self.lists.open is not None
+        if call.name == "glArrayElement":
+            self.expectation.needs_new_context |= compiling
+            self.element_layout = self.element_layout or self._layout()
+            if compiling and self.element_layout != self._layout():
+                self.note("list-element-stale-arrays", CRASH + WRONG_OUTPUT)
+                self.has_misread = True
+        elif self.has_misread and call.name.startswith("glCallList"):
+            self.note("list-element-stale-arrays", CRASH + WRONG_OUTPUT)
+        elif call.name in _DRAW_KINDS or call.name == "glDrawRangeElements":
+            self.element_layout = self._layout() if compiling else None
+        elif call.name == "glBegin" and not compiling and self.element_layout != self._layout():
+            self.element_layout = None
+        super().issue(call)
+
+    def _layout(self) -> object:
+        arrays = self.client.arrays
+        pointers = {key: arrays.pointers[key] for key in arrays.enabled & arrays.pointers.keys()}
+        return ({key: (each.size, each.dtype, each.buffer) for key, each in pointers.items()},)

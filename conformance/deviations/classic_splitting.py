@@ -13,6 +13,7 @@ from reference.vertices import Vertices
 
 _MOST_VERTICES = 3000  # that the pipeline takes at once; a longer draw is split
 _STORE_VALUES = 16384  # that the store of vertices from glBegin and glEnd holds
+_CHORD = ("extra", "records", "hit extra", "hit depth")  # what one more segment can come to
 
 
 @signature("long-fan-repeats")
@@ -41,8 +42,8 @@ class LongLoopChord(LayeredContext):
         elif step.rule == "End":
             self.vertices_stored += len(self.vertices)
             full = self.vertices_stored * sum(self.widths.values()) >= _STORE_VALUES
-            if full and self.primitive == gl.LINE_LOOP and self.mode == gl.FEEDBACK:
-                self.note("long-loop-chord", ("extra",))
+            if full and self.primitive == gl.LINE_LOOP and self.current_pass:
+                self.note("long-loop-chord", _CHORD)
         super().execute(step, compiled_at)
 
 
@@ -62,7 +63,7 @@ class NewAttributeRestarts(LayeredContext):
         elif self.primitive is not None and step.per_vertex and step.rule != "End":
             attribute = _attribute(step)
             is_new = len(self.vertices) > 1 and attribute not in self.attributes_so_far
-            if is_new and self.mode == gl.FEEDBACK and (kinds := self._effects()):
+            if is_new and self.current_pass and (kinds := self._effects()):
                 self.note("new-attribute-restarts", kinds)
             self.attributes_so_far |= {attribute}
         super().execute(step, compiled_at)
@@ -72,7 +73,7 @@ class NewAttributeRestarts(LayeredContext):
         if self.primitive == gl.POLYGON and self.state.polygon_mode != (gl.FILL, gl.FILL):
             return ("extra", "records", "position", *tokens)
         if self.primitive == gl.LINE_LOOP:
-            return ("extra", "records", *tokens)
+            return (*_CHORD, *tokens)
         return tokens if self.primitive == gl.LINE_STRIP else ()
 
 

@@ -18,7 +18,7 @@ def _is_generated_for_vertices(batch: Batch) -> bool:
 def _with_garbage(batch: Batch, reading: Attribute, lost: Bools, deviation: str) -> Attribute:
     """A texture matrix spreads an arbitrary coordinate to the others."""
     if batch.state.texture_matrix is not IDENTITY:
-        lost = lost.any(1, keepdims=True)
+        lost = np.asarray(lost.any(1, keepdims=True))
     return Attribute(reading.front.widened(np.where(lost, np.inf, 0)), excuse=deviation)
 
 

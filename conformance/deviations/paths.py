@@ -253,3 +253,15 @@ class ListAttributeMidway(_AttributeMidway):
         super().on_attribute_midway(listed)
         if listed:
             self.note("list-attribute-midway", CRASH + WRONG_OUTPUT)
+
+
+@signature("rect-as-quad")
+class RectAsQuad(LayeredContext):
+    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
+        state = self.state
+        colors_vary = gl.LIGHTING in state.enabled or state.shader
+        shows = state.shade_model == gl.FLAT and colors_vary and self.mode == gl.FEEDBACK
+        if shows and "path.rect" in self.route:
+            self.note("rect-as-quad")
+            mode = gl.QUADS
+        super().draw(mode, vertices, call)
