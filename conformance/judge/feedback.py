@@ -23,6 +23,7 @@ COUNT_CLAUSES = {
     gl.TYPE_4D_COLOR_TEXTURE: "count.4d-color-texture",
 }
 SHARP = 0.05  # a colour or texture coordinate known less well than this tests no clause
+SHARP_INDEX = 1.0  # an index may always be rounded to a whole number
 _INTERPOLATED = (bearing.W, bearing.COLOR, bearing.TEXTURE)
 
 
@@ -178,7 +179,9 @@ class FeedbackJudge:
             if isinstance(shape, Record | Ring):
                 for channel in values.channels(self.feedback.layout, batch.columns):
                     error = channel.expected(shape.vertices, channel.readings[0]).error.min()
-                    if channel.aspect not in _INTERPOLATED[1:] or error < SHARP:
+                    is_index = channel.aspect == bearing.COLOR and self.feedback.layout.color == 1
+                    sharp = SHARP_INDEX if is_index else SHARP
+                    if channel.aspect not in _INTERPOLATED[1:] or error < sharp:
                         self.batch_clauses += batch.clauses[channel.aspect]
         interpolated = ("clip.attributes",) * bool(
             _is_clipped(shape) and self.feedback.layout.color
