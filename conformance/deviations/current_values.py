@@ -1,7 +1,7 @@
 """Signatures of bugs in the current colour, texture coordinate, normal and material."""
 
 import copy
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,155 +14,209 @@ from reference.draw import Draw
 from reference.rules import Step
 from reference.rules.evaluators import FIRST_TARGET, TARGETS
 from reference.shapes import Record
+from reference.state import Attribute as Value
 from reference.state import Materials
 from reference.vertex_stage import Attribute, VertexStage
 from reference.vertices import Vertices
 
 _SIZED = {"Color": "color", "TexCoord": "texcoord"}
+_SIZED_ARRAYS = {"color": gl.COLOR_ARRAY, "texcoord": gl.TEXTURE_COORD_ARRAY}
+_DEFAULTS = (0.0, 0.0, 0.0, 1.0, 0.0)
+
+
+@dataclass(frozen=True)
+class _Slot:
+    """Mesa resets omitted components only when a call is shorter than every one since a flush."""
+
+    value: Value = _DEFAULTS
+    widest: int = 0
+    narrowest: int = 0
+
+    def after(self, right: Value, size: int) -> "_Slot":
+        if size > self.widest or size < self.narrowest:
+            return _Slot(right, max(size, self.widest), size)
+        return replace(self, value=(*right[:size], *self.value[size:4], right[4]))
 
 
 @signature("stale-components")
 class StaleComponentsContext(LayeredContext):
-    """Follows what the components that a call leaves out were last set to."""
+    """Not every command flushes, so two courses are followed: one where all do, one where none."""
 
-    sizes: dict[str, list[int]]
-    given: dict[str, tuple[float, ...]]
-    rows: list[dict[str, tuple[float, ...]]]
+    slots: dict[tuple[str, bool], _Slot]
+    slots_by_vertex: list[dict[tuple[str, bool], _Slot]]
 
     def prepare(self) -> None:
         super().prepare()
-        self.sizes, self.given, self.rows = {"color": [], "texcoord": []}, {}, []
+        self.slots, self.slots_by_vertex = {}, []
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
         super().execute(step, compiled_at)
         if name := _SIZED.get(step.rule):
-            self._follow(name, len(step.args[0].numbers))
+            values = step.args[0]
+            scaled = name == "color" and values.type not in ("float", "double")  # passed on as four
+            self._follow(name, 4 if scaled else len(values.numbers))
         elif step.rule == "Element":
-            for array, name in ((gl.COLOR_ARRAY, "color"), (gl.TEXTURE_COORD_ARRAY, "texcoord")):
-                if name in step.args[0] and (
-                    pointer := self.client.arrays.pointers.get((array, 0))
-                ):
-                    self._follow(name, pointer.size)
+            for name in _SIZED_ARRAYS.keys() & step.args[0]:
+                self._follow(name, self._array_size(name))
         elif step.rule == "Begin":
-            self.rows = []
-        if len(self.rows) < len(self.vertices) and self.primitive is not None:
-            self.rows.append(self.given)
+            self.slots_by_vertex = []
+        elif not step.per_vertex:
+            self.slots = {
+                (name, flushes): _Slot(slot.value) if flushes else slot
+                for (name, flushes), slot in self.slots.items()
+            }
+        if len(self.slots_by_vertex) < len(self.vertices) and self.primitive is not None:
+            self.slots_by_vertex.append(self.slots)
+
+    def _array_size(self, name: str) -> int:
+        pointer = self.client.arrays.pointers.get((_SIZED_ARRAYS[name], 0))
+        return pointer.size if pointer else 4
 
     def _follow(self, name: str, size: int) -> None:
-        sizes = self.sizes[name]
-        if len(sizes) < 4 and sizes[-1:] != [size]:
-            sizes.append(size)
-        current = getattr(self.state, name)
-        earlier = self.given.get(name, current)
-        error = current[4] if size == 4 else max(current[4], earlier[4])
-        self.given = {**self.given, name: (*current[:size], *earlier[size:4], error)}
+        right, slots = getattr(self.state, name), dict(self.slots)
+        for key in ((name, False), (name, True)):
+            slots[key] = slots.get(key, _Slot()).after(right, size)
+        self.slots = slots
 
     def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
-        for name, sizes in self.sizes.items():
-            if len(sizes) == 4:  # down, up and down again
-                table = vertices.tables[name]
-                whole = len(self.rows) == len(vertices) and "sets_raster_position" not in purpose
-                rows = self.rows if whole else [self.given] * len(table)
-                stale = np.array(
-                    [row.get(name, own) for row, own in zip(rows, table, strict=False)]
-                )
-                if (
-                    stale.shape == table.shape
-                    and (stale != table).any()
-                    and (stale == table)[:, 0].all()
-                ):
-                    vertices = replace(vertices, tables={**vertices.tables, f"stale {name}": stale})
-        return super().make_draw(mode, vertices, call, **purpose)
+        tables = dict(vertices.tables)
+        one_by_one = len(self.slots_by_vertex) == len(vertices) and call == self.primitive_call
+        for key, slot in self.slots.items():
+            name = key[0]
+            stale = vertices.tables[name].copy()
+            if one_by_one and len(stale) == len(vertices):
+                rows = zip(self.slots_by_vertex, stale, strict=True)
+                stale = np.array([slots[key].value if key in slots else own for slots, own in rows])
+            elif (_SIZED_ARRAYS[name], 0) not in self.client.arrays.enabled:
+                stale[:] = slot.value
+            elif self.lists.open is not None:  # a compiled draw sets each element in turn
+                stale[:, self._array_size(name) : 4] = slot.value[self._array_size(name) : 4]
+            same = stale == vertices.tables[name]
+            if same[:, 0].all() and not same.all():
+                tables[f"stale {name} {key[1]}"] = stale
+        return super().make_draw(mode, replace(vertices, tables=tables), call, **purpose)
 
 
 @signature("stale-components")
 class StaleComponents(Batch):
-    def _with_stale(self, name: str) -> "StaleComponents | None":
-        tables = dict(self.inputs.tables)
-        if f"stale {name}" not in tables:
-            return None
-        tables[name] = tables.pop(f"stale {name}")
-        other = copy.copy(self)
-        VertexStage.__init__(other, self.draw, replace(self.inputs, tables=tables))
-        return other
+    def _with_stale(self, name: str) -> list["StaleComponents"]:
+        tables = self.inputs.tables
+        others = []
+        for stale in [table for key, table in tables.items() if key.startswith(f"stale {name}")]:
+            right = {key: table for key, table in tables.items() if not key.startswith("stale")}
+            others.append(copy.copy(self))
+            VertexStage.__init__(
+                others[-1], self.draw, replace(self.inputs, tables=right | {name: stale})
+            )
+        return others
 
     def colors(self) -> list[Attribute]:
-        stale = self._with_stale("color")
-        return super().colors() + (labelled(stale.colors(), "stale-components") if stale else [])
+        stale = [color for other in self._with_stale("color") for color in other.colors()]
+        return super().colors() + labelled(stale, "stale-components")
 
     def textures(self) -> list[Attribute]:
-        stale = self._with_stale("texcoord")
-        return super().textures() + (
-            labelled(stale.textures(), "stale-components") if stale else []
-        )
+        stale = [each for other in self._with_stale("texcoord") for each in other.textures()]
+        return super().textures() + labelled(stale, "stale-components")
 
 
-@signature("evaluator-spoils-current")
-class EvaluatorSpoilsCurrentContext(LayeredContext):
-    """Once a colour, normal or texture map has been evaluated, those current values are arbitrary."""
+class _Spoiling(LayeredContext):
+    """For bugs after which a current value is not to be relied on until it is set again."""
 
-    spoiled: dict[str, object]  # each is sound again when the state holds another object
-    at_begin: set[str]
+    spoiled: dict[str, tuple[object, str]]  # the state's object at the time, and the deviation
+    spoiled_at_begin: dict[str, str]
 
     def prepare(self) -> None:
         super().prepare()
-        self.spoiled, self.at_begin = {}, set()
+        self.spoiled, self.spoiled_at_begin = {}, {}
 
-    def _still_spoiled(self) -> set[str]:
-        return {name for name, value in self.spoiled.items() if getattr(self.state, name) is value}
+    def spoil(self, names: set[str], deviation: str) -> None:
+        self.spoiled |= {name: (getattr(self.state, name), deviation) for name in names}
 
-    def _mapped(self) -> set[str]:
-        targets = (
-            (first + i, name)
+    def mapped(self) -> set[str]:
+        enabled = self.state.enabled
+        names = (
+            name
             for first in FIRST_TARGET.values()
             for i, (name, _) in enumerate(TARGETS)
+            if first + i in enabled
         )
-        return {name for target, name in targets if target in self.state.enabled} - {"position"}
+        return set(names) - {"position"}
+
+    def _still_spoiled(self) -> dict[str, str]:
+        entries = self.spoiled.items()
+        return {
+            name: cause for name, (value, cause) in entries if getattr(self.state, name) is value
+        }
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
-        if step.rule.startswith("Eval"):
-            self.spoiled |= {name: getattr(self.state, name) for name in self._mapped()}
-        elif step.rule == "Begin":
-            self.at_begin = self._still_spoiled()
+        if step.rule == "Begin":
+            self.spoiled_at_begin = self._still_spoiled()
         super().execute(step, compiled_at)
-        if step.rule == "WindowPos" and self._still_spoiled():
-            raster = self.state.raster
-            for right in [shape for shape in raster.shapes[:1] if isinstance(shape, Record)]:
-                rows = joined([right.vertices[:, :4], right.vertices[:, 4:].widened(np.inf)])
-                wrong = excused(right, "evaluator-spoils-current", vertices=rows)
-                self.state.raster = replace(raster, shapes=[*raster.shapes, wrong])
+        if step.rule == "WindowPos":
+            for cause in set(self._still_spoiled().values()):
+                self.spoil_raster(cause)
+
+    def spoil_raster(self, deviation: str) -> None:
+        raster = self.state.raster
+        if isinstance(right := raster.shapes[0], Record):
+            rows = joined([right.vertices[:, :4], right.vertices[:, 4:].widened(np.inf)])
+            wrong = excused(right, deviation, vertices=rows)
+            self.state.raster = replace(raster, shapes=[*raster.shapes, wrong])
 
     def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
         draw = super().make_draw(mode, vertices, call, **purpose)
-        names = self._still_spoiled() | self.at_begin
-        self.at_begin = set()
-        if "newer.evaluators" in self.route:
-            names -= self._mapped()
-        return (
-            replace(draw, marks=draw.marks | {f"spoiled {name}" for name in names})
-            if names
-            else draw
-        )
+        causes, self.spoiled_at_begin = self._still_spoiled() | self.spoiled_at_begin, {}
+        evaluated = self.mapped() if "newer.evaluators" in self.route else set()
+        marks = {
+            f"spoiled {name} {cause}" for name, cause in causes.items() if name not in evaluated
+        }
+        return replace(draw, marks=draw.marks | marks) if marks else draw
 
 
 @signature("evaluator-spoils-current")
-class EvaluatorSpoilsCurrent(Batch):
-    def _uses_spoiled(self, *names: str) -> bool:
-        uses_normal = is_lit(self) or self.state.shader or texgen.enabled_modes(self.state)
-        return any(
-            f"spoiled {name}" in self.draw.marks
-            for name in (*names, *["normal"] * bool(uses_normal))
-        )
+class EvaluatorSpoilsCurrent(_Spoiling):
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        if step.rule.startswith("Eval"):
+            self.spoil(self.mapped(), "evaluator-spoils-current")
+        super().execute(step, compiled_at)
+
+
+@signature("pop-keeps-current")
+class PopKeepsCurrent(_Spoiling):
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        before = copy.copy(self.state) if step.rule == "PopAttrib" else None
+        super().execute(step, compiled_at)
+        if before:
+            names = ("color", "normal", "texcoord")
+            changed = {name for name in names if getattr(before, name) != getattr(self.state, name)}
+            self.spoil(changed, "pop-keeps-current")
+
+
+@signature("list-window-pos")
+class ListWindowPos(_Spoiling):
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        super().execute(step, compiled_at)
+        if step.rule == "WindowPos" and self.lists.open is not None:
+            self.spoil_raster("list-window-pos")
+
+
+@signature("evaluator-spoils-current")
+@signature("pop-keeps-current")
+class Spoiled(Batch):
+    def _causes(self, *names: str) -> set[str]:
+        if is_lit(self) or self.state.shader or texgen.enabled_modes(self.state):
+            names += ("normal",)
+        marks = (mark.split() for mark in self.draw.marks if mark.startswith("spoiled"))
+        return {cause for _, name, cause in marks if name in names}
 
     def colors(self) -> list[Attribute]:
-        anything = Attribute(
-            unknown(1, self.capabilities.color_size), excuse="evaluator-spoils-current"
-        )
-        return super().colors() + [anything] * self._uses_spoiled("color", "index")
+        anything = unknown(1, self.capabilities.color_size)
+        causes = sorted(self._causes("color", "index"))
+        return super().colors() + [Attribute(anything, excuse=cause) for cause in causes]
 
     def textures(self) -> list[Attribute]:
-        anything = Attribute(unknown(1, 4), excuse="evaluator-spoils-current")
-        return super().textures() + [anything] * self._uses_spoiled("texcoord")
+        causes = sorted(self._causes("texcoord"))
+        return super().textures() + [Attribute(unknown(1, 4), excuse=cause) for cause in causes]
 
 
 @signature("pop-keeps-material")
@@ -192,4 +246,64 @@ class PopKeepsMaterial(Batch):
             other.draw = replace(self.draw, marks=self.draw.marks - {"pop-keeps-material"})
             other.inputs = replace(self.inputs, material_numbers=np.array([-1]))
             colors += labelled(other.colors(), "pop-keeps-material")
+        return colors
+
+
+@signature("color-material-late")
+class ColorMaterialLate(Batch):
+    def colors(self) -> list[Attribute]:
+        colors, state = super().colors(), self.state
+        if (
+            gl.COLOR_MATERIAL in state.enabled
+            and "color-material-late" in self.draw.marks
+            and is_lit(self)
+        ):
+            other = copy.copy(self)
+            other.state = replace(state, enabled=state.enabled - {gl.COLOR_MATERIAL})
+            colors += labelled(other.colors(), "color-material-late")
+        return colors
+
+
+@signature("color-material-late")
+class ColorMaterialLateContext(LayeredContext):
+    color_when_enabled: Value | None = None
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        if step.rule == "Enable" and step.args[0] == gl.COLOR_MATERIAL:
+            self.color_when_enabled = self.state.color
+        super().execute(step, compiled_at)
+
+    def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
+        draw = super().make_draw(mode, vertices, call, **purpose)
+        unchanged = (
+            self.color_when_enabled and (vertices.tables["color"] == self.color_when_enabled).all()
+        )
+        return self.marked(draw, "color-material-late", unchanged)
+
+
+@signature("back-material-varies")
+class BackMaterialVariesContext(LayeredContext):
+    back_material_was_set = False
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        if step.rule == "Material" and step.args[0] == gl.BACK:
+            self.back_material_was_set = True
+        elif step.rule == "RenderMode":
+            self.back_material_was_set = False
+        super().execute(step, compiled_at)
+
+    def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
+        state = self.state
+        face, tracked = state.color_material
+        tracks = gl.COLOR_MATERIAL in state.enabled and face == gl.BACK and tracked != gl.EMISSION
+        draw = super().make_draw(mode, vertices, call, **purpose)
+        return self.marked(draw, "back-material-varies", tracks or self.back_material_was_set)
+
+
+@signature("back-material-varies")
+class BackMaterialVaries(Batch):
+    def colors(self) -> list[Attribute]:
+        colors = super().colors()
+        if "back-material-varies" in self.draw.marks and is_lit(self) and self.state.two_side:
+            colors.append(replace(colors[0], back=unknown(1, 4), excuse="back-material-varies"))
         return colors

@@ -67,6 +67,6 @@ def signature(deviation: str) -> Callable[[Layer], Layer]:
 def model_with(deviations: frozenset[str]) -> type[LayeredContext]:
     def mixed(base: type, **attributes: type) -> type:
         layers = [layer for name, layer in LAYERS if name in deviations and issubclass(layer, base)]
-        return type(base.__name__, (*reversed(layers), base), attributes)
+        return type(base.__name__, (*reversed(dict.fromkeys(layers)), base), attributes)
 
     return mixed(LayeredContext, batch_type=mixed(Batch), hit_group_type=mixed(HitGroup))

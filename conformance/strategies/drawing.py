@@ -1,6 +1,9 @@
 """Drawing in immediate mode, and the raster commands."""
 
+import itertools
 from collections.abc import Callable, Sequence
+
+import numpy as np
 
 from conformance.strategies import geometry
 from conformance.strategies.geometry import ALL_MODES, Place, Vertex
@@ -29,7 +32,8 @@ def current_values(scene: Scene, vertex: Vertex) -> None:
         scene.do("TexCoord4f", *vertex.texcoord)
     if "edge_flag" in varying:
         scene.do("EdgeFlag", vertex.edge_flag)
-    if "material" in varying and scene.chance(0.6):
+    steered = scene.compiling and "list-attribute-midway" in scene.avoided
+    if "material" in varying and not steered and scene.chance(0.6):
         face, name = scene.pick(*FACES), scene.pick(*MATERIAL_COLORS)
         scene.do("Materialfv", face, name, scene.reals(4, 0, 0.5))
 
@@ -86,6 +90,13 @@ def sample(scene: Scene, places: Sequence[Place] = (Place.INSIDE,), path: Path =
     """Points, some kind of lines and two kinds of polygons."""
     polygons = scene.shuffled(geometry.POLYGON_MODES)[:2]
     primitives(scene, (gl.POINTS, scene.pick(*geometry.LINE_MODES), *polygons), places, path)
+
+
+def points_throughout(scene: Scene, reach: float = 0.9) -> None:
+    """A point near each corner of the view volume, so that any plane through it parts them."""
+    corners = np.array(list(itertools.product((-reach, reach), repeat=3)))
+    points = geometry.object_points(scene, corners).tolist()
+    by(immediate, scene, gl.POINTS, [geometry.vertex_at(scene, point) for point in points])
 
 
 def raster_position(scene: Scene, place: Place = Place.INSIDE) -> None:

@@ -236,7 +236,11 @@ class Mixture:
             first, second = scene.shuffled(vertices)[:2]
             first.position = second.position
         path = _any_path(scene, self.formats, self.newer, in_list)
-        if self.wild and scene.chance(0.02):
+        if (
+            self.wild
+            and scene.chance(0.02)
+            and not (in_list and "list-attribute-midway" in scene.avoided)
+        ):
             path = drawing.in_any_spelling
         drawing.by(path, scene, mode, vertices)
 
