@@ -117,8 +117,10 @@ class Batch(VertexStage):
         elif self.size > 2:
             turn = facing.winding(self.window)
             self.sides = facing.side_of(self.state, turn)
-            regular = regular & (turn != 0)
             culled = np.array([facing.is_culled(self.state, side) for side in (0, 1)])
+            # A triangle needs no area to hit; only culling asks which way it faces (5.2).
+            hits = self.draw.selecting and self.size == 3 and self.is_filled and not culled.any()
+            regular = regular & ((turn != 0) | hits)
             absent = absent | (regular & culled[self.sides]) | culled.all()
             kinds += self.sides + 2 * (self.corners[:, 0] > self.corners[:, 1])
             if not self.is_filled:
@@ -255,6 +257,8 @@ class Batch(VertexStage):
         # Where the stipple counter stands at a clipped segment is indeterminate (3.4.2).
         tokens = EITHER_LINE_TOKEN[::-1] if self.resets[i] else EITHER_LINE_TOKEN
         line = Record(tokens, vertices, clauses=clauses)
-        if segment.certain and not self._has_no_length(vertices):
+        # A segment seen end on may give no fragment, but it meets the clip volume (5.2).
+        hits = self.draw.selecting and bool((vertices.error[:, 0] < UNKNOWN).all())
+        if segment.certain and (hits or not self._has_no_length(vertices)):
             return [line]
         return [line, gone]

@@ -14,6 +14,7 @@ Ints = NDArray[np.intp]
 
 PRECISION = 1e-5  # the relative error allowed to one operation
 UNKNOWN = 1e30  # an error this large, or not a number, permits any value
+UNDERFLOW = 2.0**-126  # single precision may flush anything smaller to zero
 
 
 class Bounded:
@@ -105,7 +106,7 @@ class Bounded:
         return between(self.low.min(0, keepdims=True), self.high.max(0, keepdims=True))
 
     def contains(self, returned: NDArray[Any]) -> Bools:
-        inside: Bools = abs(returned - self.value) <= self.error
+        inside: Bools = abs(returned - self.value) <= self.error + UNDERFLOW
         return inside if inside.all() else inside | ~(self.error < UNKNOWN)
 
 

@@ -142,6 +142,8 @@ class Context:
             RULES[step.rule](probe, *step.args)
         except GLError as error:
             codes |= error.codes
+        # The harness allocates an output array even for a call that fails.
+        self.array_count, self.array_total = probe.array_count, probe.array_total
         return GLError(*codes, clause="error.begin-end")
 
     def fail(self, step: Step, error: GLError, compiled_at: int | None) -> None:

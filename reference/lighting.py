@@ -109,4 +109,5 @@ def finished(state: State, capabilities: Capabilities, color: Bounded) -> Bounde
         index = where((index.low < -0.5) | (index.high >= size), unknown(1, 1), index)
         return index.widened(PRECISION * abs(color.value))
     clamped = color.clamped(0, 1) if state.clamp_color else color
+    clamped = clamped.widened(np.where(np.isfinite(color.value), 0, np.inf))  # unspecified (2.1.1)
     return clamped.widened(1 / (2.0**capabilities.color_bits - 1) + PRECISION * abs(clamped.value))

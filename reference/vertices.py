@@ -26,12 +26,16 @@ class Vertices:
     materials: Sequence[Materials]
     material_numbers: Ints
     instance: int = 0
+    has_exact_w: bool = False  # a map of three coordinates has no error in the fourth
 
     def __len__(self) -> int:
         return len(self.tables["position"])
 
     def __getitem__(self, name: str) -> Bounded:
-        return bounded_rows(self.tables[name])
+        rows = bounded_rows(self.tables[name])
+        if self.has_exact_w and name == "position":
+            rows.error[:, 3] = 0
+        return rows
 
     def take(self, rows: Ints) -> Vertices:
         def taken(table: NDArray[Any]) -> NDArray[Any]:

@@ -296,7 +296,7 @@ def judge_twins(
             message = f"glRenderMode returned -1, but the same calls give only {len(whole)} values."
             clauses = ("overflow.exact-fit", "overflow.result")
             judgement.report("overflow", clauses, each.end or 0, message, pass_end=each.end)
-        elif not np.allclose(parsed.values, whole[: each.size], rtol=1e-5, atol=0):
+        elif not np.allclose(parsed.values, whole[: each.size], rtol=1e-5, atol=0, equal_nan=True):
             message = "The full array differs from the start of what the same calls give with room."
             judgement.report(
                 "overflow", ("overflow.prefix",), each.end or 0, message, pass_end=each.end

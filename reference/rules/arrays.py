@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 Source = Data | int | None
 
 MAX_BUFFER_BYTES = 1 << 28
+PORTABLE_STRIDE = 2048  # from 4.4 on, a greater one may be an error that keeps the old pointer
 INDEX_TYPES = (gl.UNSIGNED_BYTE, gl.UNSIGNED_SHORT, gl.UNSIGNED_INT)
 _WIDE = (gl.SHORT, gl.INT, gl.FLOAT, gl.DOUBLE, gl.HALF_FLOAT)
 FORMATS = {  # the sizes and the types that each array takes
@@ -40,6 +41,8 @@ def _point(context: Context, array: int, size: int, kind: int, stride: int, sour
     modelled(kind, types, "for this array the type")
     if kind == gl.HALF_FLOAT:
         context.require("half floats")
+    if stride > PORTABLE_STRIDE and context.capabilities.version >= (4, 4):
+        raise Refused(f"a stride of more than {PORTABLE_STRIDE} may or may not be an error")
     check(value=size in sizes and stride >= 0)
     arrays = context.client.arrays
     buffer = arrays.bindings.get(gl.ARRAY_BUFFER, 0)
@@ -232,6 +235,7 @@ def multi_draw_arrays(
     require_bytes(4 * min(len(firsts), len(counts)), 4 * draws, "list of draws")
     _refuse_negative(counts[:draws])
     _check_draw(context, mode, draws)
+    context.check_vertex_limit(sum(counts[:draws]))
     runs = [_sequence(context, firsts[i], counts[i]) for i in range(draws)]
     return _draws(context, mode, runs, ["newer.multi-draw"])
 
@@ -250,6 +254,7 @@ def multi_draw_elements(
         raise Refused("an offset is negative")
     _refuse_negative(counts[:draws])
     _check_draw(context, mode, draws, kind=kind)
+    context.check_vertex_limit(sum(counts[:draws]))
     parts = [_indexed(context, counts[i], kind, offsets[i]) for i in range(draws)]
     route = ["newer.multi-draw", *(parts[0][1] if parts else ())]
     return _draws(context, mode, [run for runs, _ in parts for run in runs], route)
@@ -300,6 +305,8 @@ def draw_arrays_indirect(context: Context, mode: int, source: Source) -> list[St
 def draw_elements_indirect(context: Context, mode: int, kind: int, source: Source) -> list[Step]:
     _check_draw(context, mode, kind=kind, compilable=False)
     count, instances, first, base = _indirect(context, source, 5)
+    if not context.client.arrays.bindings.get(gl.ELEMENT_ARRAY_BUFFER):
+        raise Refused("the model has indirect draws from buffer objects only")
     offset = first * np.dtype(DATA_TYPES[kind]).itemsize
     runs, route = _indexed(context, count, kind, offset, base)
     return _draws(context, mode, runs, ["newer.indirect", *route], instances)
@@ -312,6 +319,8 @@ def multi_draw_indirect(
     _check_draw(context, mode, draws, stride, -(stride % 4), compilable=False)
     if isinstance(source, Data):
         raise Refused("the model has indirect draws from buffer objects only")
+    if draws == 0:
+        raise Refused("the model lacks the error for a count of zero draws (4.6, 10.4)")
     offsets = ((source or 0) + i * (stride or 16) for i in range(draws))
     return [step for offset in offsets for step in draw_arrays_indirect(context, mode, offset)]
 

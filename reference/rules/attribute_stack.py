@@ -49,6 +49,8 @@ def _pop(context: Context, stack_name: str) -> Any:
 @rule("PushAttrib")
 def push_attrib(context: Context, mask: int) -> None:
     context.state.keep_tracked_color()
+    # Drivers that note only what changed since a push lose track of it across an inner push.
+    context.expectation.needs_new_context = True
     _push(
         context, "server", context.capabilities.max_attrib_depth, (mask, copy.copy(context.state))
     )
@@ -87,6 +89,9 @@ def push_client_attrib(context: Context, mask: int) -> None:
 def pop_client_attrib(context: Context) -> None:
     mask, arrays, restart, alignment = _pop(context, "client")
     if mask & gl.CLIENT_VERTEX_ARRAY_BIT:
+        # This binding is in no group.
+        indirect = context.client.arrays.bindings.get(gl.DRAW_INDIRECT_BUFFER, 0)
+        arrays.bindings[gl.DRAW_INDIRECT_BUFFER] = indirect
         context.client.arrays = arrays
         context.state.enabled = context.state.enabled - RESTART_ENABLES | restart
     if mask & gl.CLIENT_PIXEL_STORE_BIT:

@@ -11,7 +11,16 @@ import numpy as np
 from reference import gl, matrices, vertices
 from reference.bounded import given
 from reference.rules.immediate import texture_unit
-from reference.rules.registry import Values, check, first, modelled, rule
+from reference.rules.registry import (
+    Step,
+    Values,
+    check,
+    dereferencing,
+    finite,
+    first,
+    modelled,
+    rule,
+)
 from reference.rules.transformation import plane_in_eye_coordinates
 from reference.shaders import SHADERS
 from reference.state import FACES, MATERIAL_COLORS
@@ -49,10 +58,18 @@ def _color(values: Values) -> tuple[float, ...]:
     return tuple(numbers)
 
 
+def _in_range(parameter: int, values: Values) -> bool:
+    if parameter not in _LIGHT_NUMBERS:
+        return True
+    (field, greatest), (value,) = _LIGHT_NUMBERS[parameter], first(values, 1)
+    finite(value)
+    return 0 <= value <= greatest or (field, value) == ("cutoff", 180)
+
+
 @rule("Light")
 def light(context: Context, name: int, parameter: int, values: Values) -> None:
     state, number = context.state, name - gl.LIGHT0
-    check(enum=0 <= number < context.capabilities.max_lights)
+    check(enum=0 <= number < context.capabilities.max_lights, value=_in_range(parameter, values))
     modelled(number, range(len(state.lights)), "light")
     change: dict[str, Any]
     if parameter in _LIGHT_COLORS:
@@ -63,9 +80,7 @@ def light(context: Context, name: int, parameter: int, values: Values) -> None:
         change = {"direction": given([first(values, 3)]) @ state.modelview[:3, :3].transposed}
     else:
         check(enum=parameter in _LIGHT_NUMBERS)
-        (field, greatest), (value,) = _LIGHT_NUMBERS[parameter], first(values, 1)
-        check(value=0 <= value <= greatest or (field, value) == ("cutoff", 180))
-        change = {field: value}
+        change = {_LIGHT_NUMBERS[parameter][0]: first(values, 1)[0]}
     state.lights = _with(state.lights, number, replace(state.lights[number], **change))
 
 
@@ -88,15 +103,15 @@ def light_model(context: Context, parameter: int, values: Values) -> None:
 
 @rule("Material")
 def material(context: Context, face: int, parameter: int, values: Values) -> None:
-    check(enum=face in FACES)
+    shininess = first(values, 1)[0] if parameter == gl.SHININESS else 0
+    finite(shininess)
+    check(enum=face in FACES, value=0 <= shininess <= 128)
     if parameter in MATERIAL_COLORS:
         context.state.set_material(face, MATERIAL_COLORS[parameter], (*_color(values), 0.0))
     elif parameter == gl.COLOR_INDEXES:
         context.state.set_material(face, ("indexes",), (*first(values, 3), 0.0))
     else:
         check(enum=parameter == gl.SHININESS)
-        (shininess,) = first(values, 1)
-        check(value=0 <= shininess <= 128)
         context.state.set_material(face, ("shininess",), (shininess, 0.0))
 
 
@@ -153,9 +168,15 @@ def active_texture(context: Context, unit: int) -> None:
     context.state.active_texture = texture_unit(context, unit)
 
 
-@rule("UseProgram")
-def use_program(context: Context, program: int) -> None:
+@dereferencing("UseProgram")
+def find_program(context: Context, program: int) -> list[Step]:
+    """The harness must link the program even if the call is only compiled."""
     modelled(program, (0, *SHADERS), "the program")
     if program:
         context.require(SHADERS[program].feature)
+    return [Step("UseProgram", (program,))]
+
+
+@rule("UseProgram")
+def use_program(context: Context, program: int) -> None:
     context.state.shader = program

@@ -14,7 +14,7 @@ from reference.bounded import PRECISION, Bounded, Floats
 from reference.client import require_bytes
 from reference.errors import Refused
 from reference.rules import immediate
-from reference.rules.registry import Values, check, rule
+from reference.rules.registry import Step, Values, check, dereferencing, finite, rule
 from reference.state import Attribute
 
 if TYPE_CHECKING:
@@ -42,7 +42,8 @@ class Map:
         """The value, or its derivative along one axis of the unit square."""
         points, size, steps = self.points, abs(self.points).max(), 0.0
         for axis, (u, (low, high)) in enumerate(zip(coordinates, self.domain, strict=True)):
-            t, degree = (u - low) / (high - low), len(points) - 1
+            # Unlike a Python float, a numpy one overflows to infinity when raised to a power.
+            t, degree = np.float64(u - low) / (high - low), len(points) - 1
             size *= (abs(t) + abs(1 - t)) ** degree
             steps += 1 + degree * (2 + 2 * (abs(u) + abs(low)) / abs(high - low))
             if axis == derivative:
@@ -54,13 +55,34 @@ class Map:
         return Bounded(points, np.full(points.shape, PRECISION * steps * size))
 
 
+def _components(target: int, dimensions: int) -> int:
+    """Zero for what is not a target."""
+    number = target - FIRST_TARGET[dimensions]
+    return len(TARGETS[number][1]) if 0 <= number < len(TARGETS) else 0
+
+
+@dereferencing("Map1")
+@dereferencing("Map2")
+def read_control_points(context: Context, target: int, *args: Any) -> list[Step]:
+    """A list copies the points when it is compiled, before any argument is checked."""
+    axes = [args[start + 2 : start + 4] for start in range(0, len(args) - 1, 4)]
+    size = _components(target, len(axes))
+    if context.lists.open is not None and size:
+        if min(min(axis) for axis in axes) < 0:
+            raise Refused("a list cannot copy control points by a negative stride or order")
+        last = sum(stride * max(order - 1, 0) for stride, order in axes)
+        require_bytes(4 * len(args[-1]), 4 * (last + size), "control points")
+    return [Step(f"Map{len(axes)}", (target, *args))]
+
+
 def _define(context: Context, target: int, points: Sequence[float], *axes: Sequence[float]) -> None:
-    number = target - FIRST_TARGET[len(axes)]
-    check(enum=0 <= number < len(TARGETS), operation=context.state.active_texture == 0)
-    size = len(TARGETS[number][1])
+    size = _components(target, len(axes))
     most = context.capabilities.max_eval_order
+    finite(*(end for axis in axes for end in axis[:2]))
     check(
-        value=all(a != b and stride >= size and 1 <= order <= most for a, b, stride, order in axes)
+        enum=size > 0,
+        value=all(a != b and stride >= size and 1 <= order <= most for a, b, stride, order in axes),
+        operation=context.state.active_texture == 0,
     )
     offsets = np.arange(size)
     for _, _, stride, order in reversed(axes):

@@ -58,3 +58,10 @@ def depth_bits(context: Context) -> int:
     if storage not in (color, {**color, gl.DEPTH_ATTACHMENT: gl.DEPTH_COMPONENT24}):
         raise Refused("the model needs a complete GL_RGBA8 framebuffer object")
     return 24 if gl.DEPTH_ATTACHMENT in storage else 0
+
+
+def require_buffers(context: Context, *, depth: bool = False) -> None:
+    """Drawing or reading raises an error in an incomplete framebuffer, or a missing buffer."""
+    bits = depth_bits(context) if context.state.framebuffer else context.capabilities.depth_bits
+    if depth and not bits:
+        raise Refused("the framebuffer has no depth buffer")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,6 +11,7 @@ import numpy as np
 from reference import assembly, gl, vertices
 from reference.commands import SCALARS
 from reference.errors import GLError, Refused
+from reference.rules import framebuffers
 from reference.rules.registry import Values, check, rule
 from reference.state import Attribute
 
@@ -17,6 +19,7 @@ if TYPE_CHECKING:
     from reference.context import Context
 
 _PADDING = (0.0, 0.0, 0.0, 1.0, 0.0)  # the missing components, and no error
+_RATIONAL_MAPS = {gl.MAP1_VERTEX_4, gl.MAP2_VERTEX_4}
 
 
 def padded(numbers: Sequence[float], error: float = 0.0) -> Attribute:
@@ -40,6 +43,7 @@ def is_mode(mode: int) -> bool:
 
 @rule("Begin")
 def begin(context: Context, mode: int) -> None:
+    framebuffers.require_buffers(context)
     check(enum=is_mode(mode))
     context.primitive, context.primitive_call, context.vertices = mode, context.call, []
 
@@ -51,7 +55,10 @@ def end(context: Context) -> None:
         raise GLError(gl.INVALID_OPERATION, clause="error.begin-end")
     context.count_vertices(len(context.vertices))
     if context.vertices:
-        context.draw(mode, vertices.from_commands(context.vertices), context.primitive_call)
+        given = vertices.from_commands(context.vertices)
+        if "newer.evaluators" in context.route and not context.state.enabled & _RATIONAL_MAPS:
+            given = replace(given, has_exact_w=True)
+        context.draw(mode, given, context.primitive_call)
     context.route = {}
 
 

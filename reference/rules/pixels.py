@@ -151,17 +151,19 @@ def read_pixels_to_draw(
     size = _pixel_bytes(context, pixel_format, pixel_type)
     check(value=width >= 0 and height >= 0)
     _check_image(context, data, width * size, height)
-    return [Step("DrawPixels", ())]
+    return [Step("DrawPixels", (pixel_format,))]
 
 
 @rule("DrawPixels")
-def draw_pixels(context: Context) -> None:
+def draw_pixels(context: Context, pixel_format: int) -> None:
+    framebuffers.require_buffers(context, depth=pixel_format == gl.DEPTH_COMPONENT)
     _report(context, gl.DRAW_PIXEL_TOKEN, "token.draw-pixel")
 
 
 @rule("CopyPixels")
 def copy_pixels(context: Context, x: int, y: int, width: int, height: int, kind: int) -> None:
     modelled(kind, (gl.COLOR, gl.DEPTH), "copying pixels of kind")
+    framebuffers.require_buffers(context, depth=kind == gl.DEPTH)
     check(value=width >= 0 and height >= 0)
     _report(context, gl.COPY_PIXEL_TOKEN, "token.copy-pixel")
 
@@ -170,6 +172,9 @@ def copy_pixels(context: Context, x: int, y: int, width: int, height: int, kind:
 def read_pixels(context: Context, *area: int) -> None:
     _, _, width, height, pixel_format, pixel_type = area
     _pixel_bytes(context, pixel_format, pixel_type)
+    framebuffers.require_buffers(context, depth=pixel_format == gl.DEPTH_COMPONENT)
+    if pixel_format == gl.COLOR_INDEX and not context.capabilities.color_index:
+        raise Refused("an RGBA context has no indexes to read")
     check(value=width >= 0 and height >= 0)
     if max(width, height) > MAX_READ_SIDE:
         raise Refused(f"the rectangle is more than {MAX_READ_SIDE} pixels across")
@@ -184,6 +189,7 @@ def read_pixels(context: Context, *area: int) -> None:
 
 @rule("Clear")
 def clear(context: Context, mask: int) -> None:
+    framebuffers.require_buffers(context)
     check(value=not mask & ~_CLEARABLE)
     # Before 2.0 the text stops only fragments in feedback mode, and a clear makes none.
     if context.mode == gl.RENDER or context.capabilities.version < (2, 0):

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from reference import gl
-from reference.rules.registry import Values, check, first, modelled, rule
+from reference.rules.registry import Values, check, finite, first, modelled, rule
 from reference.state import FACES
 
 if TYPE_CHECKING:
@@ -106,12 +106,14 @@ def polygon_offset(context: Context, factor: float, units: float) -> None:
 
 @rule("PointSize")
 def point_size(context: Context, size: float) -> None:
+    finite(size)
     check(value=size > 0)
     context.state.point_size = size
 
 
 @rule("LineWidth")
 def line_width(context: Context, width: float) -> None:
+    finite(width)
     check(value=width > 0)
     context.state.line_width = width
 
@@ -131,6 +133,7 @@ def comparison(context: Context, function: int, *reference: float) -> None:
 def fog(context: Context, parameter: int, values: Values) -> None:
     modelled(parameter, range(gl.FOG_DENSITY, gl.FOG_COLOR + 1), "the fog parameter")
     value = first(values, 4 if parameter == gl.FOG_COLOR else 1)[0]
+    finite(value)
     check(
         enum=parameter != gl.FOG_MODE or value in (gl.LINEAR, gl.EXP, gl.EXP2),
         value=parameter != gl.FOG_DENSITY or value >= 0,

@@ -1,5 +1,6 @@
 """The tables of rules, and the checks that many rules share."""
 
+import math
 from collections.abc import Callable, Container, Sequence
 from typing import Any, NamedTuple, TypeVar
 
@@ -60,6 +61,12 @@ def check(*, enum: bool = True, value: bool = True, operation: bool = True) -> N
     conditions = {gl.INVALID_ENUM: enum, gl.INVALID_VALUE: value, gl.INVALID_OPERATION: operation}
     if codes := [code for code, holds in conditions.items() if not holds]:
         raise GLError(*codes)
+
+
+def finite(*numbers: float) -> None:
+    """For arguments whose range is checked: nothing says how these two fare in the check."""
+    if not all(map(math.isfinite, numbers)):
+        raise Refused("the result of an infinity or a NaN is unspecified (2.1.1)")
 
 
 def modelled(value: int, known: Container[int], what: str) -> None:

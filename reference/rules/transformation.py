@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 from reference import gl, matrices
 from reference.bounded import Bounded, given
 from reference.errors import GLError, Refused
-from reference.rules.registry import check, modelled, rule
+from reference.rules.registry import check, finite, modelled, rule
 
 if TYPE_CHECKING:
     from reference.context import Context
@@ -63,6 +63,7 @@ def ortho(context: Context, *planes: float) -> None:
 @rule("Frustum")
 def frustum(context: Context, *planes: float) -> None:
     left, right, bottom, top, near, far = planes
+    finite(*planes)
     check(value=left != right and bottom != top and near != far and near > 0 and far > 0)
     _multiply(context, matrices.frustum(*planes))
 
