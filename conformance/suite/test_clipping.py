@@ -64,10 +64,12 @@ def test_each_user_plane(scene: Scene, number: int) -> None:
         view.user_plane(scene, plane, enabled=plane == number)
     view.matrix_step(scene, "Rotate")
     with scene.feedback():
-        drawing.primitive(scene, gl.POINTS, count=8)
+        drawing.points_throughout(scene)
         drawing.primitives(scene, (gl.LINE_LOOP, gl.TRIANGLES, gl.QUADS), [Place.ACROSS])
         for _ in range(6):
             drawing.raster_record(scene)
+        scene.do("Disable", gl.CLIP_PLANE0 + number)
+        drawing.points_throughout(scene)
 
 
 @holds("clip.user-planes", weight=0.75)

@@ -17,7 +17,9 @@ ENUMS = st.integers(0, 2**32 - 1)
 @holds("error.bad-type", "error.no-effect", weight=2)
 def test_unknown_type(scene: Scene, mode: int) -> None:
     anything = scene.draw(ENUMS.filter(lambda value: value not in TYPES))
-    kind = scene.cycle((TYPES[-1] + 1, anything, TYPES[0] - 1, gl.FEEDBACK, gl.POINT_TOKEN, 0))
+    alias = scene.pick(*TYPES) + 2**16  # drivers store enums in 16 bits
+    near = (TYPES[-1] + 1, TYPES[0] - 1, gl.FEEDBACK, gl.POINT_TOKEN, 0)
+    kind = scene.cycle((*near, alias, anything))
     protocol.around_failure(scene, mode, lambda: scene.do("FeedbackBuffer", 50, kind))
 
 
@@ -34,7 +36,7 @@ def test_negative_size(scene: Scene, mode: int) -> None:
 @holds("error.bad-mode", weight=2)
 def test_unknown_mode(scene: Scene, mode: int) -> None:
     anything = scene.draw(ENUMS.filter(lambda value: value not in MODES.values()))
-    wrong = scene.cycle((gl.SELECT + 1, anything, gl.RENDER - 1, gl.TYPE_2D, 0))
+    wrong = scene.cycle((gl.SELECT + 1, anything, gl.RENDER - 1, gl.TYPE_2D, 0, mode + 2**16))
     protocol.around_failure(scene, mode, lambda: scene.do("RenderMode", wrong))
 
 

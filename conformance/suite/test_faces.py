@@ -59,7 +59,7 @@ def test_edge_flags(scene: Scene, source: str) -> None:
     with scene.feedback():
         for mode in view.POLYGON_MODES:
             view.polygon_modes(scene, mode, mode)
-            scene.do("EdgeFlag", 0)
+            scene.do(*scene.cycle((("EdgeFlag", 0), ("EdgeFlagv", [0]))))
             drawing.primitives(scene, (*POLYGON_MODES, gl.LINE_STRIP, gl.POINTS), path=path)
 
 

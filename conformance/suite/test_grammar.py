@@ -79,6 +79,7 @@ def test_values_for_each_vertex(scene: Scene, feedback_type: int) -> None:
     with scene.feedback(feedback_type):
         protocol.every_record(scene)
         drawing.sample(scene, [Place.ACROSS])
+        protocol.RECORDS[scene.cycle(tuple(protocol.RECORDS))](scene)  # any kind may come last
     with scene.feedback(feedback_type):
         pass
 

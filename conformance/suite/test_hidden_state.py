@@ -27,7 +27,8 @@ def test_no_record_changes(scene: Scene, change: Callable[[Scene], None]) -> Non
     change(scene)
     with scene.feedback():
         drawing.everything(scene, (Place.INSIDE, Place.ACROSS))
-        drawing.primitive(scene, gl.POINTS, Place.ACROSS, 12)
+        drawing.primitive(scene, gl.POINTS, Place.ACROSS, 4)
+        drawing.points_throughout(scene, scene.cycle((0.99, 1.01)))
         view.polygon_modes(scene, gl.LINE, gl.POINT)
         drawing.primitive(scene, gl.TRIANGLES)
 

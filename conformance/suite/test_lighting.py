@@ -66,6 +66,24 @@ def test_materials(scene: Scene) -> None:
         drawing.primitive(scene, scene.pick(gl.TRIANGLES, gl.LINE_STRIP), count=9)
 
 
+@holds("lighting.material", needs="RGBA", weight=0.25)
+def test_integer_parameters(scene: Scene) -> None:
+    """Integer colours are scaled to the unit range; positions and exponents are not."""
+
+    def color() -> list[float]:
+        return drawing.scaled(scene.reals(4, 0.2, 0.6), "i")
+
+    begin(scene, shiny=True)
+    scene.enable(gl.LIGHT0)
+    scene.do("LightModeliv", gl.LIGHT_MODEL_AMBIENT, color())
+    for name in (gl.AMBIENT, gl.DIFFUSE, gl.SPECULAR):
+        scene.do("Materialiv", gl.FRONT, name, color())
+        scene.do("Lightiv", gl.LIGHT0, name, color())
+    scene.do("Lightiv", gl.LIGHT0, gl.POSITION, [3, -2, 4, 1])
+    scene.do("Materiali", gl.FRONT, gl.SHININESS, 3)
+    lit_scene(scene)
+
+
 @holds("lighting.directional")
 def test_directional_light(scene: Scene) -> None:
     begin(scene)
@@ -84,7 +102,12 @@ def test_positional_light(scene: Scene) -> None:
 @holds("lighting.attenuation")
 def test_attenuation(scene: Scene) -> None:
     begin(scene, shiny=True)
-    coloring.light(scene, local=True, attenuated=True)
+    alone = scene.cycle(
+        (None, gl.LINEAR_ATTENUATION, gl.QUADRATIC_ATTENUATION, gl.CONSTANT_ATTENUATION)
+    )
+    coloring.light(scene, local=True, attenuated=not alone)
+    if alone:  # drivers skip attenuation when they take all three factors for the initial ones
+        scene.do("Lightf", gl.LIGHT0, alone, scene.real(0.3, 0.6))
     lit_scene(scene)
 
 
@@ -146,8 +169,8 @@ def test_color_material(scene: Scene, mode: int) -> None:
     begin(scene, shiny=True)
     coloring.light(scene)
     scene.color_range = (0, 0.7)
-    coloring.color_material(scene, mode, scene.cycle((gl.FRONT_AND_BACK, gl.BACK, gl.FRONT)))
-    if scene.cycle((False, True)):
+    coloring.color_material(scene, mode, scene.cycle((gl.FRONT_AND_BACK, gl.BACK, gl.FRONT), mode))
+    if scene.cycle((True, True, True, False), mode):
         coloring.two_sides(scene)
     with scene.feedback(gl.TYPE_3D_COLOR):
         lit_points(scene, 12)

@@ -134,14 +134,16 @@ def test_nesting_stops_at_its_limit(scene: Scene) -> None:
 
 @holds("list.call-lists")
 def test_call_lists(scene: Scene) -> None:
-    base = scene.pick(10, 300)
+    base = scene.cycle((300, 210))
     for name in range(4):
         with protocol.compiling(scene, base + name):
             content(scene, 1, cheap=True)
     with scene.feedback(scene.cycle(TYPES)):
-        scene.do("ListBase", base)
         for kind in range(gl.BYTE, gl.TYPE_4_BYTES + 1):
-            offsets = [scene.rng.randrange(5) for _ in range(3)]
+            # Offsets below zero, or with a byte's top bit, show a type taken with the wrong sign.
+            shift = -3 if kind in (gl.BYTE, gl.SHORT, gl.INT) else scene.pick(0, 200)
+            scene.do("ListBase", base - shift)
+            offsets = [shift + scene.rng.randrange(5) for _ in range(3)]
             zeros = [0] * (kind - gl.FLOAT) * (kind > gl.FLOAT)
             values = [value for offset in offsets for value in (*zeros, offset)]
             scene.do("CallLists", 3, kind, Data(values, DATA_TYPES.get(kind, "uint8")))

@@ -129,7 +129,8 @@ def test_query(scene: Scene, name: int) -> None:
     ask()
     scene.do("SelectBuffer", 33)
     for kind in scene.shuffled(TYPES):
-        scene.do("FeedbackBuffer", scene.pick(3, scene.rng.randint(40, 70_000)), kind)
+        sizes = (3, scene.rng.randint(40, 9000), 3, 256, 2**16 + scene.rng.randint(1, 99))
+        scene.do("FeedbackBuffer", scene.cycle(sizes, kind), kind)
         ask()
         for mode in (gl.FEEDBACK, scene.pick(gl.SELECT, gl.RENDER), gl.RENDER):
             scene.do("RenderMode", mode)

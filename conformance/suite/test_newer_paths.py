@@ -87,6 +87,7 @@ def test_base_vertex(scene: Scene, _mode: None) -> None:
 def test_instances(scene: Scene, _mode: None) -> None:
     if scene.has(shaders.SHADERS[shaders.INSTANCED].feature) and scene.cycle((True, False, True)):
         view.modelview(scene)
+        scene.do("Rotatef", 50, 0, 1, 0)  # so that the instances differ in depth too
         scene.do("UseProgram", shaders.INSTANCED)
     draw_by(scene, ArrayPath("DrawArraysInstanced"), ArrayPath("DrawElementsInstanced"))
 
@@ -165,6 +166,7 @@ def test_vertex_shader(scene: Scene, _mode: None) -> None:
     view.camera(scene)
     coloring.lighting(scene)
     coloring.texture_matrix(scene)
+    scene.color_range = (-0.3, 1.3)
     scene.do("UseProgram", scene.cycle((shaders.SWIZZLE, shaders.PLAIN)))
     if scene.cycle((False, True, False)):
         scene.enable(gl.VERTEX_PROGRAM_TWO_SIDE)
@@ -177,9 +179,11 @@ def test_vertex_shader(scene: Scene, _mode: None) -> None:
 @holds(weight=0.75)
 def test_evaluators(scene: Scene, _mode: None) -> None:
     view.camera(scene)
-    if scene.cycle((False, True)):
+    if scene.cycle((False, True, True)):
         coloring.lighting(scene)
         coloring.light(scene)
+    if scene.cycle((False, True, False)):
+        scene.enable(gl.AUTO_NORMAL)
     with scene.selection() if scene.selecting else scene.feedback():
         evaluators.evaluated(scene, 1, scene.pick(Place.INSIDE, Place.ACROSS))
         evaluators.evaluated(scene, 2)

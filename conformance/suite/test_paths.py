@@ -47,6 +47,14 @@ def test_client_arrays(scene: Scene, command: str, index_type: int | None) -> No
         )
 
 
+@holds("path.draw-arrays", weight=0.25)
+def test_a_disabled_array_gives_way_to_the_current_value(scene: Scene) -> None:
+    with scene.feedback():
+        drawing.primitive(scene, gl.TRIANGLES, count=9, path=ArrayPath())
+        scene.attributes.clear()
+        drawing.primitive(scene, gl.TRIANGLES, count=3, path=ArrayPath())
+
+
 @holds("path.draw-elements", weight=0.25)
 def test_indices_that_need_their_top_bit(scene: Scene) -> None:
     """With an index repeated, too. The large arrays are zero but for the elements that are used."""
@@ -83,6 +91,24 @@ def test_attribute_stack(scene: Scene) -> None:
             drawing.primitives(scene, (gl.TRIANGLE_STRIP, gl.QUADS))
 
 
+@holds("state.attrib-stack", weight=0.25)
+def test_popping_restores_lights_planes_and_facing(scene: Scene) -> None:
+    """Lights and planes come back in eye coordinates, whatever the matrix is by then."""
+    coloring.lighting(scene)
+    view.culling(scene)
+    for front_face in (gl.CW, gl.CCW):
+        coloring.light(scene, local=True)
+        view.user_plane(scene, 0)
+        scene.do("FrontFace", front_face)
+        if front_face == gl.CW:
+            scene.do("PushAttrib", gl.LIGHTING_BIT | gl.TRANSFORM_BIT | gl.POLYGON_BIT)
+    view.modelview(scene)
+    with scene.feedback():
+        scene.do("PopAttrib")
+        drawing.points_throughout(scene)
+        drawing.primitive(scene, gl.TRIANGLES, count=12)
+
+
 @holds("state.attrib-stack", weight=0.5)
 def test_the_mode_and_its_array_are_in_no_group(scene: Scene) -> None:
     protocol.bind(scene)
@@ -108,6 +134,14 @@ def test_state_changes_between_primitives(scene: Scene) -> None:
         for change in scene.shuffled(changes):
             change(scene)
             drawing.primitive(scene, gl.TRIANGLES)
+        view.projection(scene, perspective=False)
+        drawing.primitive(scene, gl.TRIANGLES)
+        coloring.texture_matrix(scene)
+        drawing.primitive(scene, gl.TRIANGLES)
+        for name, value in (("FrontFace", gl.CW), ("ShadeModel", gl.FLAT)):
+            scene.do(name, value)
+            drawing.primitive(scene, gl.TRIANGLES)
+        scene.do("ShadeModel", gl.SMOOTH)
         for capability in (gl.LIGHTING, gl.CULL_FACE):
             for verb in ("Enable", "Disable"):
                 scene.do(verb, capability)
@@ -129,6 +163,8 @@ def long_draw(scene: Scene, mode: int, count: int, *, from_array: bool) -> None:
             if from_array:
                 scene.do("VertexPointer", 3, gl.FLOAT, 0, Data(points.ravel(), "float32"))
                 scene.do("EnableClientState", gl.VERTEX_ARRAY)
+                scene.do("ColorPointer", 3, gl.FLOAT, 0, Data(abs(points).ravel(), "float32"))
+                scene.do("EnableClientState", gl.COLOR_ARRAY)
                 scene.do("DrawArrays", mode, 0, len(points))
             else:
                 scene.do("Begin", mode)

@@ -76,6 +76,7 @@ def test_invalid_position(scene: Scene) -> None:
 def test_bitmaps_move_the_position(scene: Scene) -> None:
     """Even out of the viewport, where it stays valid; and in every render mode."""
     drawing.raster_position(scene)
+    scene.do("Bitmap", 0, 0, 0, 0, -3.25, 0.75, None)
     with scene.selection():
         scene.do("Bitmap", 0, 0, 0, 0, 1.5, 2.5, None)
     with scene.feedback(scene.cycle(TYPES)):

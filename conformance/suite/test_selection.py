@@ -33,6 +33,8 @@ def test_hits_and_their_depths(scene: Scene) -> None:
         drawing.rectangle(scene)
         for mode in (gl.LINES, gl.TRIANGLES, gl.QUADS):  # incomplete, so no hits
             drawing.primitive(scene, mode, count=geometry.usual_count(scene, mode) - 1)
+        scene.do("InitNames")
+        hit(scene)
     with scene.selection():
         miss(scene)
 
@@ -46,6 +48,8 @@ def test_records_follow_the_name_stack(scene: Scene) -> None:
     for _ in range(20):
         for _ in range(scene.pick(0, 1, 1, 3)):
             scene.pick(hit, hit, miss)(scene)
+            if scene.chance(0.2):
+                scene.do(scene.pick("Flush", "Finish"))
         command = scene.pick(
             "PushName", "PushName", "InitNames", *["PopName", "LoadName"] * 2 * bool(depth)
         )
@@ -141,15 +145,24 @@ def test_clipping(scene: Scene) -> None:
         )
 
 
+@holds("select.clip", weight=0.25)
+def test_each_user_plane(scene: Scene) -> None:
+    with scene.selection():
+        for number in range(6):
+            view.user_plane(scene, number)
+            drawing.primitives(scene, (gl.LINE_LOOP, gl.TRIANGLES) * 2, [Place.AROUND])
+            for _ in range(8):
+                drawing.primitive(scene, gl.POINTS)
+            scene.do("Disable", gl.CLIP_PLANE0 + number)
+
+
 @holds("select.cull")
 def test_culling(scene: Scene) -> None:
     scene.do("FrontFace", scene.cycle((gl.CCW, gl.CW)))
     with scene.selection():
         for face in FACES:
             view.culling(scene, face)
-            drawing.primitives(
-                scene, (gl.POINTS, gl.LINES, gl.TRIANGLES, gl.TRIANGLES, gl.QUADS, gl.POLYGON)
-            )
+            drawing.primitives(scene, (gl.POINTS, gl.LINES, *POLYGON_MODES))
 
 
 @holds("select.polygon-mode")

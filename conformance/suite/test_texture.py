@@ -4,8 +4,10 @@ import pytest
 
 from conformance.bench import case, holds
 from conformance.strategies import Scene, coloring, drawing, view
+from conformance.strategies.arrays import ArrayPath
 from conformance.strategies.geometry import Place
 from reference import bearing, gl
+from reference.stream import Data
 
 PLACES = (Place.INSIDE, Place.INSIDE, Place.ACROSS)
 
@@ -66,3 +68,8 @@ def test_only_unit_zero_is_reported(scene: Scene) -> None:
         scene.do("MultiTexCoord2f", gl.TEXTURE0, *scene.reals(2, 0, 1))
         scene.do("MultiTexCoord4f", gl.TEXTURE1, *scene.reals(4, 5, 9))
         drawing.everything(scene)
+        scene.do("ClientActiveTexture", gl.TEXTURE1)
+        scene.do("TexCoordPointer", 2, gl.FLOAT, 0, Data(scene.reals(32, 5, 9), "float32"))
+        scene.do("EnableClientState", gl.TEXTURE_COORD_ARRAY)
+        scene.do("ClientActiveTexture", gl.TEXTURE0)
+        drawing.primitive(scene, gl.TRIANGLES, path=ArrayPath())

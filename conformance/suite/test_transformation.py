@@ -1,5 +1,7 @@
 """Matrices, the viewport and the depth range."""
 
+import numpy as np
+
 from conformance.bench import holds
 from conformance.strategies import Scene, coloring, drawing, view
 from reference import gl
@@ -9,12 +11,24 @@ from reference import gl
 def test_each_matrix_command(scene: Scene) -> None:
     view.projection(scene, perspective=False)
     with scene.feedback():
-        for name in scene.shuffled(view.MATRIX_STEPS):
+        for name in scene.shuffled((*view.MATRIX_STEPS, "LoadTransposeMatrix")):
             scene.do("LoadIdentity")
             view.matrix_step(scene)
             view.matrix_step(scene, name)
             drawing.primitive(scene, scene.pick(gl.POINTS, gl.LINES, gl.TRIANGLES))
             drawing.raster_record(scene)
+
+
+@holds("transform.matrices", weight=0.25)
+def test_matrices_that_drivers_treat_apart(scene: Scene) -> None:
+    """Turns about each axis, either way; and a model-view matrix that is not affine."""
+    with scene.feedback():
+        for axis in (*np.eye(3), *(-2 * np.eye(3))):
+            scene.do("LoadIdentity")
+            scene.do("Rotatef", scene.pick(90, scene.real(20, 160)), *axis)
+            drawing.primitive(scene, gl.POINTS)
+        scene.do("Frustum", -1, 1.5, -1.25, 1, 1, 4)
+        drawing.everything(scene)
 
 
 @holds("transform.stack")
