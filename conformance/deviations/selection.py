@@ -45,6 +45,14 @@ def _wrapped(interval: Interval) -> Iterator[tuple[int, int]]:
             yield int(start * DEPTH_SCALE), math.ceil(end * DEPTH_SCALE)
 
 
+def _is_never_negative(batch: Batch) -> bool:
+    """Whether no clipping, rounding or offset can take a window depth below 0."""
+    state, clip = batch.state, batch.clip
+    plain = state.depth_range == (0, 1) and not any(state.polygon_offset)
+    exact = not clip.error.any() and (clip.value[:, 3] == 1).all()
+    return bool(plain and exact and (abs(clip.value[:, :3]) <= 1).all() and batch.inside.all())
+
+
 @signature("select-depth-wraps")
 class SelectDepthWraps(HitGroup):
     def outcomes(self) -> list[Hit]:
@@ -55,6 +63,8 @@ class SelectDepthWraps(HitGroup):
             # The running minimum starts at 1, and the running maximum at 0 or -1.
             least = (min(span.least[0], 1), min(span.least[1], 1))
             greatest = (max(span.greatest[0], -1 if hit.certain else least[0]), span.greatest[1])
+            if self.batches and all(_is_never_negative(batch) for batch in self.batches):
+                least, greatest = ((max(low, 0), high) for low, high in (least, greatest))
             pairs = itertools.product(
                 [hit.least, *_wrapped(least)], [hit.greatest, *_wrapped(greatest)]
             )
