@@ -20,6 +20,7 @@ from reference.polygons import TOKENS
 from reference.shapes import Columns, Marker, Nothing, Record, Region, Ring, Shape
 
 LINE_TOKENS = TOKENS[gl.LINE]
+LOCATED_AT_ONCE = 64  # or memory would grow with the square of a polygon's size
 TOKEN, WINDING, MARKER = "token", "winding", "marker"
 _NAMES = {
     bearing.POSITION: "x, y",
@@ -122,9 +123,15 @@ def polygon_area(vertices: Values) -> float:
 
 def locate(returned: Values, ring: Bounded) -> list[int] | None:
     """The vertex of the ring at each returned vertex, if every one is at some."""
-    offset = abs(returned[:, None, :2] - ring.value[:, :2]) / ring.error[:, :2]
-    distance = np.maximum(offset[..., 0], offset[..., 1])
-    return list(distance.argmin(1).tolist()) if distance.min(1).max() <= 1 else None
+    corners: list[int] = []
+    for start in range(0, len(returned), LOCATED_AT_ONCE):
+        part = returned[start : start + LOCATED_AT_ONCE, None, :2]
+        offset = abs(part - ring.value[:, :2]) / ring.error[:, :2]
+        distance = np.maximum(offset[..., 0], offset[..., 1])
+        if not distance.min(1).max() <= 1:
+            return None
+        corners += distance.argmin(1).tolist()
+    return corners
 
 
 def _match_ring(ring: Ring, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:

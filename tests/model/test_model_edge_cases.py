@@ -1,12 +1,16 @@
 """Streams that are unsafe or unspecified, and outputs at the edge of what is permitted."""
 
+import tracemalloc
+
 import numpy as np
 import pytest
 from model_helpers import PIXELS, VIEWPORT, draw, stream_of
 
 from conformance.drivers.software import ReferenceDriver
 from conformance.judge import compare
+from conformance.judge.matching import locate
 from reference import gl
+from reference.bounded import exact
 from reference.capabilities import Capabilities
 from reference.context import expect
 from reference.errors import Refused
@@ -134,3 +138,13 @@ EDGE_ON = draw("TRIANGLES", (0, 0, -0.5), (0, 0.5, 0), (0, 0, 0.5))
 def test_a_primitive_needs_no_extent_in_the_window_to_hit(calls, certain):
     (selection,) = expected(f"glSelectBuffer(9, buffer); glRenderMode(GL_SELECT); {calls}").passes
     assert selection.groups[0].permitted()[0].certain == certain
+
+
+def test_a_large_polygon_is_located_in_little_memory():
+    points = np.arange(3000, dtype=np.float32).reshape(-1, 2)
+    tracemalloc.start()
+    corners = locate(points, exact(points).widened(0.1))
+    _, peak = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert corners == list(range(1500))
+    assert peak < 16 << 20
