@@ -122,12 +122,17 @@ class PolygonClipper:
             fuller.append(start)
             if start.plane is not None:
                 rows = self._diagonal_crossings(start.plane)
-                along = self.coordinates(rows).value @ self.coordinates(end.row - start.row).value
+                along = self._place(rows) @ (self._place(end.row) - self._place(start.row))
                 fuller += [
                     Corner(rows[i], None, start.plane, made=True, required=False)
                     for i in np.argsort(along)
                 ]
         return fuller
+
+    def _place(self, rows: Bounded) -> Floats:
+        """Points of one edge are in line only after the division by w."""
+        clip = self.coordinates(rows).value
+        return np.asarray(clip[..., :3] / clip[..., 3:])
 
     def _diagonal_crossings(self, plane: int) -> Bounded:
         count = len(self.rows)

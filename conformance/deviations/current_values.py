@@ -21,6 +21,7 @@ from reference.vertices import Vertices
 
 _SIZED = {"Color": "color", "TexCoord": "texcoord"}
 _SIZED_ARRAYS = {"color": gl.COLOR_ARRAY, "texcoord": gl.TEXTURE_COORD_ARRAY}
+_CURRENT_RULES = ("Color", "Normal", "TexCoord")
 _DEFAULTS = (0.0, 0.0, 0.0, 1.0, 0.0)
 
 
@@ -192,6 +193,20 @@ class PopKeepsCurrent(_Spoiling):
             self.spoil(changed, "pop-keeps-current")
 
 
+@signature("list-spoils-current")
+class ListSpoilsCurrent(_Spoiling):
+    set_between_primitives = False
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        if compiled_at is None and self.lists.open is None:
+            self.set_between_primitives = False
+        elif step.rule == "Draw" or (self.primitive is None and step.rule in _CURRENT_RULES):
+            self.set_between_primitives = True
+        elif step.rule == "End" and (self.set_between_primitives or not self.vertices):
+            self.spoil({"color", "normal", "texcoord"}, "list-spoils-current")
+        super().execute(step, compiled_at)
+
+
 @signature("list-window-pos")
 class ListWindowPos(_Spoiling):
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
@@ -202,6 +217,7 @@ class ListWindowPos(_Spoiling):
 
 @signature("evaluator-spoils-current")
 @signature("pop-keeps-current")
+@signature("list-spoils-current")
 class Spoiled(Batch):
     def _causes(self, *names: str) -> set[str]:
         if is_lit(self) or self.state.shader or texgen.enabled_modes(self.state):

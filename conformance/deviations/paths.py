@@ -157,11 +157,12 @@ class ListLosesPrimitives(_ListedDraws):
 
 
 @signature("list-completes-primitives")
-class ListCompletesPrimitives(_ListedDraws):
-    def on_listed(self, draw: Draw, previous: Draw | None) -> None:
-        super().on_listed(draw, previous)
-        if draw.primitives.has_leftovers:
-            self.note("list-completes-primitives", WRONG_OUTPUT)
+class ListCompletesPrimitives(LayeredContext):
+    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
+        listed = self.lists.depth or self.lists.open is not None
+        if listed and assembly.assemble(mode, len(vertices)).has_leftovers:
+            self.note("list-completes-primitives", CRASH + WRONG_OUTPUT)
+        super().draw(mode, vertices, call)
 
 
 @signature("list-joins-strips")
@@ -222,35 +223,30 @@ class _AttributeMidway(LayeredContext):
         listed = compiled_at is not None or self.lists.open is not None
         if step.rule == "Begin":
             self.kinds_given = frozenset()
-        elif self.primitive is not None and (listed or self.primitive == gl.LINE_LOOP):
+        elif self.primitive is not None and step.per_vertex:
             sizes = tuple(len(arg.numbers) for arg in step.args if isinstance(arg, Values))
             kind = (step.rule, sizes, step.args[:2] if step.rule == "Material" else None)
-            if (
-                step.per_vertex
-                and step.rule != "End"
-                and self.vertices
-                and kind not in self.kinds_given
-            ):
-                self.on_attribute_midway(listed)
+            if step.rule != "End" and self.vertices and kind not in self.kinds_given:
+                self.on_attribute_midway(step, listed)
             self.kinds_given |= {kind}
         super().execute(step, compiled_at)
 
-    def on_attribute_midway(self, listed: bool) -> None:
+    def on_attribute_midway(self, step: Step, listed: bool) -> None:
         pass
 
 
 @signature("loop-loses-its-start")
 class LoopLosesItsStart(_AttributeMidway):
-    def on_attribute_midway(self, listed: bool) -> None:
-        super().on_attribute_midway(listed)
+    def on_attribute_midway(self, step: Step, listed: bool) -> None:
+        super().on_attribute_midway(step, listed)
         if self.primitive == gl.LINE_LOOP:
             self.note("loop-loses-its-start", WRONG_OUTPUT)
 
 
 @signature("list-attribute-midway")
 class ListAttributeMidway(_AttributeMidway):
-    def on_attribute_midway(self, listed: bool) -> None:
-        super().on_attribute_midway(listed)
+    def on_attribute_midway(self, step: Step, listed: bool) -> None:
+        super().on_attribute_midway(step, listed)
         if listed:
             self.note("list-attribute-midway", CRASH + WRONG_OUTPUT)
 
@@ -265,3 +261,13 @@ class RectAsQuad(LayeredContext):
             self.note("rect-as-quad")
             mode = gl.QUADS
         super().draw(mode, vertices, call)
+
+
+@signature("earlier-vertices-truncated")
+class EarlierVerticesTruncated(_AttributeMidway):
+    def on_attribute_midway(self, step: Step, listed: bool) -> None:
+        super().on_attribute_midway(step, listed)
+        if step.rule in ("Color", "TexCoord") and (size := len(step.args[0].numbers)) < 4:
+            column, kind = (1, "color") if step.rule == "Color" else (4, "texture")
+            if any(vertex[column][size:4] != (0, 0, 0, 1)[size:] for vertex in self.vertices):
+                self.note("earlier-vertices-truncated", (kind,))

@@ -14,6 +14,7 @@ import numpy as np
 
 from conformance.judge import matching, rendering
 from conformance.judge.matching import Flaw, Match
+from reference import gl
 from reference.batch import ABSENT, IRREGULAR, Batch
 from reference.bounded import Ints
 from reference.expectation import Single
@@ -245,4 +246,7 @@ def _cost(match: Match) -> int:
 
 
 def _is_right(match: Match) -> bool:
-    return isinstance(match.shape, Record | Ring) and bool(match.corners) and not _cost(match)
+    """An outline's last record could be the next primitive's first, so it does not count."""
+    shape = match.shape
+    whole = isinstance(shape, Record) or (isinstance(shape, Ring) and shape.mode == gl.FILL)
+    return whole and not _cost(match)

@@ -96,8 +96,9 @@ class FeedbackJudge:
             self.report("count", ("overflow.result", "count.returned", *self.context), message)
             return False
         unwritten = np.flatnonzero(parsed.values.view(np.uint32) == UNTOUCHED)
-        if len(unwritten):
-            message = f"glRenderMode returned {result}, but value {unwritten[0]} was never written."
+        # Inside a record the pattern is just a wrong value: a driver's stale memory may hold it.
+        if parsed.malformed and parsed.malformed.offset in unwritten:
+            message = f"glRenderMode returned {result}, but value {parsed.malformed.offset} was never written."
             overflow = ("overflow.prefix", "overflow.result") * self.overflowed
             self.report(
                 "count", (*overflow, "count.returned", *self.context, *self.counts), message
@@ -284,6 +285,11 @@ def judge_twins(
         if result >= 0 and each.is_small
     }
     outputs: dict[object, bytes] = {}
+    repeatable = not any(
+        each.deviation and each.kind == bearing.RECORD
+        for each in judgement.discrepancies
+        if "token.line" not in each.clauses
+    )
     for each, key, (result, parsed) in zip(passes, keys, results, strict=True):
         if result >= 0 or key not in complete:
             continue
@@ -296,7 +302,9 @@ def judge_twins(
             message = f"glRenderMode returned -1, but the same calls give only {len(whole)} values."
             clauses = ("overflow.exact-fit", "overflow.result")
             judgement.report("overflow", clauses, each.end or 0, message, pass_end=each.end)
-        elif not np.allclose(parsed.values, whole[: each.size], rtol=1e-5, atol=0, equal_nan=True):
+        elif repeatable and not np.allclose(
+            parsed.values, whole[: each.size], rtol=1e-5, atol=0, equal_nan=True
+        ):
             message = "The full array differs from the start of what the same calls give with room."
             judgement.report(
                 "overflow", ("overflow.prefix",), each.end or 0, message, pass_end=each.end
