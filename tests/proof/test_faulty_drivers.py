@@ -1,0 +1,56 @@
+"""Every clause has a faulty driver, and a test of that clause catches it."""
+
+import faults_of_color
+import faults_of_geometry
+import faults_of_paths
+import faults_of_protocol
+import faults_of_selection
+import pytest
+from trials import HastyInvestigator, clause_of, first_new_finding
+
+from conformance.drivers.software import ReferenceDriver
+from conformance.investigation import Investigator
+from reference.capabilities import Capabilities
+from reference.clauses import CLAUSES
+
+FAULTS = (
+    faults_of_protocol.FAULTS
+    | faults_of_geometry.FAULTS
+    | faults_of_color.FAULTS
+    | faults_of_paths.FAULTS
+    | faults_of_selection.FAULTS
+)
+INDEX_CLAUSES = ("count.color-index", "vertex.index", "lighting.index")
+
+
+def faulty_driver(fault):
+    capabilities = Capabilities(color_index=clause_of(fault) in INDEX_CLAUSES)
+    return FAULTS[fault](ReferenceDriver(capabilities))
+
+
+def test_every_clause_has_a_fault():
+    assert {clause_of(fault) for fault in FAULTS} == set(CLAUSES)
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_test_of_its_clause_catches_the_fault(fault):
+    assert first_new_finding(HastyInvestigator(faulty_driver(fault)), clause_of(fault))
+
+
+@pytest.mark.parametrize(
+    ("fault", "most_calls"),
+    [
+        ("marker.value: minus zero loses its sign", 4),
+        ("overflow.exact-fit: counts as overflow", 10),
+        ("line.continue: the closing segment resets", 9),
+        ("clip.user-planes: plane 4 is ignored", 12),
+        ("lighting.all-lights: light 6 is ignored", 12),
+        ("select.names: top first", 8),
+        ("driver.survives: a hang in glCallList", 2),
+    ],
+)
+def test_the_finding_is_short_and_names_the_clause(fault, most_calls):
+    finding = first_new_finding(Investigator(faulty_driver(fault)), clause_of(fault))
+    assert finding.clause == clause_of(fault)
+    assert 0 < len(finding.stream.splitlines()) <= most_calls
+    assert "int main" in finding.program

@@ -1,0 +1,58 @@
+"""No correct driver is accused, however it uses the freedom that the specification gives."""
+
+import pytest
+from driver_changes import arguments, records, together
+from legal_variations import COMPOSITES, VARIATIONS
+from suite_runner import suite_tests
+from trials import run_suite
+
+from conformance.drivers.software import ReferenceDriver
+
+CHUNKS = 6
+# Alone, a variation meets the suite's modules that it bears on. In a composite it meets them all.
+POLYGONS = ("clipping", "faces", "primitives", "overflow", "differential")
+COLORS = ("lighting", "primitives", "raster")
+PROTOCOL = ("errors", "modes", "lists", "selection")
+MODULES = {
+    **dict.fromkeys(
+        ("any triangulation", "polygons in two parts", "any starting vertex"), POLYGONS
+    ),
+    **dict.fromkeys(("triangles before clipping", "no degenerate primitives"), POLYGONS),
+    **dict.fromkeys(("outlines in any order", "doubts decided the other way"), POLYGONS),
+    **dict.fromkeys(
+        ("either token on a clipped segment", "4.6 without x and y clipping"), POLYGONS
+    ),
+    **dict.fromkeys(("8-bit colours", "truncated colours"), COLORS),
+    **dict.fromkeys(("normalizing for rescaling", "newer signed conversion"), COLORS),
+    **dict.fromkeys(("several error flags", "errors at compilation too"), PROTOCOL),
+    **dict.fromkeys(("late writes", "early writes", "rubbish after the count"), PROTOCOL),
+    **dict.fromkeys(("any result in GL_RENDER mode", "deeper stacks"), PROTOCOL),
+    "coarse grids": ("transformation", "raster", "newer_paths"),
+}
+
+
+def assert_accepted(change, profile, tests=None):
+    results, accusations = run_suite(change(ReferenceDriver()), profile, tests)
+    assert accusations == []
+    assert results.findings == []
+    assert results.primitives > 0
+
+
+def test_wrappers_that_change_nothing_are_accepted():
+    """Otherwise a fault could be caught for a flaw of the wrapper that carries it."""
+    assert_accepted(together(arguments("Begin", lambda *_: None), records(list)), "quick")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("name", VARIATIONS)
+def test_each_variation_alone_is_accepted(name):
+    files = [f"/test_{module}.py" for module in MODULES.get(name, ())]
+    tests = [test for test in suite_tests() if not files or any(f in test.name for f in files)]
+    assert_accepted(VARIATIONS[name], "quick", tests)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("chunk", range(CHUNKS))
+@pytest.mark.parametrize("name", COMPOSITES)
+def test_variations_together_are_accepted_over_the_deep_profile(name, chunk):
+    assert_accepted(COMPOSITES[name], "deep", suite_tests()[chunk::CHUNKS])

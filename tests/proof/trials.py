@@ -1,0 +1,48 @@
+"""Putting a driver before the suite, as cheaply as the question allows."""
+
+from suite_runner import suite_tests
+
+from conformance.investigation import Investigator
+from reports.results import KNOWN, NEW, Finding
+
+
+class HastyInvestigator(Investigator):
+    """Finds what the real one finds, but neither reduces the stream nor gathers evidence."""
+
+    def reduce(self, verdict, discrepancy):
+        return verdict, discrepancy
+
+    def describe(self, verdict, discrepancy, focus=()):
+        deviation, message = discrepancy.deviation, discrepancy.message
+        status = KNOWN if deviation in verdict.expected else NEW
+        name = deviation or f"{discrepancy.clause}-{discrepancy.kind}"
+        facts = (discrepancy.clause, discrepancy.kind, message, message)
+        return Finding(name, status, *facts, "", discrepancy.call, deviation)
+
+
+def generated_tests_of(clause):
+    """Without the catalogue's fixed streams, which could catch a fault by mere luck."""
+    return [t for t in suite_tests() if clause in t.clauses and "test_deviation[" not in t.name]
+
+
+def first_new_finding(investigator, clause):
+    for test in generated_tests_of(clause):
+        if found := test.run(investigator).with_status(NEW):
+            return found[0]
+    return None
+
+
+def run_suite(driver, profile, tests=None):
+    """The results of all the tests together, and a line for each new finding."""
+    investigator = HastyInvestigator(driver)
+    total, accusations = investigator.new_results(), []
+    for test in suite_tests() if tests is None else tests:
+        results = test.run(investigator, profile)
+        accusations += [f"{test.name}: {each.detail}" for each in results.with_status(NEW)]
+        total.add(results)
+    return total, accusations
+
+
+def clause_of(fault):
+    """A fault's name is its clause, a colon, and what is wrong."""
+    return fault.partition(":")[0]
