@@ -20,6 +20,7 @@ from reference.selection import HitGroup
 from reference.shapes import Columns, Reading, Record
 from reference.state import Raster, State
 from reference.stream import Call
+from reference.transform import grid_steps
 from reference.vertices import Vertex, Vertices
 
 MAX_VERTICES = 20_000_000  # in one stream
@@ -42,7 +43,9 @@ class Lists:
 
 def _initial_raster(capabilities: Capabilities) -> Raster:
     k = capabilities.color_size
-    vertex = joined([exact([[0, 0, 0, 1]]), exact([[1] * k]), exact([[0, 0, 0, 1]])])
+    # Bitmaps move it, and then it may be reported on the subpixel grid like any other position.
+    position = exact([[0, 0, 0, 1]]).widened([*grid_steps(capabilities)[:2], 0, 0])
+    vertex = joined([position, exact([[1] * k]), exact([[0, 0, 0, 1]])])
     return Raster([Record((), vertex)], Columns((Reading(4),), (Reading(4 + k),)))
 
 
