@@ -285,11 +285,9 @@ def judge_twins(
         if result >= 0 and each.is_small
     }
     outputs: dict[object, bytes] = {}
-    repeatable = not any(
-        each.deviation and each.kind == bearing.RECORD
-        for each in judgement.discrepancies
-        if "token.line" not in each.clauses
-    )
+    # A known bug in a polygon may return stale memory, which differs from one pass to the next.
+    excused = (each for each in judgement.discrepancies if each.deviation)
+    repeatable = not any("clip.polygon" in each.clauses for each in excused)
     for each, key, (result, parsed) in zip(passes, keys, results, strict=True):
         if result >= 0 or key not in complete:
             continue
