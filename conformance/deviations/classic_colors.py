@@ -167,8 +167,10 @@ class SecondaryColorAdded(ClassicLighting):
             return colors
         if is_lit(self) and state.separate_specular:
             sums = [self._with_highlight(sides) for sides in self.equations(self.faults())]
-        elif "secondary" in self.inputs.tables and not state.shader:
+        elif "secondary" in self.inputs.tables:
             secondary = bounded_rows(self.inputs.tables["secondary"])
+            if state.shader:  # which leaves its own secondary colour undefined
+                secondary = between(np.zeros((1, 4)), np.ones((1, 4)))
             sums = [self._sum(color, secondary, secondary) for color in colors]
         else:
             return colors

@@ -1,13 +1,16 @@
 """Signatures of bugs where Mesa's old software pipeline splits a primitive.
 
-Where it splits depends on what earlier draws left in its vertex store, so these only mark triggers.
+Where it splits depends on what earlier draws left in its vertex store, so most only mark triggers.
 """
 
 from conformance.deviations.classic_commands import WRONG_STATE
-from conformance.deviations.signature import LayeredContext, signature
+from conformance.deviations.signature import LayeredContext, excused, signature
 from reference import gl
+from reference.batch import Batch
+from reference.draw import Draw
 from reference.rules import Step
 from reference.rules.registry import Values
+from reference.shapes import Nothing, Record, Shape
 from reference.stream import Call
 from reference.vertices import Vertices
 
@@ -77,33 +80,40 @@ class NewAttributeRestarts(LayeredContext):
         return tokens if self.primitive == gl.LINE_STRIP else ()
 
 
-@signature("list-leaves-primitive-open")
-class ListLeavesPrimitiveOpen(LayeredContext):
-    """A new attribute makes the list execute all that it has gathered, up to mid-primitive."""
+class _Gathering(LayeredContext):
+    """A list gathers consecutive primitives, and splits the one that brings a new attribute."""
 
     gathered: frozenset[object] = frozenset()  # the attributes since the last other command
-    has_vertices = is_left_open = False
+    is_gathering_primitive = has_gathered_vertices = has_split = False
+    last_start = 0  # the call that started the last primitive
+    split_starts: frozenset[int] = frozenset()
 
     def issue(self, call: Call) -> None:
-        command, lists = call.command, self.lists
-        if lists.open is None or lists.mode != gl.COMPILE_AND_EXECUTE or call.name == "glEndList":
+        command = call.command
+        if self.lists.open is None or call.name == "glEndList":
             self._start_afresh()
-        elif command.immediate:
-            if self.is_left_open:
-                self.note("list-leaves-primitive-open", WRONG_STATE)
-        elif attributes := self._attributes(call):
-            self.is_left_open |= self.has_vertices and not attributes <= self.gathered
-            self.gathered |= attributes
-            self.has_vertices |= not command.per_vertex or command.rule in (
-                "Vertex",
-                "ArrayElement",
-            )
-        elif command.rule not in ("Begin", "End"):
-            self._start_afresh()
+        elif not command.immediate:
+            self._gather(call)
         super().issue(call)
 
+    def _gather(self, call: Call) -> None:
+        command = call.command
+        if not command.per_vertex:
+            self.last_start = self.call
+        if attributes := self._attributes(call):
+            if self.has_gathered_vertices and not attributes <= self.gathered:
+                self.has_split = True
+                self.split_starts |= {self.last_start}
+            self.gathered |= attributes
+            is_vertex = command.rule in ("Vertex", "ArrayElement")
+            self.has_gathered_vertices |= is_vertex or not command.per_vertex
+        elif command.rule in ("Begin", "End"):
+            self.is_gathering_primitive = command.rule == "Begin"
+        else:
+            self._start_afresh()
+
     def _start_afresh(self) -> None:
-        self.gathered, self.has_vertices, self.is_left_open = frozenset(), False, False
+        self.gathered, self.has_gathered_vertices, self.has_split = frozenset(), False, False
 
     def _attributes(self, call: Call) -> frozenset[object]:
         command, arrays = call.command, self.client.arrays
@@ -114,5 +124,46 @@ class ListLeavesPrimitiveOpen(LayeredContext):
             return frozenset((key, pointers[key].size) for key in arrays.enabled & pointers.keys())
         gives = command.per_vertex and not command.rule.startswith(("End", "CallList"))
         return frozenset(
-            {_attribute(Step.of(call))} if gives and self.primitive is not None else ()
+            {_attribute(Step.of(call))} if gives and self.is_gathering_primitive else ()
         )
+
+
+@signature("list-leaves-primitive-open")
+class ListLeavesPrimitiveOpen(_Gathering):
+    """What was gathered before the split has been executed, up to the middle of a primitive."""
+
+    def issue(self, call: Call) -> None:
+        executing = self.lists.open is not None and self.lists.mode == gl.COMPILE_AND_EXECUTE
+        if executing and self.has_split and call.command.immediate and call.name != "glEndList":
+            self.note("list-leaves-primitive-open", WRONG_STATE)
+        super().issue(call)
+
+
+@signature("list-loses-first-edge")
+class ListLosesFirstEdgeContext(_Gathering):
+    is_drawing_split = False
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        if not step.per_vertex:
+            self.is_drawing_split = compiled_at in self.split_starts
+        super().execute(step, compiled_at)
+
+    def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
+        draw = super().make_draw(mode, vertices, call, **purpose)
+        return self.marked(draw, "list-loses-first-edge", self.is_drawing_split)
+
+
+@signature("list-loses-first-edge")
+class ListLosesFirstEdge(Batch):
+    """Split before its first vertex, the primitive is taken for the continuation of one."""
+
+    def permitted(self, i: int) -> list[Shape]:
+        shapes = super().permitted(i)
+        if self.draw.mode != gl.LINE_LOOP or "list-loses-first-edge" not in self.draw.marks:
+            return shapes
+        if self.corners[i, 0] == 0:
+            shapes.append(excused(Nothing(), "list-loses-first-edge"))
+        elif self.corners[i, 0] == 1 and isinstance(shapes[0], Record):  # it is now the first
+            tokens = (gl.LINE_RESET_TOKEN,)
+            shapes.append(excused(shapes[0], "list-loses-first-edge", tokens=tokens))
+        return shapes
