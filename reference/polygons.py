@@ -80,7 +80,7 @@ class IrregularPolygon:
             interior = np.array([[corner.interior] for corner in ring])
             attributes = where(interior, original.hull(), attributes)
             window = joined(
-                [window[:, :3], where(interior, self.clip[:, 3:].hull(), window[:, 3:])]
+                [window[:, :3], where(interior, self.clip[:, 3:].hull() * 1.0, window[:, 3:])]
             )
         made = np.array([[corner.made] for corner in ring])
         attributes = attributes.widened(made * batch.rounding_margin(self.distance))
