@@ -5,6 +5,7 @@ from conformance.deviations.signature import LayeredContext, signature
 from reference import assembly, gl
 from reference.expectation import SelectionPass
 from reference.rules import Step
+from reference.rules.transformation import plane_in_eye_coordinates
 from reference.stream import Call
 
 WRONG_STATE = ("error", "result", "count", "stray write", *CRASH, *WRONG_OUTPUT)
@@ -183,3 +184,19 @@ class ListElementStaleArrays(LayeredContext):
         arrays = self.client.arrays
         pointers = {key: arrays.pointers[key] for key in arrays.enabled & arrays.pointers.keys()}
         return ({key: (each.size, each.dtype, each.buffer) for key, each in pointers.items()},)
+
+
+@signature("pop-moves-clip-planes")
+class PopMovesClipPlanes(LayeredContext):
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        stack = self.stacks.get("server")
+        pops = step.rule == "PopAttrib" and self.primitive is None
+        restores = pops and stack and stack[-1][0] & gl.TRANSFORM_BIT
+        super().execute(step, compiled_at)
+        state = self.state
+        if restores and any(plane.value.any() for plane in state.clip_planes):
+            self.note("pop-moves-clip-planes")
+            state.clip_planes = tuple(
+                plane_in_eye_coordinates(self, plane) if plane.value.any() else plane
+                for plane in state.clip_planes
+            )
