@@ -5,7 +5,6 @@ from conformance.deviations.signature import LayeredContext, signature
 from reference import assembly, gl
 from reference.expectation import SelectionPass
 from reference.rules import Step
-from reference.rules.transformation import plane_in_eye_coordinates
 from reference.stream import Call
 
 WRONG_STATE = ("error", "result", "count", "stray write", *CRASH, *WRONG_OUTPUT)
@@ -186,17 +185,18 @@ class ListElementStaleArrays(LayeredContext):
         return ({key: (each.size, each.dtype, each.buffer) for key, each in pointers.items()},)
 
 
-@signature("pop-moves-clip-planes")
-class PopMovesClipPlanes(LayeredContext):
+@signature("pop-mixes-clip-planes")
+class PopMixesClipPlanes(LayeredContext):
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
         stack = self.stacks.get("server")
         pops = step.rule == "PopAttrib" and self.primitive is None
         restores = pops and stack and stack[-1][0] & gl.TRANSFORM_BIT
         super().execute(step, compiled_at)
-        state = self.state
-        if restores and any(plane.value.any() for plane in state.clip_planes):
-            self.note("pop-moves-clip-planes")
-            state.clip_planes = tuple(
-                plane_in_eye_coordinates(self, plane) if plane.value.any() else plane
-                for plane in state.clip_planes
-            )
+        if not restores:
+            return
+        enabled = self.state.enabled
+        planes = {gl.CLIP_PLANE0 + i for i in range(self.capabilities.max_clip_planes)}
+        wrong = enabled | planes if gl.CLIP_PLANE0 + 1 in enabled else enabled - planes
+        if wrong != enabled:
+            self.note("pop-mixes-clip-planes")
+            self.state.enabled = wrong
