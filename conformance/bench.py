@@ -2,7 +2,6 @@
 
 import inspect
 import itertools
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -51,7 +50,7 @@ class Bench:
     def settings(self, weight: float) -> settings:
         """Hypothesis only generates. Streams are reduced as streams, which works for any source."""
         return settings(
-            max_examples=math.ceil(PROFILES[self.profile] * weight),
+            max_examples=max(1, round(PROFILES[self.profile] * weight)),
             phases=[Phase.generate],
             database=None,
             deadline=None,

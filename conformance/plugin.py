@@ -41,9 +41,14 @@ def _runs_the_suite(config: pytest.Config) -> bool:
 
 def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "clauses(*ids): the clauses that a test is a test of")
-    home = tempfile.TemporaryDirectory(prefix="glfeedback-", ignore_cleanup_errors=True)
-    config.add_cleanup(home.cleanup)
-    set_hypothesis_home_dir(home.name)  # not the user's folder
+    # Hypothesis keeps a cache, which must not land in the user's folder.
+    checkout = SUITE.parents[1]
+    if (checkout / "pyproject.toml").exists():
+        set_hypothesis_home_dir(checkout / ".hypothesis")
+    else:
+        home = tempfile.TemporaryDirectory(prefix="glfeedback-", ignore_cleanup_errors=True)
+        config.add_cleanup(home.cleanup)
+        set_hypothesis_home_dir(home.name)
     if worker_input := getattr(config, "workerinput", None):
         config.option.gl_seed = worker_input["gl_seed"]  # "random" must be one seed for all
 

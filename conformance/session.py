@@ -1,5 +1,7 @@
 """Collecting the results of all tests, in the one process that writes the reports."""
 
+import contextlib
+import threading
 import time
 from typing import Any
 
@@ -13,6 +15,7 @@ from reports.baseline import format_baseline
 from reports.results import CRASH, EXPECTED_FAIL, FAIL, KNOWN, PASS, TIMEOUT
 from reports.terminal import format_summary, printable
 
+SECONDS_TO_SAVE = 0.5
 _FINISHED = (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
 
 
@@ -26,6 +29,8 @@ class Recorder:
         results.seeds, results.profile = [self.option.gl_seed], self.option.gl_profile
         results.modes, results.strict = options.chosen_modes(self.option), self.option.gl_strict
         self.started = time.monotonic()
+        self.lock = threading.Lock()
+        self.saver: threading.Timer | None = None
         self.broken: list[str] = []  # tests in which the suite itself failed
         self.whole_suite = not (self.option.keyword or self.option.markexpr or self.option.deselect)
         self.whole_suite &= self.option.gl_mode == "both" and all(
@@ -43,15 +48,28 @@ class Recorder:
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if data := getattr(report, "gl_results", None):
-            self.results.add(storage.from_json(data))
-            self.results.seconds = time.monotonic() - self.started
-            output.write_progress(self.results, self.directory)
+            with self.lock:
+                self.results.add(storage.from_json(data))
+                self.results.seconds = time.monotonic() - self.started
+                if self.saver is None:
+                    self.saver = threading.Timer(SECONDS_TO_SAVE, self._save)
+                    self.saver.start()
         elif report.failed and report.nodeid.startswith("conformance/suite/"):
             self.broken.append(report.nodeid)
 
+    def _save(self) -> None:
+        """From a thread, so that finished tests are saved even while the next one hangs."""
+        with self.lock, contextlib.suppress(OSError, InputError):  # the last write reports these
+            self.saver = None
+            output.write_progress(self.results, self.directory)
+
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
-        results = self.results
+        if saver := self.saver:
+            saver.cancel()
+            saver.join()
+        with self.lock:
+            results = self.results
         stopped = session.shouldfail or session.shouldstop
         results.complete = exitstatus in _FINISHED and not stopped and not self.broken
         results.seconds = time.monotonic() - self.started

@@ -271,3 +271,11 @@ class EarlierVerticesTruncated(_AttributeMidway):
             column, kind = (1, "color") if step.rule == "Color" else (4, "texture")
             if any(vertex[column][size:4] != (0, 0, 0, 1)[size:] for vertex in self.vertices):
                 self.note("earlier-vertices-truncated", (kind,))
+
+
+@signature("list-polygon-crash")
+class ListPolygonCrash(_AttributeMidway):
+    def on_attribute_midway(self, step: Step, listed: bool) -> None:
+        super().on_attribute_midway(step, listed)
+        if listed and self.primitive in (gl.QUADS, gl.QUAD_STRIP, gl.POLYGON):
+            self.note("list-polygon-crash", CRASH + WRONG_OUTPUT)

@@ -34,9 +34,9 @@ class RasterColorUnclamped(Batch):
         colors = super().colors()
         rgba = not self.capabilities.color_index
         if rgba and _is_fixed_function_raster(self) and not is_lit(self):
-            colors.append(
-                Attribute(self.inputs["color"] * exact(1), excuse="raster-color-unclamped")
-            )
+            unclamped = replace(self.state, clamp_color=False)
+            color = lighting.finished(unclamped, self.capabilities, self.inputs["color"])
+            colors.append(Attribute(color, excuse="raster-color-unclamped"))
         return colors
 
 

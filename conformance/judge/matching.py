@@ -138,6 +138,7 @@ def _match_ring(ring: Ring, parsed: Parsed, start: int, columns: Columns) -> Ite
     rule = {gl.FILL: _fills, gl.LINE: _outlines, gl.POINT: _marks}[ring.mode]
     pieces: list[list[int]] = []
     blocks: list[Values] = []
+    triangles, fewest_triangles = 0, sum(ring.required) - 2
     for end in range(start, min(start + len(ring.required), len(parsed)) + 1):
         if end > start:
             token, returned = parsed.block(end - 1)
@@ -145,7 +146,10 @@ def _match_ring(ring: Ring, parsed: Parsed, start: int, columns: Columns) -> Ite
             if piece is None:
                 return
             pieces.append(piece)
+            triangles += len(piece) - 2
             blocks.append(returned)
+        if ring.mode == gl.FILL and triangles < fewest_triangles:
+            continue
         flaws = []
         if not rule(ring, pieces):
             if ring.mode != gl.FILL or not _fills(ring, [_forwards(piece) for piece in pieces]):

@@ -47,7 +47,7 @@ def evaluated(scene: Scene, dimensions: int, place: Place = Place.INSIDE) -> Non
     enabled = [_define(scene, position, net, domain)]
     color = INDEX if scene.capabilities.color_index else COLOR
     for number in (color, NORMAL, scene.pick(*TEXCOORDS)):
-        if scene.chance(0.7):
+        if scene.cycle((True, False, False)) or scene.chance(0.55):
             shape = (*(scene.pick(1, 2, 3) for _ in domain), len(TARGETS[number][1]))
             points = np.reshape(scene.reals(int(np.prod(shape)), 0.1, 0.9), shape)
             enabled.append(_define(scene, number, points * (200 if number == INDEX else 1), domain))

@@ -13,7 +13,10 @@ def test_deviation(bench: Bench, name: str) -> None:
     investigator = bench.investigator
     if not investigator.can_probe(name):
         pytest.skip("not tested: this context cannot run the stream")
-    investigator.record(investigator.probe_verdict(name), bench.results, bench.clauses)
+    if name in investigator.referee.expected:
+        investigator.record(investigator.probe_verdict(name), bench.results, bench.clauses)
+    else:
+        bench.examine(DEVIATIONS[name].stream)
     if fixed := investigator.fixed(name):
         bench.results.fixed.append(fixed)
     assert not bench.new_findings, "; ".join(finding.summary for finding in bench.new_findings)

@@ -97,7 +97,7 @@ class Recording:
         try:
             shadow.issue(call)
         except Refused as refusal:
-            shadow.lists.depth = 0
+            shadow.lists.running.clear()
             if shadow.lists.open:
                 del shadow.lists.open[compiled:]
             if call.name.startswith(_ARRAY_READERS) and (cause := self._missing_array()):

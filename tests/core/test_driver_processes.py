@@ -103,6 +103,7 @@ def test_no_worker_outlives_the_run_and_results_stay_readable(how, faulty, tmp_p
     tests = "test_calls_in_order or bit_for_bit"
     with start("run", "-k", tests, *faulty, "--gl-timeout", 999, cwd=tmp_path, FAULT="hang") as run:
         wait_until((tmp_path / "hanging").exists)
+        wait_until(lambda: load_results(tmp_path / "gl-report").tests)
         workers = psutil.Process(run.pid).children(recursive=True)
         os.killpg(run.pid, signal.SIGINT) if how == "ctrl-c" else run.kill()
         run.communicate()
