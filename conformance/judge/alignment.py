@@ -23,8 +23,9 @@ from reference.shapes import Record, Ring, Shape
 
 LOOK_AHEAD = 16  # records to search for a primitive that is not where it should be
 MOST_MISSES = 12  # in a row, after which the place is lost for good
+MOST_PATHS = 48
 SHORTEST_RUN = 6  # of regular primitives that are worth comparing as arrays
-NEW, KNOWN = 1000, 1  # the costs of a discrepancy
+NEW, KNOWN = 10**9, 1  # the costs of a discrepancy
 
 Source = Batch | Single
 
@@ -141,7 +142,7 @@ class Aligner:
             place, path = min(self.paths.items(), key=lambda item: (item[1].cost, -item[0]))
             for step, cost in self._recoveries(batch, i, place):
                 offer(path, step, cost)
-        self.paths = reached
+        self.paths = _likeliest(reached)
 
     def _matches(self, shapes: Sequence[Shape], place: int, batch: Source) -> list[Match]:
         found: list[Match] = []
@@ -149,6 +150,8 @@ class Aligner:
             if shape.excuses and any(_is_right(match) for match in found):
                 break  # a right answer needs no excuse
             found += matching.matches(shape, self.parsed, place, batch.columns)
+        if any(match.corners and not match.shape.excuses and _cost(match) < NEW for match in found):
+            return [match for match in found if match.end > place or not match.shape.excuses]
         return found
 
     def _recoveries(self, batch: Source, i: int, place: int) -> Iterator[tuple[Step, int]]:
@@ -250,3 +253,13 @@ def _is_right(match: Match) -> bool:
     shape = match.shape
     whole = isinstance(shape, Record) or (isinstance(shape, Ring) and shape.mode == gl.FILL)
     return whole and not _cost(match)
+
+
+def _likeliest(paths: dict[int, Path]) -> dict[int, Path]:
+    """Keep the walk linear. A path gets ahead only by matching records, so the right one is near
+    the front of those without a new discrepancy."""
+    if len(paths) <= MOST_PATHS:
+        return paths
+    furthest = sorted(paths, key=lambda place: (paths[place].cost // NEW, -place))[:MOST_PATHS]
+    cheapest = min(paths, key=lambda place: paths[place].cost)
+    return {place: paths[place] for place in (*furthest, cheapest)}
