@@ -24,7 +24,8 @@ from reports.results import KNOWN, NEW, DriverInfo, Finding, Fixed, Results
 MOST_ATTEMPTS = 600  # streams run to reduce one case
 MOST_SECONDS = 40
 HANG_SECONDS = 1.0  # how long a candidate may take once the stream is known to hang
-REPEATS_BEFORE_TRUST = 3  # reductions that end at one finding before its like are left unreduced
+FULL_REDUCTIONS, FATAL_REDUCTIONS = 6, 2  # of one kind, before more of it are grouped or hurried
+HURRIED_ATTEMPTS = 60
 FATAL = ("crash", "timeout")
 _STRUCTURAL = {"missing", "extra", "records"}
 _DRIVER_VARIABLES = re.compile(
@@ -62,6 +63,7 @@ class Investigator:
         self.driver, self.may_reduce = driver, may_reduce
         self.referee = Referee(driver)
         self.repeats: Counter[str] = Counter()
+        self.reductions: Counter[str] = Counter()  # by kind
         self.findings: dict[str, Finding] = {}
         self._verdicts: dict[str, Verdict] = {}
         self._probes: dict[str, Finding | None] = {}
@@ -121,15 +123,9 @@ class Investigator:
                     verdict, discrepancy = self.reduce(verdict, discrepancy)
                 self.findings[name] = own or self.describe(verdict, discrepancy)
             return self.findings[name]
-        fatal = discrepancy.kind in FATAL
-        for finding in self.findings.values():
-            trusted = self.repeats[finding.id] >= (2 if fatal else REPEATS_BEFORE_TRUST)
-            if (
-                trusted
-                and finding.kind == discrepancy.kind
-                and finding.clause in discrepancy.clauses
-            ):
-                return finding
+        if same := self._already_explained(discrepancy):
+            return same
+        self.reductions[discrepancy.kind] += 1
         verdict, discrepancy = self.reduce(verdict, discrepancy)
         if (named := self.referee.named(verdict)) is not verdict:
             same_kind = [each for each in named.new if each.kind == discrepancy.kind]
@@ -141,11 +137,26 @@ class Investigator:
         self.findings[finding.id] = finding
         return finding
 
+    def _already_explained(self, discrepancy: Discrepancy) -> Finding | None:
+        """One bug may fail every test. Once its kind has been reduced often, take it for the same."""
+        kind = discrepancy.kind
+        if self.reductions[kind] < (FATAL_REDUCTIONS if kind in FATAL else FULL_REDUCTIONS):
+            return None
+        if kind == "timeout":
+            self.driver.timeout = min(self.driver.timeout, 2 * HANG_SECONDS)
+        same_kind = [
+            each for each in self.findings.values() if each.kind == kind and each.status == NEW
+        ]
+        related = [each for each in same_kind if each.clause in discrepancy.clauses]
+        return max(related, key=lambda each: self.repeats[each.id], default=None)
+
     def reduce(self, verdict: Verdict, discrepancy: Discrepancy) -> tuple[Verdict, Discrepancy]:
         """The smallest stream found that shows a like discrepancy in a new context."""
         best = [(verdict, discrepancy)]
         deadline, attempts = time.monotonic() + MOST_SECONDS, 0
         usual_timeout = self.driver.timeout
+        hurried = self.reductions[discrepancy.kind] > FULL_REDUCTIONS
+        most_attempts = HURRIED_ATTEMPTS if hurried else MOST_ATTEMPTS
 
         def shown(stream: Stream, fresh: bool) -> tuple[Verdict, Discrepancy] | None:
             try:
@@ -166,7 +177,7 @@ class Investigator:
             return found is not None
 
         def may_go_on() -> bool:
-            return attempts < MOST_ATTEMPTS and time.monotonic() < deadline and self.may_reduce()
+            return attempts < most_attempts and time.monotonic() < deadline and self.may_reduce()
 
         # A reused context is many times faster, but its result counts only if a new one agrees.
         for reuse in (True, False):

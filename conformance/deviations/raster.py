@@ -32,10 +32,10 @@ def _normalizes(batch: Batch) -> bool:
 class RasterColorUnclamped(Batch):
     def colors(self) -> list[Attribute]:
         colors = super().colors()
-        rgba = not self.capabilities.color_index
-        if rgba and _is_fixed_function_raster(self) and not is_lit(self):
-            unclamped = replace(self.state, clamp_color=False)
-            color = lighting.finished(unclamped, self.capabilities, self.inputs["color"])
+        is_rgba = not self.capabilities.color_index
+        if _is_fixed_function_raster(self) and is_rgba and not is_lit(self):
+            unclamping = replace(self.state, clamp_color=False)
+            color = lighting.finished(unclamping, self.capabilities, self.inputs["color"])
             colors.append(Attribute(color, excuse="raster-color-unclamped"))
         return colors
 

@@ -43,7 +43,9 @@ class Worker:
         if fresh:
             context, executor = self._new_context()
             observation = executor.run(stream, (lambda n: _send(self.output, n)) if trace else None)
-            self.api.glEnd()  # some drivers cannot leave a context in the middle of a primitive
+            names = [call.name for call in stream if call.name in ("glBegin", "glEnd")]
+            if names[-1:] == ["glBegin"]:  # some drivers cannot leave a context in a primitive
+                self.api.glEnd()
             self.platform.destroy(context)
             return observation
         context, executor = self.shared = self.shared or self._new_context()
