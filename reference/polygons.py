@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from reference import bearing, clipping, facing, gl
-from reference.bounded import Bounded, joined, unknown, where
+from reference.bounded import PRECISION, Bounded, joined, unknown, where
 from reference.clipping import Corner, PolygonClipper
 from reference.shapes import Nothing, Region, Ring, Shape
 
@@ -63,6 +63,11 @@ class IrregularPolygon:
             return [*nominal, self._region(self._area_limits(clipper, side))]
         return nominal
 
+    def _hull(self, rows: Bounded) -> Bounded:
+        """Interpolating at each plane rounds again, which can take a value out of the hull."""
+        planes = int((self.distance.low < 0).any(0).sum())
+        return rows.hull().widened(3 * planes * PRECISION * abs(rows.value).max(0))
+
     def _side(self, turn: int) -> int:
         return int(facing.side_of(self.batch.state, np.array(turn)))
 
@@ -78,9 +83,9 @@ class IrregularPolygon:
             # Inside a polygon with more than three vertices, attributes depend on the order of
             # the planes and on the triangulation. They are only known to be in the convex hull.
             interior = np.array([[corner.interior] for corner in ring])
-            attributes = where(interior, original.hull(), attributes)
+            attributes = where(interior, self._hull(original), attributes)
             window = joined(
-                [window[:, :3], where(interior, self.clip[:, 3:].hull() * 1.0, window[:, 3:])]
+                [window[:, :3], where(interior, self._hull(self.clip[:, 3:]) * 1.0, window[:, 3:])]
             )
         made = np.array([[corner.made] for corner in ring])
         attributes = attributes.widened(made * batch.rounding_margin(self.distance))
@@ -116,10 +121,10 @@ class IrregularPolygon:
         """Whatever else is in doubt, every vertex is in the convex hull (2.6.1, 2.12)."""
         batch = self.batch
         sides = (facing.FRONT, facing.BACK)  # culling, colour and mode may each decide apart
-        attributes = joined([batch.shade_one(self.i, side) for side in sides], 0).hull()
+        attributes = self._hull(joined([batch.shade_one(self.i, side) for side in sides], 0))
         attributes = attributes.widened(batch.rounding_margin(self.distance))
         in_front = (self.clip.low[:, 3] > 0).all()
-        window = batch.window[self.i].hull() if in_front else unknown(1, 4)
+        window = self._hull(batch.window[self.i]) if in_front else unknown(1, 4)
         tokens = {token for side in sides for token in TOKENS[batch.polygon_mode(side)]}
         planes = int((self.distance.low < 0).any(0).sum())
         most = batch.size + (batch.size - 2) * 2 * planes
