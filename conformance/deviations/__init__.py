@@ -7,7 +7,9 @@ from conformance.deviations.catalogue import DEVIATIONS, Deviation, expected_on
 # A layer sees what those of earlier modules have added, so the order matters.
 for _module in (
     "state_machine",
+    "lists",
     "paths",
+    "midway",
     "attributes",
     "current_values",
     "raster",
