@@ -207,14 +207,6 @@ class ListSpoilsCurrent(_Spoiling):
         super().execute(step, compiled_at)
 
 
-@signature("list-window-pos")
-class ListWindowPos(_Spoiling):
-    def execute(self, step: Step, compiled_at: int | None = None) -> None:
-        super().execute(step, compiled_at)
-        if step.rule == "WindowPos" and self.lists.open is not None:
-            self.spoil_raster("list-window-pos")
-
-
 @signature("evaluator-spoils-current")
 @signature("pop-keeps-current")
 @signature("list-spoils-current")

@@ -182,8 +182,8 @@ FAULTS = {
     "rect-as-quad / path.rect: the corners go round the other way": arguments(
         "Rectf", lambda _, x1, y1, x2, y2: (x2, y1, x1, y2)
     ),
-    "list-window-pos / raster.window-pos: the colour is wrong outside lists": preceding(
-        "WindowPos", lambda *_: [("Color4f", 1, 1, 1, 1)]
+    "polygon-split-midway / polygon.mode: every polygon is outlined as a fan": arguments(
+        "Begin", lambda _, mode: mode == gl.POLYGON and (gl.TRIANGLE_FAN,)
     ),
     "color-material-late / lighting.color-material: it never follows": ignoring(gl.COLOR_MATERIAL),
     "back-material-varies / lighting.two-sided: a constant one is ignored": dropping(

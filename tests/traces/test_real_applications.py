@@ -46,13 +46,13 @@ def trace(request, tmp_path_factory):
 def test_every_pass_is_judged_and_gives_the_recorded_count(trace, tmp_path):
     status, results = replay(trace, tmp_path, driver="auto")
     assert results["primitives"] > 100
-    assert {test["status"] for test in results["tests"]} <= {"Pass", "ExpectedFail", "Fail"}
+    assert {test["status"] for test in results["tests"]} <= {"Pass", "ExpectedFail"}
     if "llvmpipe" in results["driver"]["renderer"]:  # which is what draws under Xvfb
         for test in results["tests"]:
             recorded, replayed = (part.split()[1] for part in test["name"].split(", ")[-2:])
             assert recorded == replayed
     assert results["complete"]
-    assert status == any(test["status"] == "Fail" for test in results["tests"])
+    assert status == 0
 
 
 def test_a_saved_dump_is_judged_like_its_trace(trace, tmp_path):
