@@ -138,7 +138,7 @@ class Investigator:
         return finding
 
     def _already_explained(self, discrepancy: Discrepancy) -> Finding | None:
-        """One bug may fail every test. Once its kind has been reduced often, take it for the same."""
+        """One bug may fail every test. Once its kind is reduced often, take it for the same."""
         kind = discrepancy.kind
         if self.reductions[kind] < (FATAL_REDUCTIONS if kind in FATAL else FULL_REDUCTIONS):
             return None

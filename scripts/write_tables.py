@@ -22,9 +22,9 @@ def clauses_page() -> str:
     stated = sum(clause.strength == "stated" for clause in CLAUSES.values())
     parts = [
         f"# Clauses\n\n{GENERATED}",
-        f"A clause is one testable rule. Of these {len(CLAUSES)}, {stated} are *stated* by one passage of the\n"
-        "specification; the others are *derived* from several. Sections are those of OpenGL 2.1 and of\n"
-        "the 4.6 compatibility profile; B.n is corollary n of appendix B.",
+        f"A clause is one testable rule. Of these {len(CLAUSES)}, {stated} are *stated* by one\n"
+        "passage of the specification; the others are *derived* from several. Sections are those\n"
+        "of OpenGL 2.1 and of the 4.6 compatibility profile; B.n is corollary n of appendix B.",
     ]
     for area, clauses in itertools.groupby(CLAUSES.values(), lambda clause: clause.area):
         rows = [[f"`{c.id}`", c.text, c.sections_21, c.sections_46, c.strength] for c in clauses]
@@ -57,10 +57,11 @@ def findings_page() -> str:
         f"# Findings\n\n{GENERATED}",
         f"The catalogue has {len(entries)} deviations. Each links to its minimal stream, which\n"
         "`glfeedback replay` turns into a report and a C program.",
-        "*Seen* names the releases that showed it, of the three that were run: 22.3.6 and 25.0.7 on\n"
-        "llvmpipe, softpipe and zink, and 7.0.4 (the starseeker/osmesa fork) in RGBA and colour index.\n"
-        "*Expected* is the range in which a run counts it as known. Its ends are estimates, except that\n"
-        '"before 25.0.7" means that this release no longer shows it. NVIDIA and AMD: not yet run.',
+        "*Seen* names the releases that showed it, of the three that were run: 22.3.6 and\n"
+        "25.0.7 on llvmpipe, softpipe and zink, and 7.0.4 (the starseeker/osmesa fork) in RGBA\n"
+        "and colour index. *Expected* is the range in which a run counts it as known. Its ends\n"
+        'are estimates, except that "before 25.0.7" means that this release no longer shows it.\n'
+        "NVIDIA and AMD: not yet run.",
     ]
     for title, group in groups.items():
         headers = ["deviation", "what is wrong", "clause", "seen", "expected"]
@@ -68,8 +69,8 @@ def findings_page() -> str:
     steered = [[f"`{entry.id}`", entry.avoids] for entry in entries if entry.avoids]
     parts += [
         "## What is not generated",
-        "These bugs ruin the whole output. On a driver that shows one, the generators leave out its\n"
-        "trigger, and the report says so.",
+        "These bugs ruin the whole output. On a driver that shows one, the generators leave out\n"
+        "its trigger, and the report says so.",
         table(["deviation", "left out"], steered),
     ]
     return "\n\n".join(parts) + "\n"

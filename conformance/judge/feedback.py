@@ -98,7 +98,8 @@ class FeedbackJudge:
         unwritten = np.flatnonzero(parsed.values.view(np.uint32) == UNTOUCHED)
         # Inside a record the pattern is just a wrong value: a driver's stale memory may hold it.
         if parsed.malformed and parsed.malformed.offset in unwritten:
-            message = f"glRenderMode returned {result}, but value {parsed.malformed.offset} was never written."
+            offset = parsed.malformed.offset
+            message = f"glRenderMode returned {result}, but value {offset} was never written."
             overflow = ("overflow.prefix", "overflow.result") * self.overflowed
             self.report(
                 "count", (*overflow, "count.returned", *self.context, *self.counts), message

@@ -106,7 +106,7 @@ def test_no_worker_outlives_the_run_and_results_stay_readable(how, faulty, tmp_p
         wait_until(lambda: load_results(tmp_path / "gl-report").tests)
         workers = psutil.Process(run.pid).children(recursive=True)
         os.killpg(run.pid, signal.SIGINT) if how == "ctrl-c" else run.kill()
-        run.communicate()
+        run.communicate(timeout=60)
 
     def is_gone(worker):
         try:
