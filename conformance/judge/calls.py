@@ -1,5 +1,7 @@
 """Judging what single calls return: errors, queries and pixel reads; and stray writes."""
 
+from dataclasses import replace
+
 from conformance.judge.discrepancy import Judgement
 from conformance.observation import FOREIGN_POINTER, Observation, Pixels
 from reference import gl
@@ -27,8 +29,10 @@ class ErrorFlags:
         judgement.count(required.clauses if required else ("error.none", *query.clauses))
         if required and code in required.codes:
             self.required = None
+            self._drained(required, code)
         elif later := next((event for event in self.optional if code in event.codes), None):
             self.optional.remove(later)
+            self._drained(later, code)
             if required and later.call <= required.call:
                 self.optional.append(required)
                 self.required = None
@@ -40,6 +44,13 @@ class ErrorFlags:
             judgement.report("error", (*query.clauses, "error.none"), query.call, message)
         if code == gl.NO_ERROR:
             self.optional.clear()
+
+    def _drained(self, event: Raised, code: int) -> None:
+        """The code may be another call's instead, and then a flag of this one is still set."""
+        self.optional = [
+            replace(other, codes=other.codes | event.codes) if code in other.codes else other
+            for other in self.optional
+        ]
 
     def _report_wrong(self, event: Raised, code: int) -> None:
         wanted = " or ".join(error_name(each) for each in sorted(event.codes))
