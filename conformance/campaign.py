@@ -15,6 +15,7 @@ from reference.errors import Refused
 from reports.results import NEW, Results
 
 SECONDS_BETWEEN_REPORTS = 1.0
+STREAMS_BETWEEN_RESTARTS = 50  # llvmpipe grows by about 2 MB with each wild stream
 
 
 def hunt(
@@ -25,6 +26,8 @@ def hunt(
     results, reported = investigator.new_results("fuzz"), time.monotonic()
     results.notes += investigator.steering_notes()
     for number in itertools.takewhile(lambda _: is_wanted(), itertools.count()):
+        if number and number % STREAMS_BETWEEN_RESTARTS == 0:
+            driver.close()  # the next stream starts it anew
         stream = mixed_stream(
             f"{seed} {number}", driver.capabilities, investigator.avoided, modes, wild=True
         )

@@ -20,7 +20,7 @@ from reference.stream import Data, Stream
 
 START_SECONDS = 60
 MOST_TRACED_CALLS = 20_000
-STREAMS_PER_PROCESS = 2000  # drivers leak, and a campaign must not
+STREAMS_PER_PROCESS = 2000  # drivers leak
 _ROOT = Path(__file__).resolve().parents[2]
 # -P keeps the current folder, which may have its own "reports", off the module path.
 _COMMAND = (
