@@ -128,7 +128,7 @@ def parse(values: Values, layout: Layout) -> Parsed:
         streak += repeats - 1
     tokens, counts, starts, lengths, repeat = np.array(runs, np.intp).reshape(-1, 5).T
     within = np.arange(repeat.sum()) - (repeat.cumsum() - repeat).repeat(repeat)
-    starts = starts.repeat(repeat) + within * lengths.repeat(repeat)
+    starts = (starts.repeat(repeat) + within * lengths.repeat(repeat)).astype(np.intp, copy=False)
     tokens, counts = tokens.repeat(repeat), counts.repeat(repeat)
     return Parsed(values, layout, tokens, counts, starts, offset, malformed)
 
