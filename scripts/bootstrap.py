@@ -19,6 +19,7 @@ from typing import NoReturn
 
 ROOT = Path(__file__).resolve().parents[1]
 VENV = ROOT / ".venv"
+CONSTRAINTS = ROOT / "constraints.txt"
 OLDEST_PYTHON = (3, 11)
 CANNOT_WORK = 2
 
@@ -94,7 +95,7 @@ def program(name: str) -> Path:
 
 
 def ensure_installed(name: str, *requirement: str) -> None:
-    """Have the program ``name`` in .venv. It is installed again when pyproject.toml changes."""
+    """Have the program ``name`` in .venv. It is installed again when its requirements change."""
     if sys.version_info < OLDEST_PYTHON:
         stop(f"glfeedback needs Python 3.11 or later; this is {sys.version.split()[0]}.")
     # An environment holds absolute paths, so one that was moved is made again.
@@ -103,11 +104,14 @@ def ensure_installed(name: str, *requirement: str) -> None:
         _make_environment(moved=place.exists())
         place.write_text(str(ROOT), "utf-8")
     stamp = VENV / f"installed-{name}"
-    digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes()).hexdigest()
+    requirements = (ROOT / "pyproject.toml").read_bytes() + CONSTRAINTS.read_bytes()
+    digest = hashlib.sha256(requirements).hexdigest()
     if not (program(name).exists() and _holds(stamp, digest)):
         say(f"Installing {name} into {VENV}.")
         pip = [str(program("python")), "-m", "pip", "--disable-pip-version-check", "--quiet"]
-        if subprocess.call([*pip, "install", *requirement]):
+        # Unlike an option, these reach the build's own environment. pip splits them at spaces.
+        pinned = dict.fromkeys(("PIP_CONSTRAINT", "PIP_BUILD_CONSTRAINT"), CONSTRAINTS.as_uri())
+        if subprocess.call([*pip, "install", *requirement], env=os.environ | pinned):
             stop(f"pip could not install {name}; its own message is above.")
         stamp.write_text(digest, "utf-8")
 

@@ -31,7 +31,7 @@ def _control_net(scene: Scene, orders: list[int], place: Place, rational: bool) 
         np.meshgrid(*(np.linspace(-1, 1, n) for n in orders), indexing="ij")
     ):
         local[..., axis] += grid
-    points = origin + local @ axes
+    points: Floats = origin + local @ axes
     if not rational:
         return points
     w = np.reshape(scene.reals(int(np.prod(orders)), 0.8, 1.25), (*orders, 1))

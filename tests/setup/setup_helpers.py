@@ -8,7 +8,10 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).resolve().parents[2]
-PARTS = ("pyproject.toml", "tox.ini", "README.md", "LICENSE", ".gitignore", "conftest.py")
+PARTS = (
+    *("pyproject.toml", "constraints.txt", "tox.ini"),
+    *("README.md", "LICENSE", ".gitignore", "conftest.py"),
+)
 FOLDERS = ("reference", "conformance", "reports", "scripts")
 
 
