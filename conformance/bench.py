@@ -2,6 +2,7 @@
 
 import inspect
 import itertools
+import time
 from collections.abc import Callable
 from typing import Any
 
@@ -15,9 +16,11 @@ from reference.clauses import CLAUSES
 from reference.stream import Stream
 from reports.results import NEW, Finding
 
+SECONDS_PER_STREAM = 15  # times the profile's number: what a failing test may take
+
 
 class Bench:
-    """Runs the streams of one test, and stops at the first that shows something new."""
+    """Runs the streams of one test. After a new finding it goes on for as long as time allows."""
 
     def __init__(
         self,
@@ -31,6 +34,7 @@ class Bench:
         self.capabilities = investigator.driver.capabilities
         self.profile, self.seed, self.salt = profile, seed, f"{seed} {name}"
         self.results = investigator.new_results()
+        self.deadline = time.monotonic() + SECONDS_PER_STREAM * PROFILES[profile]
 
     @property
     def new_findings(self) -> list[Finding]:
@@ -44,8 +48,11 @@ class Bench:
                 pytest.skip(f"not tested: the context lacks {feature}")
 
     def examine(self, stream: Stream) -> None:
-        if not self.new_findings:
-            self.investigator.examine(stream, self.results, focus=self.clauses)
+        if self.new_findings and time.monotonic() > self.deadline:
+            note = "A test that had failed was cut short, for lack of time."
+            self.results.notes += [note] * (note not in self.results.notes)
+        else:
+            self.investigator.examine(stream, self.results)
 
     def settings(self, weight: float) -> settings:
         """Hypothesis only generates. Streams are reduced as streams, which works for any source."""

@@ -4,7 +4,7 @@ import itertools
 import multiprocessing
 import signal
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection
 from multiprocessing.synchronize import Event
 
@@ -12,37 +12,48 @@ from conformance.drivers import Driver, DriverOptions, open_driver
 from conformance.investigation import Investigator
 from conformance.strategies.mixed import mixed_stream
 from reference.errors import Refused
-from reports.results import NEW, Results
+from reports.results import Finding, Results
 
 SECONDS_BETWEEN_REPORTS = 1.0
 STREAMS_BETWEEN_RESTARTS = 50  # llvmpipe grows by about 2 MB with each wild stream
 
 
 def hunt(
-    driver: Driver, seed: str, modes: list[str], is_wanted: Callable[[], bool]
+    driver: Driver,
+    seed: str,
+    modes: list[str],
+    is_wanted: Callable[[], bool],
+    baseline: Sequence[Finding] = (),
 ) -> Iterator[Results]:
     """Yield what has been learned since the last time: regularly, and at once on a new finding."""
-    investigator = Investigator(driver, may_reduce=is_wanted)
+    investigator = Investigator(driver, is_wanted, baseline)
     results, reported = investigator.new_results("fuzz"), time.monotonic()
-    results.notes += investigator.steering_notes()
+    results.notes += investigator.steering_notes() + investigator.stale_notes()
     for number in itertools.takewhile(lambda _: is_wanted(), itertools.count()):
         if number and number % STREAMS_BETWEEN_RESTARTS == 0:
-            driver.close()  # the next stream starts it anew
+            investigator.referee.logged.restart()
         stream = mixed_stream(
             f"{seed} {number}", driver.capabilities, investigator.avoided, modes, wild=True
         )
+        met = len(investigator.findings)
         try:
             investigator.examine(stream, results)
         except Refused as refusal:  # a fault of the generator, and no reason to end a campaign
             results.notes.append(f"A stream was not run: {refusal}")
-        if results.with_status(NEW) or time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
+        is_news = len(investigator.findings) > met
+        if is_news or time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
             yield results
             results, reported = investigator.new_results("fuzz"), time.monotonic()
     yield results
 
 
 def job(
-    options: DriverOptions, seed: str, modes: list[str], stop: Event, output: Connection
+    options: DriverOptions,
+    seed: str,
+    modes: list[str],
+    baseline: list[Finding],
+    stop: Event,
+    output: Connection,
 ) -> None:
     """A job's process. On Ctrl-C the parent says stop, so that nothing found is lost."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
@@ -53,7 +64,7 @@ def job(
 
     try:
         with open_driver(options) as driver:
-            for results in hunt(driver, seed, modes, is_wanted):
+            for results in hunt(driver, seed, modes, is_wanted, baseline):
                 output.send(results)
     except BrokenPipeError:
         pass  # the parent was killed

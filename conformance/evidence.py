@@ -12,6 +12,7 @@ from reference import gl
 from reference.enums import name_of
 from reference.expectation import Expectation, FeedbackPass, SelectionPass
 from reference.grammar import Block, Parsed, Values
+from reference.permitted.pieces import Pieces
 from reference.shapes import Columns, Marker, Record, Region, Ring, Shape
 from reports.results import Comparison, RecordView, Row
 
@@ -53,7 +54,7 @@ def _view(block: Block, *, token_wrong: bool = False) -> RecordView:
 
 
 def _feedback_rows(feedback: FeedbackPass, parsed: Parsed, overflowed: bool) -> Iterator[Row]:
-    aligner = Aligner(parsed, overflowed, repeat_patterns=False)
+    aligner = Aligner(parsed, overflowed, repeat_patterns=False, in_pieces=feedback.may_split)
     call = feedback.end or 0
 
     def extra(start: int, end: int, call: int) -> Row:
@@ -79,7 +80,11 @@ def _feedback_rows(feedback: FeedbackPass, parsed: Parsed, overflowed: bool) -> 
 
 def _row(step: Step, parsed: Parsed) -> Row:
     match, columns, layout = step.match, step.batch.columns, parsed.layout
-    legal = match is not None and not match.shape.excuses and not isinstance(match.shape, Region)
+    legal = (
+        match is not None
+        and not match.shape.excuses
+        and not isinstance(match.shape, Region | Pieces)
+    )
     shape = match.shape if match and legal else step.batch.shapes(step.index)[0]
     returned = parsed.blocks(step.start, step.end)
     expected = rendering.blocks_of(shape, layout, columns)
@@ -99,7 +104,7 @@ def _row(step: Step, parsed: Parsed) -> Row:
     if not agrees:
         for i, (view, block) in enumerate(zip(views, returned, strict=True)):
             view.wrong = _wrong_values(block, shape, parsed, columns)
-            free = legal and not kinds & {matching.TOKEN, matching.WINDING}
+            free = legal and not kinds & set(matching.OF_FORM)
             surplus = i >= len(expected) and not isinstance(shape, Ring)
             other = i < len(expected) and block.token != expected[i].token
             view.token_wrong = not free and (

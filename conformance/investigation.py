@@ -1,33 +1,30 @@
-"""From a discrepancy to a finding: confirm it, reduce its stream, and gather the evidence."""
+"""Judging streams on one driver, and turning each fault that is not yet explained into a finding."""
 
 import os
 import re
-import time
-from collections import Counter
-from collections.abc import Callable
-from dataclasses import asdict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import asdict, replace
 from functools import cached_property
 
-from conformance.deviations import DEVIATIONS
+from conformance.deviations import DEVIATIONS, distortions, features
+from conformance.deviations.exact import law_label
+from conformance.deviations.signature import has_signature
+from conformance.deviations.suspects import FATAL
 from conformance.drivers import Driver
-from conformance.evidence import comparison_of
+from conformance.drivers.logged import HANG_SECONDS
+from conformance.findings import description, history
+from conformance.findings.search import MOST_SECONDS, Search, Shown, as_if_ignored, is_alike
 from conformance.judge import Discrepancy
-from conformance.reduction import Reducer
+from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.referee import Referee, Verdict
-from conformance.reproducer import c_program
-from reference.calls_format import format_calls
-from reference.errors import Refused
-from reference.expectation import Raised
+from reference.calls_format import format_calls, format_history, parse_calls
 from reference.stream import Stream
-from reports.results import KNOWN, NEW, DriverInfo, Finding, Fixed, Results
+from reports.results import BASELINED, FLAKY, KNOWN, NEW, DriverInfo, Finding, Fixed, Results
 
-MOST_ATTEMPTS = 600  # streams run to reduce one case
-MOST_SECONDS = 40
-HANG_SECONDS = 1.0  # how long a candidate may take once the stream is known to hang
-FULL_REDUCTIONS, FATAL_REDUCTIONS = 6, 2  # of one kind, before more of it are grouped or hurried
-HURRIED_ATTEMPTS = 60
-FATAL = ("crash", "timeout")
-_STRUCTURAL = {"missing", "extra", "records"}
+MOST_PER_STREAM = 6  # faults of one stream that are reduced, once one of them has proved new
+SHORT_STREAM = 60  # calls: a user's stream of no more is shown as it is
+LONG_STREAM = 400  # calls: one that does not reduce to these gives way to the catalogue's
+SECONDS_FOR_KNOWN = 4.0
 _DRIVER_VARIABLES = re.compile(
     r"GALLIUM_DRIVER|MESA_\w*OVERRIDE|LIBGL_ALWAYS_SOFTWARE|DRI_PRIME|__(EGL|GLX|NV)_.*"
 )
@@ -42,233 +39,215 @@ def driver_info(driver: Driver) -> DriverInfo:
     return DriverInfo(**asdict(driver.identity), environment=environment)
 
 
-def alike(first: Discrepancy, second: Discrepancy) -> bool:
-    """Whether two discrepancies could have one cause."""
-    if first.deviation or second.deviation:
-        return first.deviation == second.deviation
-    return first.kind == second.kind or {first.kind, second.kind} <= _STRUCTURAL
-
-
-def _side_effects(verdict: Verdict) -> set[object]:
-    """What a reduction must not bring in, or it could end at a different bug."""
-    errors = {e.clauses for e in verdict.expectation.events if isinstance(e, Raised)}
-    unfinished = {"unfinished"} if any(p.end is None for p in verdict.expectation.passes) else set()
-    return {*errors, *unfinished, *verdict.triggers}
+def _plainest_first(found: Discrepancy) -> tuple[bool, bool, int]:
+    """A fault of the whole array is often the consequence of one in a record."""
+    return found.record == ARRAY, found.family != GEOMETRY, found.call
 
 
 class Investigator:
-    """Judges streams on one driver, and adds what it learns to some results."""
+    """``own_streams`` are a user's, which a finding then shows in the place of the catalogue's."""
 
-    def __init__(self, driver: Driver, may_reduce: Callable[[], bool] = lambda: True) -> None:
-        self.driver, self.may_reduce = driver, may_reduce
-        self.referee = Referee(driver)
-        self.repeats: Counter[str] = Counter()
-        self.reductions: Counter[str] = Counter()  # by kind
-        self.findings: dict[str, Finding] = {}
-        self._verdicts: dict[str, Verdict] = {}
-        self._probes: dict[str, Finding | None] = {}
+    def __init__(
+        self,
+        driver: Driver,
+        may_reduce: Callable[[], bool] = lambda: True,
+        baseline: Sequence[Finding] = (),
+        own_streams: bool = False,
+    ) -> None:
+        self.driver, self.may_reduce, self.own_streams = driver, may_reduce, own_streams
+        self.referee = Referee(driver, baseline)
+        self.findings: dict[str, Finding] = {}  # by the label of their discrepancies
 
     def new_results(self, kind: str = "suite") -> Results:
         return Results(driver_info(self.driver), kind)
 
-    def examine(
-        self, stream: Stream, results: Results, *, focus: tuple[str, ...] = (), fresh: bool = False
-    ) -> list[Finding]:
-        """Judge a stream and return its findings. Raise Refused if the model refuses it.
+    def examine(self, stream: Stream, results: Results, *, fresh: bool = False) -> list[Finding]:
+        """Judge a stream and return its findings. Raise Refused if the model refuses it."""
+        return self.record(self.referee.judge(stream, fresh=fresh), results)
 
-        A new finding is put down to a clause of ``focus`` if one still bears on the reduced case.
-        """
-        verdict = self.referee.judge(stream, fresh=fresh, naming=False)
-        if verdict.new and not fresh:
-            verdict = self._confirm(verdict, results)
-        return self.record(verdict, results, focus)
-
-    def _confirm(self, verdict: Verdict, results: Results) -> Verdict:
-        again = self.referee.judge(verdict.stream, naming=False)
-        if not again.new:
-            self.driver.close()
-            first = verdict.new[0]
-            results.notes.append(
-                f"Not counted, because a new context did not repeat it ({first.clause}): "
-                + first.message
-            )
-        return again
-
-    def record(
-        self, verdict: Verdict, results: Results, focus: tuple[str, ...] = ()
-    ) -> list[Finding]:
-        """Add a verdict from a new context to the results, reducing what is wrong in it."""
+    def record(self, verdict: Verdict, results: Results) -> list[Finding]:
+        """Add a verdict to the results, with a finding for each bug in it."""
         judgement = verdict.judgement
         results.streams += 1
         results.primitives += judgement.primitives
         results.undecided += judgement.undecided
         for clause, count in judgement.decided.items():
             results.decided[clause] = results.decided.get(clause, 0) + count
-        distinct: list[Discrepancy] = []
-        for each in verdict.new + verdict.known:
-            if not any(alike(each, other) for other in distinct):
-                distinct.append(each)
-        found = {f.id: f for f in (self._finding(verdict, each, focus) for each in distinct)}
+        results.notes += sorted(judgement.liberties.difference(results.notes))
+        found = {finding.id: finding for finding in self._findings_of(verdict)}
         for finding in found.values():
             results.add_finding(finding)
         return list(found.values())
 
-    def _finding(
-        self, verdict: Verdict, discrepancy: Discrepancy, focus: tuple[str, ...]
-    ) -> Finding:
-        if name := discrepancy.deviation:
-            if name not in self.findings:
-                own = self.probe(name)
-                if own is None and name in verdict.expected:
-                    verdict, discrepancy = self.reduce(verdict, discrepancy)
-                self.findings[name] = own or self.describe(verdict, discrepancy)
-            return self.findings[name]
-        if same := self._already_explained(discrepancy):
-            return same
-        self.reductions[discrepancy.kind] += 1
-        verdict, discrepancy = self.reduce(verdict, discrepancy)
-        if (named := self.referee.named(verdict)) is not verdict:
-            same_kind = [each for each in named.new if each.kind == discrepancy.kind]
-            others = {each.kind for each in verdict.new} - {discrepancy.kind}
-            rest = [each for each in named.new if each.kind not in others]
-            verdict, discrepancy = named, (same_kind or rest or named.new)[0]
-        finding = self.describe(verdict, discrepancy, focus)
-        self.repeats[finding.id] += 1
-        self.findings[finding.id] = finding
+    def _findings_of(self, verdict: Verdict) -> Iterator[Finding]:
+        done: list[Discrepancy] = []
+        is_new = False
+        while not (is_new and (len(done) >= MOST_PER_STREAM or not self.may_reduce())):
+            pending = [each for each in verdict.judgement.unexplained if each not in done]
+            if not pending:
+                break
+            done.append(first := min(pending, key=_plainest_first))
+            finding = self._investigate(*verdict.source_of(first))
+            is_new |= finding.status == NEW
+            yield finding
+            if finding.is_a_pattern:
+                verdict = self.referee.again(verdict)
+            else:
+                done += [each for each in pending if is_alike(each, first)]
+        for found in verdict.judgement.discrepancies:
+            if label := found.deviation or found.cause:
+                yield self._finding(label, *verdict.source_of(found))
+
+    def _finding(self, label: str, verdict: Verdict, found: Discrepancy) -> Finding:
+        if label not in self.findings:
+            listed = next((e for e in self.referee.listed if label in (e.deviation, e.case)), None)
+            if found.deviation:
+                finding = self._catalogued(found.deviation, (verdict, found))
+            elif listed and listed.is_a_pattern:
+                finding = self._from_baseline(listed, (verdict, found))
+            else:
+                finding = self._of_laws(label, (verdict, found))
+            self.findings[label] = _as_listed(finding, listed) if listed else finding
+        return self.findings[label]
+
+    def _investigate(self, verdict: Verdict, found: Discrepancy) -> Finding:
+        """A fault counts as its stream's only if a new process shows it."""
+        search = Search(self.referee, (verdict, found), self.may_reduce)
+        self.referee.logged.restart()
+        again = search.alike_in(verdict.stream, fresh=True)
+        if not again:
+            return self._with_history(verdict, found)
+        if unexplained := [each for each in again if not each[1].is_explained]:
+            return self._reduced(unexplained[0])
+        return self._finding(again[0][1].cause or "", *again[0])
+
+    def reduce(self, shown: Shown, seconds: float = MOST_SECONDS) -> Search:
+        """A reused context is many times faster, but its result counts only if a new one agrees."""
+        for fresh in (False, True):
+            search = Search(self.referee, shown, self.may_reduce, seconds, fresh)
+            if not fresh and (
+                shown[1].kind in FATAL or not search.shown_by(shown[0].stream, False)
+            ):
+                continue
+            verdict, found = search.reduce()
+            self.referee.logged.restart()
+            if confirmed := search.shown_by(verdict.stream, fresh=True):
+                repeats = confirmed[1].values == found.values
+                search.best = (confirmed[0], replace(confirmed[1], values=found.values * repeats))
+                return search
+        return Search(self.referee, shown, self.may_reduce, fresh=True)
+
+    def _reduced(self, shown: Shown) -> Finding:
+        if shown[1].kind == "timeout" and self.referee.logged.hangs > 2:
+            self.driver.timeout = min(self.driver.timeout, 2 * HANG_SECONDS)
+        search = self.reduce(shown)
+        essentials = search.essentials()
+        ignored = as_if_ignored(self.referee, search.best[0], essentials)
+        finding = description.describe(self.referee, *search.best, essentials, ignored)
+        finding.kin = sorted(search.kin)
+        if listed := next((each for each in self.referee.listed if each.case in search.kin), None):
+            finding = replace(_as_listed(finding, listed), case=finding.case)
+            finding.id = f"{listed.name}-{finding.case}"
+        self.referee.learn(finding, listed=listed is not None)
+        return self.findings.setdefault(finding.case, finding)
+
+    def _with_history(self, verdict: Verdict, found: Discrepancy) -> Finding:
+        """No fault is dropped: it is reduced with the streams before it, or saved with them."""
+        label = f"late-{found.kind}-{found.record}".strip("-").replace(" ", "-")
+        if label not in self.findings:
+            search = history.HistorySearch(self.referee, [*verdict.history], found, self.may_reduce)
+            shown = search.reduce() if verdict.history else None
+            verdict, found = shown or (verdict, found)
+            finding = description.describe(self.referee, verdict, replace(found, cause=label))
+            runs = verdict.history if shown else history.latest(verdict.history)
+            finding.history, finding.program = format_history(runs) if runs else "", ""
+            finding.is_flaky = not shown
+            finding.summary = description.of_history(finding.summary, runs, repeats=bool(shown))
+            finding.status = NEW if shown or found.kind == "crash" else FLAKY
+            listed = next((each for each in self.referee.listed if each.case == label), None)
+            self.findings[label] = _as_listed(finding, listed) if listed else finding
+        return self.findings[label]
+
+    def _of_laws(self, label: str, shown: Shown) -> Finding:
+        laws = [law for law in self.referee.laboratory.exact.laws if law_label(law.field) == label]
+        stream = distortions.calibration(self.referee.capabilities.color_index)
+        plain = self.referee.judge(stream)
+        shown = next(((plain, e) for e in plain.judgement.discrepancies if e.cause == label), shown)
+        search = self.reduce(shown)
+        return description.describe(self.referee, *search.best, search.essentials(), laws=laws)
+
+    def _from_baseline(self, listed: Finding, shown: Shown) -> Finding:
+        own = self.referee.judge(parse_calls(listed.stream))
+        again = [(own, each) for each in own.judgement.discrepancies if each.cause == listed.case]
+        verdict, found = again[0] if again else shown
+        finding = description.describe(
+            self.referee, *verdict.source_of(found), listed.essentials, listed.as_if_ignored
+        )
+        return replace(finding, values=listed.values)
+
+    def _catalogued(self, name: str, shown: Shown) -> Finding:
+        entry, probes = DEVIATIONS[name], self.referee.probes
+        essentials = sorted(features.features_of(entry.stream))
+        if self.own_streams and len(shown[0].stream) > SHORT_STREAM:
+            shown = self.reduce(shown, SECONDS_FOR_KNOWN).best
+        is_own = self.own_streams and len(shown[0].stream) <= LONG_STREAM
+        verdict, found = shown if is_own else probes.shown[name]
+        finding = description.describe_catalogued(self.referee, verdict, found, entry, essentials)
+        finding.status = KNOWN if name in self.referee.expected else NEW
+        finding.depends_on = description.dependencies(probes.shown[name][1], entry, essentials)
+        if self.own_streams and not is_own:
+            finding.detail += " (This is the catalogue's stream: yours stayed too long to show.)"
+        if entry.workaround and not has_signature(name):
+            rewritten = probes.without_trigger(entry, verdict.stream)
+            left = self.referee.judge(rewritten).judgement.discrepancies
+            if all(each.deviation and has_signature(each.deviation) for each in left):
+                finding.workaround, finding.rewritten = entry.workaround, format_calls(rewritten)
         return finding
 
-    def _already_explained(self, discrepancy: Discrepancy) -> Finding | None:
-        """One bug may fail every test. Once its kind is reduced often, take it for the same."""
-        kind = discrepancy.kind
-        if self.reductions[kind] < (FATAL_REDUCTIONS if kind in FATAL else FULL_REDUCTIONS):
-            return None
-        if kind == "timeout":
-            self.driver.timeout = min(self.driver.timeout, 2 * HANG_SECONDS)
-        same_kind = [
-            each for each in self.findings.values() if each.kind == kind and each.status == NEW
-        ]
-        related = [each for each in same_kind if each.clause in discrepancy.clauses]
-        return max(related, key=lambda each: self.repeats[each.id], default=None)
-
-    def reduce(self, verdict: Verdict, discrepancy: Discrepancy) -> tuple[Verdict, Discrepancy]:
-        """The smallest stream found that shows a like discrepancy in a new context."""
-        best = [(verdict, discrepancy)]
-        deadline, attempts = time.monotonic() + MOST_SECONDS, 0
-        usual_timeout = self.driver.timeout
-        hurried = self.reductions[discrepancy.kind] > FULL_REDUCTIONS
-        most_attempts = HURRIED_ATTEMPTS if hurried else MOST_ATTEMPTS
-
-        def shown(stream: Stream, fresh: bool) -> tuple[Verdict, Discrepancy] | None:
-            try:
-                again = self.referee.judge(stream, fresh=fresh, naming=False)
-            except Refused:
-                return None
-            if not _side_effects(again) <= _side_effects(verdict):
-                return None
-            return next(
-                ((again, d) for d in again.judgement.discrepancies if alike(d, discrepancy)), None
-            )
-
-        def still_fails(stream: Stream) -> bool:
-            nonlocal attempts
-            attempts += 1
-            if found := shown(stream, fresh=not reuse):
-                best.append(found)
-            return found is not None
-
-        def may_go_on() -> bool:
-            return attempts < most_attempts and time.monotonic() < deadline and self.may_reduce()
-
-        # A reused context is many times faster, but its result counts only if a new one agrees.
-        for reuse in (True, False):
-            del best[1:]
-            if reuse and (discrepancy.kind in FATAL or not shown(verdict.stream, fresh=False)):
-                continue
-            attempts = 0
-            if discrepancy.kind == "timeout":
-                self.driver.timeout = min(usual_timeout, HANG_SECONDS)
-            try:
-                Reducer(verdict.stream, still_fails, may_go_on, discrepancy.call).reduce()
-            finally:
-                self.driver.timeout = usual_timeout
-            if confirmed := shown(best[-1][0].stream, fresh=True):
-                return confirmed
-        return verdict, discrepancy
-
-    def describe(
-        self, verdict: Verdict, discrepancy: Discrepancy, focus: tuple[str, ...] = ()
-    ) -> Finding:
-        entry = DEVIATIONS.get(discrepancy.deviation or "")
-        if entry:
-            name, clause, summary = entry.id, entry.clause, entry.summary
-        else:
-            clause = next(
-                (each for each in discrepancy.clauses if each in focus), discrepancy.clause
-            )
-            culprit = verdict.stream[discrepancy.call].name
-            what = (
-                f"{discrepancy.kind}-{culprit}" if discrepancy.kind in FATAL else discrepancy.kind
-            )
-            name, summary = f"{clause}-{what}".replace(" ", "-"), discrepancy.message
-        detail, expectation, call = discrepancy.message, verdict.expectation, discrepancy.pass_end
-        if discrepancy.kind == "state":
-            # The layered model went the driver's way; show how that differs from the right way.
-            plain = self.referee.assess_plainly(verdict.stream, verdict.observation)
-            first = next(iter(plain.judgement.discrepancies), discrepancy)
-            detail, expectation, call = first.message, plain.expectation, first.pass_end
-        driver = self.driver
-        return Finding(
-            name,
-            KNOWN if discrepancy.deviation in verdict.expected else NEW,
-            clause,
-            discrepancy.kind,
-            summary,
-            detail,
-            format_calls(verdict.stream),
-            discrepancy.call,
-            discrepancy.deviation,
-            None if call is None else comparison_of(expectation, verdict.observation, call),
-            c_program(verdict, discrepancy, driver.identity, driver.capabilities, summary),
-        )
-
     def can_probe(self, name: str) -> bool:
-        entry = DEVIATIONS[name]
-        try:
-            ruined_by = self.referee.check(entry.stream)
-        except Refused:
-            return False
-        if not entry.avoids and ruined_by & self.avoided:
-            return False
-        return entry.colors in ("", "index" if self.driver.capabilities.color_index else "rgba")
+        return name in self.referee.probes.answers
 
     def probe_verdict(self, name: str) -> Verdict:
-        if name not in self._verdicts:
-            self._verdicts[name] = self.referee.judge(DEVIATIONS[name].stream)
-        return self._verdicts[name]
+        probes = self.referee.probes
+        verdict = self.referee.again(probes.answers[name])
+        if name not in probes.shown or any(
+            e.deviation == name for e in verdict.known + verdict.new
+        ):
+            return verdict
+        return verdict.having([*verdict.judgement.discrepancies, probes.shown[name][1]])
 
     def probe(self, name: str) -> Finding | None:
         """What a catalogued deviation's own stream shows of it on this driver."""
-        if name not in self._probes:
-            self._probes[name] = None
-            if self.can_probe(name):
-                verdict = self.probe_verdict(name)
-                shown = [each for each in verdict.judgement.discrepancies if each.deviation == name]
-                self._probes[name] = self.describe(verdict, shown[0]) if shown else None
-        return self._probes[name]
+        shown = self.referee.probes.shown.get(name)
+        return shown and self._finding(name, *shown)
 
     def fixed(self, name: str) -> Fixed | None:
-        entry = DEVIATIONS[name]
-        hidden = name in self.referee.expected and self.can_probe(name) and not self.probe(name)
-        if hidden and not self.probe_verdict(name).observation.failure:
-            return Fixed(name, entry.clause, entry.summary)
-        return None
+        """Only if its stream now passes, but for other bugs whose output is known exactly."""
+        entry, probes = DEVIATIONS[name], self.referee.probes
+        was_due = name in self.referee.expected and entry.was_there_before(self.driver.identity)
+        if not was_due or name in probes.shown or name not in probes.answers:
+            return None
+        answer = probes.answers[name]
+        verdict = probes.laboratory.exact.assess(answer.stream, answer.observation)
+        is_clear = all(each.deviation for each in verdict.judgement.discrepancies)
+        return Fixed(name, entry.clause, entry.summary) if is_clear else None
 
     @cached_property
     def avoided(self) -> frozenset[str]:
         """The bugs of this driver that ruin the whole output. Generators steer around them."""
-        ruinous = [name for name in sorted(self.referee.expected) if DEVIATIONS[name].avoids]
-        return frozenset(name for name in ruinous if not self.fixed(name))
+        return frozenset(name for name in self.referee.probes.shown if DEVIATIONS[name].avoids)
 
     def steering_notes(self) -> list[str]:
         entries = (DEVIATIONS[name] for name in sorted(self.avoided))
         return [f"Not generated on this driver, because of {e.id}: {e.avoids}." for e in entries]
+
+    def stale_notes(self) -> list[str]:
+        listed = {each.name for each in self.referee.listed}
+        stale = dict.fromkeys(e.name for e in self.referee.baseline if e.name not in listed)
+        return [f"Stale baseline entry: {name} no longer shows as it is listed." for name in stale]
+
+
+def _as_listed(finding: Finding, listed: Finding) -> Finding:
+    remark = " ".join(filter(None, (finding.remark, listed.remark)))
+    named = finding.id if finding.deviation else listed.id
+    return replace(finding, id=named, case=listed.case, status=BASELINED, remark=remark)

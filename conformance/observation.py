@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Words = NDArray[np.uint32]
 
 UNTOUCHED = 0x7FA5A5A5  # fills arrays and their guards; as a float it is a NaN no arithmetic makes
+MASKED = 0x7FC5A5A5  # put in place of a value that is known to be wrong; it matches anything
 FOREIGN_POINTER = -1  # a pointer that is the start of none of the stream's arrays
 
 

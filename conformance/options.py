@@ -66,13 +66,18 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "mode": {"choices": (*MODES, "both"), "default": "both", "help": "test one render mode alone"},
     "out": {"metavar": "DIR", "type": Path, "help": "where the reports go"},
     "strict": {"action": "store_true", "help": "known deviations fail too"},
-    "baseline": {"metavar": "FILE", "type": Path, "help": "your own expected failures"},
+    "baseline": {
+        "metavar": "FILE",
+        "type": Path,
+        "help": "your own expected failures: findings in a .toml file, or else tests",
+    },
     "write-baseline": {
         "metavar": "FILE",
         "type": Path,
-        "help": "write this run's failures as a baseline",
+        "help": "write this run's failures as a baseline: findings if FILE ends in .toml",
     },
 }
+BASELINES = ("baseline", "write-baseline")
 DRIVER = ("driver", "library", "device", "color-index", "timeout", "expect")
 
 

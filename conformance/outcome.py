@@ -34,6 +34,11 @@ def status_of(
             for finding in results.findings
         ]
         return statuses.EXPECTED_FAIL, failing
-    if known:
-        return statuses.EXPECTED_FAIL, known
+    listed_findings = [
+        each
+        for each in results.with_status(BASELINED)
+        if not each.deviation or each.clause in clauses
+    ]
+    if known or listed_findings:
+        return statuses.EXPECTED_FAIL, known + listed_findings
     return statuses.SKIP if skip_reason else statuses.PASS, []

@@ -2,6 +2,7 @@
 
 import tempfile
 from collections.abc import Generator, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -10,13 +11,13 @@ from hypothesis.configuration import set_hypothesis_home_dir
 from conformance import options
 from conformance.bench import Bench
 from conformance.drivers import DriverUnavailable, open_driver
+from conformance.findings.baseline_options import Baselines
 from conformance.investigation import Investigator
 from conformance.outcome import status_of
 from conformance.session import Recorder
 from reference.clauses import CLAUSES
 from reference.errors import InputError
 from reports import results as statuses
-from reports.baseline import read_baseline
 from reports.storage import to_json
 from reports.terminal import format_finding
 
@@ -64,13 +65,14 @@ def pytest_sessionstart(session: pytest.Session) -> None:
     if not _runs_the_suite(config) or config.option.collectonly:
         return
     try:
-        baseline = config.option.gl_baseline
-        config.stash[BASELINE] = read_baseline(baseline) if baseline else {}
+        baselines = Baselines(config.option, has_tests=True)
+        config.stash[BASELINE] = baselines.tests
         driver = open_driver(options.driver_options(config.option))
         config.add_cleanup(driver.close)
-        investigator = config.stash[INVESTIGATOR] = Investigator(driver)
+        investigator = Investigator(driver, baseline=baselines.findings)
+        config.stash[INVESTIGATOR] = investigator
         if not hasattr(config, "workerinput"):
-            config.pluginmanager.register(Recorder(config, investigator, config.stash[BASELINE]))
+            config.pluginmanager.register(Recorder(config, investigator, baselines))
     except (InputError, DriverUnavailable) as error:
         raise pytest.UsageError(str(error)) from None
 
@@ -141,11 +143,12 @@ def pytest_runtest_makereport(
     results.tests.append(test)
     if status == statuses.EXPECTED_FAIL:
         report.outcome, report.longrepr = "skipped", None
-        report.wasxfail = ", ".join(finding.id for finding in relevant)
+        report.wasxfail = ", ".join(finding.name for finding in relevant)
     elif status not in (statuses.PASS, statuses.SKIP):
         report.outcome = "failed"
         report.longrepr = "\n\n".join(
-            format_finding(each, results, config.option.gl_out) for each in relevant
+            format_finding(replace(each, id=each.name), results, None) for each in relevant
         )
+        report.gl_failing = [each.id for each in relevant]  # type: ignore[attr-defined]
     report.gl_results = to_json(results)  # type: ignore[attr-defined]
     return report

@@ -32,6 +32,11 @@ class Reducer:
     tried: set[int] = field(default_factory=set)
 
     def reduce(self) -> Stream:
+        self.shrink()
+        self._simplify_calls(_rounder_numbers)
+        return self.stream
+
+    def shrink(self) -> None:
         self._isolate_culprit()
         before = None
         while before != self.stream and self.may_go_on():
@@ -41,23 +46,22 @@ class Reducer:
             self._remove_chunks(lambda: [[i] for i in self._removable()], largest=4)
             self._remove_brackets()
             self._simplify_calls(_simpler_commands)
-        self._simplify_calls(_rounder_numbers)
-        return self.stream
 
     def _isolate_culprit(self) -> None:
         """Most failures need one draw and some of the state before it. Try that first."""
         units = self._units()
         own = next((unit for unit in units if self.culprit in unit), None)
+        self.culprit = None  # its number will be another
         if own is None:
             return
         later = [i for unit in units if unit[0] > own[0] for i in unit]
         draws = [u for u in units if u[0] < own[0] and _OUTPUT.match(self.stream[u[0]].name)]
         for kept in (0, 1, 4, 16, len(draws)):
             earlier = [i for unit in draws[: max(len(draws) - kept, 0)] for i in unit]
-            if self._attempt(self._without(earlier + later)):
+            if self.attempt(self._without(earlier + later)):
                 return
 
-    def _attempt(self, candidate: Stream) -> bool:
+    def attempt(self, candidate: Stream) -> bool:
         key = hash(candidate)
         if key in self.tried or candidate == self.stream or not self.may_go_on():
             return False
@@ -111,7 +115,7 @@ class Reducer:
             end = len(units)
             while end > 0 and self.may_go_on():
                 start = max(end - size, 0)
-                if self._attempt(self._without([i for unit in units[start:end] for i in unit])):
+                if self.attempt(self._without([i for unit in units[start:end] for i in unit])):
                     units = find_units()
                 end = min(start, len(units))
             size = size - 1 if size <= 4 else size // 2
@@ -126,10 +130,10 @@ class Reducer:
                 if closer
                 else []
             )
-            if later and not self._attempt(self._without(list(range(i, later[0] + 1)))):
-                self._attempt(self._without([i, later[0]])) or self._inline_list(i, later[0])
+            if later and not self.attempt(self._without(list(range(i, later[0] + 1)))):
+                self.attempt(self._without([i, later[0]])) or self._inline_list(i, later[0])
             elif not later and name in {*_CLOSERS, *_CLOSERS.values()}:
-                self._attempt(self._without([i]))
+                self.attempt(self._without([i]))
 
     def _inline_list(self, start: int, end: int) -> bool:
         if self.stream[start].name != "glNewList":
@@ -139,14 +143,14 @@ class Reducer:
             Call("glCallList", self.stream[start].args[:1]),
         )
         rest = self._without(list(range(start, end + 1)))
-        return self._attempt(
+        return self.attempt(
             tuple(c for each in rest for c in (body if each == invocation else (each,)))
         )
 
     def _simplify_calls(self, simpler: Callable[[Call], Iterator[Call]]) -> None:
         for i in range(len(self.stream)):
             while self.may_go_on() and any(
-                self._attempt((*self.stream[:i], candidate, *self.stream[i + 1 :]))
+                self.attempt((*self.stream[:i], candidate, *self.stream[i + 1 :]))
                 for candidate in simpler(self.stream[i])
             ):
                 pass

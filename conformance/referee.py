@@ -1,149 +1,120 @@
-"""Judging a stream on a driver, with the known deviations told apart from new ones."""
+"""Judging a stream on a driver, with the bugs that were met before told apart from new ones."""
 
-import itertools
-from dataclasses import dataclass, replace
+import contextlib
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
-from conformance.deviations import DEVIATIONS, expected_on
-from conformance.deviations.signature import LayeredContext, Trigger, model_with
+from conformance.deviations import expected_on
+from conformance.deviations.exact import Exact, law_label
+from conformance.deviations.experiments import Laboratory
+from conformance.deviations.probing import Probes
+from conformance.deviations.suspects import Pattern, Suspect
+from conformance.deviations.verdict import Verdict
 from conformance.drivers import Driver
-from conformance.judge import Discrepancy, Judgement, compare
+from conformance.drivers.logged import LoggedDriver
 from conformance.observation import Observation
+from reference.calls_format import parse_calls
 from reference.errors import Refused
-from reference.expectation import Expectation, FeedbackPass
 from reference.stream import Stream
+from reports.results import Finding
 
+__all__ = ["Referee", "Verdict"]
 
-@dataclass(frozen=True)
-class Verdict:
-    stream: Stream
-    observation: Observation
-    expectation: Expectation  # with the signatures' labelled shapes in it
-    judgement: Judgement
-    expected: frozenset[str]  # the deviations that the catalogue expects of this driver
-    triggers: frozenset[str]  # those of them that the stream sets off, whatever came of it
-
-    @property
-    def new(self) -> list[Discrepancy]:
-        return [
-            each for each in self.judgement.discrepancies if each.deviation not in self.expected
-        ]
-
-    @property
-    def known(self) -> list[Discrepancy]:
-        return [each for each in self.judgement.discrepancies if each.deviation in self.expected]
+TRIES = 3  # for a baseline's stream: a bug that reads stale memory does not show every time
 
 
 class Referee:
-    def __init__(self, driver: Driver) -> None:
-        self.driver = driver
+    """The first stream that fails makes it run the catalogue's streams, and the baseline's."""
+
+    def __init__(self, driver: Driver, baseline: Sequence[Finding] = ()) -> None:
+        self.driver, self.baseline = driver, baseline
         self.capabilities = driver.capabilities
         self.expected = expected_on(driver.identity)
+        self.logged = LoggedDriver(driver)
+        self._learned: list[Suspect] = []
+        self._excused: set[str] = set()
 
     def judge(self, stream: Stream, *, fresh: bool = True, naming: bool = True) -> Verdict:
         """Run a stream and judge it. Raise Refused, and run nothing, if the model refuses it.
 
-        ``naming`` looks for what is new among the bugs of other drivers, which takes a while.
+        ``naming`` is still accepted; a bug that the driver shows has its name either way.
         """
-        context = self._model(stream, self.expected)
-        expectation = context.expectation
-        ruinous = any(trigger.ruins for trigger in context.triggers)
-        fresh = fresh or expectation.needs_new_context or ruinous
-        observation = self.driver.run(stream, fresh=fresh, meanwhile=lambda: _work_out(expectation))
-        verdict = self._explain(stream, observation, self.expected, context)
-        return self.named(verdict) if naming else verdict
+        if "probes" in vars(self):
+            return self.laboratory.judge(stream, fresh)
+        verdict = self._plain.judge(stream, fresh)
+        return self.again(verdict) if verdict.judgement.discrepancies else verdict
 
     def assess(self, stream: Stream, observation: Observation) -> Verdict:
         """Judge what the driver made of a stream earlier."""
-        return self.named(self._explain(stream, observation, self.expected))
+        laboratory = self.laboratory
+        return laboratory.explained(laboratory.exact.assess(stream, observation), fresh=True)
+
+    def again(self, verdict: Verdict) -> Verdict:
+        """The same answer, in the light of what has been learned since."""
+        return replace(self.assess(verdict.stream, verdict.observation), history=verdict.history)
 
     def assess_plainly(self, stream: Stream, observation: Observation) -> Verdict:
         """Judge by the specification alone, as if there were no catalogue."""
-        return self._verdict(stream, observation, self._model(stream, frozenset()))
+        return self._plain.exact.assess(stream, observation)
 
-    def check(self, stream: Stream) -> set[str]:
-        """Raise Refused if the model refuses the stream. Return the known bugs that ruin it."""
-        triggers = self._model(stream, self.expected).triggers
-        return {trigger.deviation for trigger in triggers if trigger.ruins}
+    def check(self, stream: Stream) -> None:
+        """Raise Refused if the model refuses the stream."""
+        self._plain.exact.model(stream)
 
-    def _model(self, stream: Stream, deviations: frozenset[str]) -> LayeredContext:
-        context = model_with(deviations)(self.capabilities)
-        context.run(stream)
-        return context
+    def learn(self, finding: Finding, *, listed: bool = False) -> None:
+        """From now on, put failures like this one down to it."""
+        self._learned.append(Pattern(finding))
+        self._excused |= {finding.case} if listed else set()
 
-    def named(self, verdict: Verdict) -> Verdict:
-        """A catalogued bug on a driver that its entry does not name fails, but by its name."""
-        if not verdict.judgement.unexplained or verdict.observation.failure:
-            return verdict
-        try:
-            named = self._explain(verdict.stream, verdict.observation, frozenset(DEVIATIONS))
-        except Refused:
-            return verdict
-        return named if named.new and not named.judgement.unexplained else verdict
+    @property
+    def _plain(self) -> Laboratory:
+        return Laboratory(self.logged, Exact(self.capabilities), expected=self.expected)
 
-    def _explain(
-        self,
-        stream: Stream,
-        observation: Observation,
-        deviations: frozenset[str],
-        context: LayeredContext | None = None,
-    ) -> Verdict:
-        """Judge with the fewest departures from the state machine that explain the most."""
-        context = context or self._model(stream, deviations)
-        departures: set[str] = set()
-        model = context
-        # Without one departure, the stream may reach another.
-        while more := {trigger.deviation for trigger in model.triggers if not trigger.ruins}:
-            departures |= more
-            model = self._model(stream, deviations - departures)
-        models = {0: model, len(departures): context}
-        best: Verdict | None = None
-        for count in range(len(departures) + 1):
-            for taken in itertools.combinations(sorted(departures), count):
-                left_out = departures.difference(taken)
-                model = models.get(count) or self._model(stream, deviations - left_out)
-                verdict = self._verdict(stream, observation, model)
-                if not verdict.judgement.unexplained:
-                    return verdict
-                if best is None or len(verdict.judgement.unexplained) < len(
-                    best.judgement.unexplained
-                ):
-                    best = verdict
-        assert best is not None
-        return best
+    @cached_property
+    def probes(self) -> Probes:
+        probes = Probes(self._plain)
+        if probes.shown:
+            self.logged.restart()  # some of those streams corrupt memory
+        return probes
 
-    def _verdict(self, stream: Stream, observation: Observation, model: LayeredContext) -> Verdict:
-        judgement = compare(stream, model.expectation, observation)
-        for deviation, call, ruins in model.triggers:
-            entry = DEVIATIONS[deviation]
-            if not ruins:
-                judgement.report("state", [entry.clause], call, entry.summary, deviation=deviation)
-                continue
-            if deviation in self.expected:
-                _excuse_ruin(judgement, model.expectation, Trigger(deviation, call, ruins))
-        triggers = frozenset(trigger.deviation for trigger in model.triggers)
-        return Verdict(stream, observation, model.expectation, judgement, self.expected, triggers)
+    @cached_property
+    def listed(self) -> list[Finding]:
+        """The baseline's findings that this driver still has."""
+        return [finding for finding in self.baseline if self._shows(finding)]
+
+    @property
+    def laboratory(self) -> Laboratory:
+        catalogued = self.probes.laboratory
+        patterns = [Pattern(each) for each in self.listed if each.is_a_pattern]
+        labels = {each.deviation or each.case for each in self.listed} | self._excused
+        suspects = [*catalogued.suspects, *patterns, *self._learned]
+        return replace(catalogued, suspects=suspects, listed=frozenset(labels))
+
+    def _shows(self, finding: Finding) -> bool:
+        laboratory = self.probes.laboratory
+        if finding.deviation:
+            return finding.deviation in self.probes.shown
+        if finding.laws:
+            laws = {
+                str(law) for law in laboratory.exact.laws if law_label(law.field) == finding.case
+            }
+            return bool(laws) and laws <= set(finding.laws)
+        if not finding.is_a_pattern:
+            return True  # one that needs a history, or luck, cannot be asked for
+        stream, pattern = parse_calls(finding.stream), Pattern(finding)
+        with contextlib.suppress(Refused), self.logged.for_short_streams():
+            for _ in range(TRIES):
+                for found in laboratory.judge(stream, fresh=True).judgement.unexplained:
+                    if pattern.is_like(found) and _are_same(finding.values, found.values):
+                        return True
+        return False
 
 
-def _excuse_ruin(judgement: Judgement, expectation: Expectation, trigger: Trigger) -> None:
-    """Only in the pass that has the trigger. A ruined stream is a test of nothing."""
-    call = trigger.call
-    ends = [each.end for each in expectation.passes if each.start < call <= (each.end or call)]
-    for i, each in enumerate(judgement.discrepancies):
-        if not each.deviation and each.kind in trigger.ruins and each.pass_end in (None, *ends):
-            judgement.discrepancies[i] = replace(each, deviation=trigger.deviation)
-            judgement.decided.clear()
-
-
-def _work_out(expectation: Expectation) -> None:
-    """Fill the model's caches while the driver is busy."""
-    with np.errstate(all="ignore"):
-        for each in expectation.passes:
-            if not isinstance(each, FeedbackPass):
-                for group in each.groups:
-                    group.permitted()
-            elif each.is_small:
-                for batch in each.batches():
-                    for i in np.flatnonzero(batch.kinds < 0).tolist():
-                        batch.shapes(i)
+def _are_same(recorded: Sequence[float], values: Sequence[float]) -> bool:
+    """Another wrong value is another bug. None is recorded for one that varies."""
+    if not recorded:
+        return True
+    return len(recorded) == len(values) and bool(np.allclose(values, recorded, 1e-3, 1e-4))

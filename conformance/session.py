@@ -8,12 +8,13 @@ from typing import Any
 import pytest
 
 from conformance import options
+from conformance.findings.baseline_options import Baselines
 from conformance.investigation import Investigator
 from reference.errors import InputError
 from reports import output, storage
-from reports.baseline import format_baseline
+from reports.grouping import grouped
 from reports.results import CRASH, EXPECTED_FAIL, FAIL, KNOWN, PASS, TIMEOUT
-from reports.terminal import format_summary, printable
+from reports.terminal import format_finding, format_summary, printable
 
 SECONDS_TO_SAVE = 0.5
 _FINISHED = (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
@@ -21,9 +22,11 @@ _FINISHED = (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
 
 class Recorder:
     def __init__(
-        self, config: pytest.Config, investigator: Investigator, baseline: dict[str, str]
+        self, config: pytest.Config, investigator: Investigator, baselines: Baselines
     ) -> None:
-        self.option, self.baseline = config.option, baseline
+        self.option, self.baselines, self.baseline = config.option, baselines, baselines.tests
+        self.investigator = investigator
+        self.failures: list[pytest.TestReport] = []
         self.directory = config.invocation_params.dir / self.option.gl_out
         self.results = results = investigator.new_results()
         results.seeds, results.profile = [self.option.gl_seed], self.option.gl_profile
@@ -38,7 +41,10 @@ class Recorder:
         )
         output.prepare(self.directory)
         output.write_progress(results, self.directory)
-        results.notes += investigator.steering_notes()
+
+    @pytest.hookimpl(tryfirst=True)
+    def pytest_runtestloop(self) -> None:
+        self.results.notes += self.investigator.steering_notes() + self.investigator.stale_notes()
 
     def pytest_report_header(self) -> str:
         driver = self.results.driver
@@ -48,6 +54,7 @@ class Recorder:
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if data := getattr(report, "gl_results", None):
+            self.failures += [report] * report.failed
             with self.lock:
                 self.results.add(storage.from_json(data))
                 self.results.seconds = time.monotonic() - self.started
@@ -61,7 +68,7 @@ class Recorder:
         """From a thread, so that finished tests are saved even while the next one hangs."""
         with self.lock, contextlib.suppress(OSError, InputError):  # the last write reports these
             self.saver = None
-            output.write_progress(self.results, self.directory)
+            output.write_progress(grouped(self.results), self.directory)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:
@@ -69,7 +76,8 @@ class Recorder:
             saver.cancel()
             saver.join()
         with self.lock:
-            results = self.results
+            results = self.results = grouped(self.results)
+        self._show_each_failure_once()
         stopped = session.shouldfail or session.shouldstop
         results.complete = exitstatus in _FINISHED and not stopped and not self.broken
         results.seconds = time.monotonic() - self.started
@@ -78,8 +86,8 @@ class Recorder:
         results.notes += self._stale_entries()
         try:
             output.write_reports(results, self.directory)
-            if (path := self.option.gl_write_baseline) and results.complete:
-                storage.write_text(path, format_baseline(results))
+            if results.complete:
+                self.baselines.write(results, self.investigator.referee.listed)
         except (OSError, InputError) as error:
             results.notes.append(f"Could not write the results: {error}")
             session.exitstatus = pytest.ExitCode.USAGE_ERROR
@@ -90,6 +98,20 @@ class Recorder:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
         elif exitstatus == pytest.ExitCode.INTERRUPTED and stopped and results.is_failure:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED  # -x, with -n
+
+    def _show_each_failure_once(self) -> None:
+        """Only now is it known which cases are one finding, and what its files are called."""
+        findings = {case.full_id: each for each in self.results.findings for case in each.cases}
+        shown: set[str] = set()
+        for report in self.failures:
+            own = {findings[name].id: findings[name] for name in getattr(report, "gl_failing", ())}
+            report.longrepr = "\n\n".join(
+                printable(f"{name} (above): {each.summary}")
+                if name in shown
+                else format_finding(each, self.results, self.option.gl_out)
+                for name, each in own.items()
+            )
+            shown.update(own)
 
     def _stale_entries(self) -> list[str]:
         ran = {test.name: test.status for test in self.results.tests}

@@ -36,7 +36,7 @@ def assemble(mode: int, count: int) -> Primitives:
     resets = np.full(len(corners), mode == gl.LINES)
     resets[:1] = True
     used = int(corners[-2:].max()) + 1 if len(corners) else 0
-    return Primitives(corners, resets, used < count)
+    return Primitives(corners, resets, used < count or (mode, count) == (gl.LINE_LOOP, 1))
 
 
 def _corners(mode: int, count: int) -> Ints:
@@ -48,8 +48,7 @@ def _corners(mode: int, count: int) -> Ints:
     if mode == gl.QUAD_STRIP:
         return np.asarray(np.add.outer(np.arange(0, count - 3, 2), [0, 1, 3, 2]))
     if mode in (gl.LINE_STRIP, gl.LINE_LOOP):
-        closed = mode == gl.LINE_LOOP and count >= 2
-        i = np.arange(count if closed else count - 1)
+        i = np.arange(count if mode == gl.LINE_LOOP else count - 1)
         return np.stack([i, (i + 1) % max(count, 1)], 1)
     i = np.arange(count - 2)
     if mode == gl.TRIANGLE_FAN:

@@ -4,6 +4,7 @@ Most primitives are wholly inside or wholly gone, and are worked out together, a
 are "irregular" and are clipped one by one.
 """
 
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -15,17 +16,20 @@ from reference.bounded import (
     Bounded,
     Floats,
     Ints,
+    exact,
     interpolated,
     joined,
     unknown,
     where,
 )
 from reference.draw import Draw
+from reference.permitted.pieces import Pieces
 from reference.polygons import IrregularPolygon
 from reference.shapes import Columns, Nothing, Reading, Record, Region, Ring, Shape
 from reference.vertex_stage import Attribute, VertexStage
 
 IRREGULAR, ABSENT = -1, 0
+SPLITS = 16  # pieces for each record of a primitive that is undecided
 EITHER_LINE_TOKEN = (gl.LINE_TOKEN, gl.LINE_RESET_TOKEN)
 
 
@@ -197,11 +201,37 @@ class Batch(VertexStage):
             return [self.anything()]  # what infinities and NaNs give is unspecified (2.1.1)
         shapes = self.clipped(i, distance)
         if self.may_skip_xy and (distance.low[:, : clipping.XY_PLANES] < 0).any():
-            unbounded = Bounded(distance.value.copy(), distance.error.copy())
-            unbounded.value[:, : clipping.XY_PLANES] = 1
-            unbounded.error[:, : clipping.XY_PLANES] = 0
-            shapes += self.clipped(i, unbounded)
+            whole = self.clipped(i, clipping.without_xy_planes(distance))
+            shapes += [replace(shape, unclipped=not isinstance(shape, Nothing)) for shape in whole]
+        if self.size == 2 and self.corners[i, 0] == self.corners[i, 1]:
+            # A loop of one vertex has no strip, but its last vertex is joined to its first (2.6.1).
+            shapes.insert(0, Nothing(clauses=("primitive.incomplete",)))
         return shapes
+
+    def in_pieces(self, i: int) -> list[Shape]:
+        """What 4.6 permits besides: a guard band of any size, and splitting (its 13.7)."""
+        if not self.may_skip_xy or self.size == 1 or self.kinds[i] == ABSENT:
+            return []
+        legal = [shape for shape in self.shapes(i) if not shape.excuses]
+        found: list[Shape] = [
+            replace(each, most=SPLITS * each.most, area=each.area and (each.area[0], np.inf))
+            for each in legal
+            if isinstance(each, Region)
+        ]
+        whole = next((shape for shape in legal if shape.unclipped), legal[0])
+        if isinstance(whole, Record | Ring) and (whole.vertices.error[:, :2] < UNKNOWN).all():
+            visible = legal[0] if isinstance(legal[0], Record | Ring) else None
+            margin = self.rounding_margin(exact([[-1] * clipping.XY_PLANES]))
+            found.append(Pieces(whole, visible, self.state.viewport, margin, clauses=whole.clauses))
+        return found
+
+    def as_drawn(self, i: int) -> Record | Ring:
+        """The primitive as it would be if nothing were clipped or culled."""
+        if self.size > 2:
+            side = facing.side_of(self.state, np.sign(facing.signed_area(self.window[i]).value))
+            return replace(self.whole_ring(i, int(side)), clipped=True)
+        tokens = EITHER_LINE_TOKEN if self.size == 2 else (gl.POINT_TOKEN,)
+        return Record(tokens, self.vertices[i])
 
     def why_absent(self, outside: bool) -> tuple[str, ...]:
         return bearing.of_clipping(self.draw, self.size) if outside else ("cull.face",)

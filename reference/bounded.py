@@ -14,6 +14,8 @@ Ints = NDArray[np.intp]
 
 PRECISION = 1e-5  # the relative error allowed to one operation
 UNKNOWN = 1e30  # an error this large, or not a number, permits any value
+LARGEST = 2.0**32  # no greater magnitude need be representable
+LARGEST_COLOR = 2.0**10
 UNDERFLOW = 2.0**-126  # single precision may flush anything smaller to zero
 
 
@@ -86,7 +88,8 @@ class Bounded:
 
     def length(self) -> Bounded:
         value = np.sqrt((self.value**2).sum(-1, keepdims=True))
-        return rounded(value, np.sqrt((self.error**2).sum(-1, keepdims=True)) + PRECISION * value)
+        error = np.sqrt((self.error**2).sum(-1, keepdims=True)) + PRECISION * value
+        return within(LARGEST**0.5, rounded(value, error))  # its square must be representable
 
     def unit(self) -> Bounded:
         return self / self.length()
@@ -112,7 +115,19 @@ class Bounded:
 
 def rounded(value: Floats, error: Floats) -> Bounded:
     """The result of one operation on operands that contributed ``error``."""
-    return Bounded(value, error + PRECISION * abs(value))
+    size = abs(value)
+    return _unless_too_large(value, error + PRECISION * size, size, LARGEST)
+
+
+def within(largest: float, numbers: Bounded) -> Bounded:
+    """Past the magnitude that must be representable, nothing is known of a number."""
+    return _unless_too_large(numbers.value, numbers.error, abs(numbers.value), largest)
+
+
+def _unless_too_large(value: Floats, error: Floats, size: Floats, largest: float) -> Bounded:
+    if size.max(initial=0) <= largest:
+        return Bounded(value, error)
+    return Bounded(value, np.where(size > largest, np.inf, error))
 
 
 def exact(value: ArrayLike) -> Bounded:
@@ -123,7 +138,7 @@ def exact(value: ArrayLike) -> Bounded:
 def given(value: ArrayLike) -> Bounded:
     """A command's argument, which the implementation may keep in less precision."""
     array = np.asarray(value, np.float64)
-    return Bounded(array, PRECISION * abs(array))
+    return rounded(array, np.zeros(array.shape))
 
 
 def unknown(*shape: int) -> Bounded:

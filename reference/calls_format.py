@@ -3,10 +3,10 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -43,10 +43,20 @@ _ENUM_VALUED = {
 }
 
 
+_CONTEXTS = {"new context": True, "reused context": False}
+
+
+class Run(NamedTuple):
+    stream: Stream
+    fresh: bool  # in a new context, not in the one that the suite uses again and again
+
+
 @dataclass(frozen=True)
 class CallsFile:
     stream: Stream
     lines: tuple[int, ...]  # the line of each call
+    fresh: bool = True
+    earlier: tuple["CallsFile", ...] = ()  # streams that the same process runs first
 
 
 def read_calls(path: Path) -> CallsFile:
@@ -56,20 +66,30 @@ def read_calls(path: Path) -> CallsFile:
 
 
 def parse_calls(text: str, origin: str = "<text>") -> Stream:
-    return _parse_lines(enumerate(text.splitlines(), 1), origin).stream
+    """Of a text with several streams, the last."""
+    return parse_file(text, origin).stream
+
+
+def parse_file(text: str, origin: str, first_line: int = 1) -> CallsFile:
+    return _parse_lines(enumerate(text.splitlines(), first_line), origin)
 
 
 def _parse_lines(lines: Iterable[tuple[int, str]], origin: str) -> CallsFile:
-    calls, numbers = [], []
+    calls: list[Call] = []
+    numbers: list[int] = []
+    earlier, fresh = [], True
     for number, line in lines:
         code = line.partition("#")[0].partition("//")[0].strip()
-        if code:
+        if code.endswith("context") and (words := " ".join(code.split())) in _CONTEXTS:
+            earlier += [CallsFile(tuple(calls), tuple(numbers), fresh)] * bool(calls)
+            calls, numbers, fresh = [], [], _CONTEXTS[words]
+        elif code:
             try:
                 calls.append(_parse_call(code))
             except ValueError as error:
                 raise InputError(f"{origin}:{number}: {error}") from None
             numbers.append(number)
-    return CallsFile(tuple(calls), tuple(numbers))
+    return CallsFile(tuple(calls), tuple(numbers), fresh, tuple(earlier))
 
 
 def _excerpt(text: str) -> str:
@@ -234,3 +254,10 @@ def format_call(made: Call) -> str:
 
 def format_calls(stream: Iterable[Call]) -> str:
     return "".join(format_call(made) + "\n" for made in stream)
+
+
+def format_history(history: Sequence[Run]) -> str:
+    """All that stands before the calls of the last stream."""
+    words = {fresh: text for text, fresh in _CONTEXTS.items()}
+    earlier = (f"{words[fresh]}\n{format_calls(stream)}" for stream, fresh in history[:-1])
+    return "".join(earlier) + words[history[-1].fresh] + "\n"

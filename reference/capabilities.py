@@ -63,5 +63,5 @@ class Capabilities:
 
     @property
     def may_skip_xy_clipping(self) -> bool:
-        """Only 4.6 lets primitives outside the x and y planes pass unchanged (its 13.7)."""
+        """Only 4.6 lets primitives pass the x and y planes unchanged, or be split (its 13.7)."""
         return self.version >= (4, 6)

@@ -44,6 +44,12 @@ def distances(state: State, eye: Bounded, clip: Bounded) -> Bounded:
     return joined([view, eye @ joined(user, 0).transposed]) if user else view
 
 
+def without_xy_planes(distance: Bounded) -> Bounded:
+    value, error = distance.value.copy(), distance.error.copy()
+    value[:, :XY_PLANES], error[:, :XY_PLANES] = 1, 0
+    return Bounded(value, error)
+
+
 @dataclass(frozen=True)
 class ClippedSegment:
     ends: Bounded  # how far along the original segment each end is

@@ -1,6 +1,8 @@
 """One drawing command, with the state that it ran under."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from reference.assembly import Primitives
 from reference.capabilities import Capabilities
@@ -17,7 +19,7 @@ class Draw:
     vertices: Vertices
     primitives: Primitives
     route: tuple[str, ...]  # the clauses of the path by which the vertices came
-    marks: frozenset[str]  # for subclasses of the context; the model sets none
+    marks: Mapping[str, Any]  # for subclasses of the context; the model sets none
     selecting: bool = False
     sets_raster_position: bool = False
     wants_color: bool = True

@@ -65,6 +65,9 @@ class Single:
     def shapes(self, i: int) -> list[Shape]:
         return self.permitted
 
+    def in_pieces(self, i: int) -> list[Shape]:
+        return []
+
 
 @dataclass(frozen=True)
 class Binding:
@@ -92,6 +95,7 @@ class FeedbackPass(Pass):
     batch_type: type[Batch]
     type: int
     layout: Layout
+    may_split: bool = False
     items: list[Draw | Single] = field(default_factory=list)
 
     def batches(self) -> Iterator[Batch | Single]:

@@ -6,7 +6,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from reference.bounded import PRECISION, Bounded, exact, gated, given, joined, unknown, where
+from reference.bounded import (
+    LARGEST_COLOR,
+    PRECISION,
+    Bounded,
+    exact,
+    gated,
+    given,
+    joined,
+    unknown,
+    where,
+    within,
+)
 from reference.capabilities import Capabilities
 from reference.state import Light, State
 from reference.vertices import Vertices
@@ -37,13 +48,13 @@ class Lighting:
 
     def color(self) -> Bounded:
         ambient, diffuse = self.material("ambient")[:, :3], self.material("diffuse")
-        total = self.material("emission")[:, :3] + ambient * given(self.state.scene_ambient[:3])
+        total = self.material("emission")[:, :3] + ambient * _rgb(self.state.scene_ambient)
         for incidence in self.incidences():
             light = incidence.light
-            term = ambient * given(light.ambient[:3])
-            term += incidence.diffuse * diffuse[:, :3] * given(light.diffuse[:3])
+            term = ambient * _rgb(light.ambient)
+            term += incidence.diffuse * diffuse[:, :3] * _rgb(light.diffuse)
             if not self.state.separate_specular:
-                specular = self.material("specular")[:, :3] * given(light.specular[:3])
+                specular = self.material("specular")[:, :3] * _rgb(light.specular)
                 term += incidence.specular * specular
             total += incidence.strength * term
         count = len(self.vertices)
@@ -68,14 +79,17 @@ class Lighting:
 
     def incidences(self) -> Iterator[Incidence]:
         shininess = self.vertices.material(self.side, "shininess").value
-        to_eye = -self.position.unit() if self.state.local_viewer else exact([[0, 0, 1]])
         for light in self.state.enabled_lights:
             to_light, attenuation = self.toward(light)
             facing = self.normal.dot(to_light)
-            halfway = self.normal.dot((to_light + to_eye).unit())
+            halfway = self.normal.dot((to_light + self.to_eye(light)).unit())
             highlight = gated(facing, halfway.clamped(0).power(shininess))
             strength = attenuation * self.spot(light, to_light)
             yield Incidence(light, strength, facing.clamped(0), highlight, halfway)
+
+    def to_eye(self, light: Light) -> Bounded:
+        """The direction to the viewer, as it goes into a light's half vector."""
+        return -self.position.unit() if self.state.local_viewer else exact([[0, 0, 1]])
 
     def toward(self, light: Light) -> tuple[Bounded, Bounded]:
         """The unit vector from each vertex to the light, and the attenuation on the way."""
@@ -95,8 +109,12 @@ class Lighting:
         return gated(inside, cosine.clamped(0).power(light.exponent))
 
 
+def _rgb(color: tuple[float, ...]) -> Bounded:
+    return within(LARGEST_COLOR, given(color[:3]))
+
+
 def _luminance(color: tuple[float, ...]) -> Bounded:
-    return given(color[:3]).dot(given(LUMINANCE))
+    return _rgb(color).dot(given(LUMINANCE))
 
 
 def finished(state: State, capabilities: Capabilities, color: Bounded) -> Bounded:
@@ -108,6 +126,7 @@ def finished(state: State, capabilities: Capabilities, color: Bounded) -> Bounde
         index = Bounded(color.value % size, color.error + np.where(whole, 0, 0.5))
         index = where((index.low < -0.5) | (index.high >= size), unknown(1, 1), index)
         return index.widened(PRECISION * abs(color.value))
+    color = within(LARGEST_COLOR, color)
     clamped = color.clamped(0, 1) if state.clamp_color else color
     clamped = clamped.widened(np.where(np.isfinite(color.value), 0, np.inf))  # unspecified (2.1.1)
     return clamped.widened(1 / (2.0**capabilities.color_bits - 1) + PRECISION * abs(clamped.value))

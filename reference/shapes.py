@@ -27,6 +27,7 @@ class Columns(NamedTuple):
 class Shape:
     clauses: tuple[str, ...] = ()  # what decided this shape, the most specific first
     excuses: frozenset[str] = field(default=frozenset())
+    unclipped: bool = False  # passed whole across the x and y planes, as only 4.6 permits
 
 
 @dataclass(frozen=True)
@@ -75,8 +76,13 @@ class Region(Shape):
     area: tuple[float, float] | None = None  # what its polygons must add up to, where known
 
 
+@dataclass(frozen=True)
+class Garbage(Shape):
+    """Any number of points, segments and polygons. The model never permits it."""
+
+
 def is_undecided(shapes: list[Shape]) -> bool:
     """Whether rounding, or the silence of the specification, leaves the outcome open."""
     legal = [shape for shape in shapes if not shape.excuses]
     kinds = {type(shape) for shape in legal}
-    return Region in kinds or (Nothing in kinds and len(kinds) > 1)
+    return bool({Region, Garbage} & kinds) or (Nothing in kinds and len(kinds) > 1)

@@ -23,6 +23,8 @@ class Attribute:
 
 
 class VertexStage:
+    equations = Lighting
+
     def __init__(self, draw: Draw, vertices: Vertices) -> None:
         self.draw = draw
         self.state = state = draw.state
@@ -39,6 +41,10 @@ class VertexStage:
     def normals(self) -> list[Bounded]:
         return transform.eye_normals(self.state, self.inputs["normal"])
 
+    @cached_property
+    def lit_at(self) -> Bounded:
+        return self.eye[:, :3] / self.eye[:, 3:]
+
     def colors(self) -> list[Attribute]:
         state = self.state
         if self.shaded:
@@ -48,14 +54,11 @@ class VertexStage:
         if gl.LIGHTING not in state.enabled:
             current = self.inputs["index" if self.capabilities.color_index else "color"]
             return [self.finish_color(current, None)]
-        position = self.eye[:, :3] / self.eye[:, 3:]
-        return [self.lit_color(position, normal) for normal in self.normals]
+        return [self.lit_color(self.lit_at, normal) for normal in self.normals]
 
-    def lit_color(
-        self, position: Bounded, normal: Bounded, equations: type[Lighting] = Lighting
-    ) -> Attribute:
+    def lit_color(self, position: Bounded, normal: Bounded) -> Attribute:
         def lit(side: int, normal: Bounded) -> Bounded:
-            light = equations(self.state, self.inputs, position, normal, side)
+            light = self.equations(self.state, self.inputs, position, normal, side)
             return light.index() if self.capabilities.color_index else light.color()
 
         back = lit(BACK, -normal) if self.state.two_side else None

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from reference.bounded import Bounded, Floats, Ints
+from reference.bounded import LARGEST, LARGEST_COLOR, Bounded, Floats, Ints, within
 from reference.state import Attribute, Materials, State
 
 CURRENT = ("color", "index", "normal", "texcoord", "edge_flag")
@@ -35,7 +35,7 @@ class Vertices:
         rows = bounded_rows(self.tables[name])
         if self.has_exact_w and name == "position":
             rows.error[:, 3] = 0
-        return rows
+        return within(LARGEST_COLOR if name == "color" else LARGEST, rows)
 
     def take(self, rows: Ints) -> Vertices:
         def taken(table: NDArray[Any]) -> NDArray[Any]:
@@ -47,7 +47,8 @@ class Vertices:
 
     def material(self, side: int, name: str) -> Bounded:
         table = np.array([getattr(materials[side], name) for materials in self.materials])
-        return bounded_rows(table[self.material_numbers])
+        largest = LARGEST if name == "indexes" else LARGEST_COLOR
+        return within(largest, bounded_rows(table[self.material_numbers]))
 
 
 def bounded_rows(table: Floats) -> Bounded:

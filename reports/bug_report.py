@@ -31,16 +31,21 @@ def format_bug_report(finding: Finding, results: Results) -> str:
         "## What happens",
         f"At call {finding.call + 1}: {markdown(finding.detail)}",
     ]
+    blocks += [markdown(finding.remark)] * bool(finding.remark)
     if finding.comparison:
         blocks.append(code_block(format_comparison(finding.comparison), "text"))
+    where = "one process, in the contexts that they name" if finding.history else "a new context"
     if finding.stream:
         blocks += [
             "## Steps to reproduce",
-            "Make these calls in a new context. `buffer` is the output array.",
-            code_block(finding.stream, "c"),
+            f"Make these calls in {where}. `buffer` is the output array.",
+            code_block(finding.history + finding.stream, "c"),
             f"With glfeedback, save them as `reproducers/{safe_name(finding.id)}.calls` and run:",
             code_block(replay_command(finding, driver, Path()), "sh"),
         ]
+    if finding.workaround:
+        blocks += ["## Workaround", f"{markdown(finding.workaround)} This passes on the driver:"]
+        blocks.append(code_block(finding.rewritten, "c"))
     if finding.program:
         blocks += [
             "## Standalone program",

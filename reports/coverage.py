@@ -5,10 +5,20 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from reference.clauses import CLAUSES, Clause
-from reports.results import BASELINED, FIXED, KNOWN, NEW, NOT_TESTED, PASSED, Results
+from reports.results import (
+    BASELINED,
+    FIXED,
+    FLAKY,
+    INVOLVED,
+    KNOWN,
+    NEW,
+    NOT_TESTED,
+    PASSED,
+    Results,
+)
 
 MODES = ("feedback", "selection")
-STATUSES = (NEW, BASELINED, KNOWN, FIXED, PASSED, NOT_TESTED)  # worst first
+STATUSES = (NEW, BASELINED, KNOWN, FLAKY, INVOLVED, FIXED, PASSED, NOT_TESTED)  # worst first
 DEVIATING = (NEW, BASELINED, KNOWN)
 UNKNOWN = "unknown"
 
@@ -28,7 +38,7 @@ def clauses_of(*runs: Results) -> list[Clause]:
     named: set[str] = set()
     for results in runs:
         named.update(results.decided)
-        named.update(finding.clause for finding in results.findings)
+        named.update(case.clause for finding in results.findings for case in finding.cases)
         named.update(fixed.clause for fixed in results.fixed)
     return [*CLAUSES.values(), *map(clause_named, sorted(named - CLAUSES.keys()))]
 
@@ -68,6 +78,8 @@ class Part:
     @property
     def verdict(self) -> str:
         if not self.findings:
+            if any(self.clauses[status] for status in DEVIATING):
+                return "broken by findings that are counted elsewhere"
             return "no deviation found" if self.tested else NOT_TESTED
         text = f"{self.findings[KNOWN]} known, {self.findings[NEW]} new"
         return text + f", {self.findings[BASELINED]} in the baseline" * (BASELINED in self.findings)
@@ -78,7 +90,7 @@ def parts_of(results: Results) -> list[Part]:
     for mode in MODES:
         for strength, group in by_strength(c for c in clauses if c.mode == mode).items():
             names = {clause.id for clause in group}
-            findings = Counter(each.status for each in results.findings if each.clause in names)
+            findings = Counter(each.status for each in results.by_cause if each.clause in names)
             parts.append(Part(mode, strength, count_statuses(results, group), findings))
     return parts
 

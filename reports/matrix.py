@@ -103,7 +103,7 @@ def _line(clause: Clause, merged: list[Results]) -> Line:
     cells = [
         Cell(
             results.clause_status(clause.id),
-            tuple(sorted(each.id for each in results.findings if each.clause == clause.id)),
+            tuple(sorted(each.id for each in results.under(clause.id) if each in results.findings)),
         )
         for results in merged
     ]

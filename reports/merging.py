@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterable
 from dataclasses import replace
 
+from reports.grouping import grouped, ungrouped
 from reports.results import CRASH, EXPECTED_FAIL, FAIL, PASS, SKIP, TIMEOUT, Results, TestResult
 from reports.storage import to_json
 
@@ -42,7 +43,9 @@ def _work(run: Results) -> set[object]:
 
 def _merge(runs: list[Results]) -> Results:
     # Largest first, so that a whole run is counted rather than an interrupted try at it.
-    runs = sorted(copy.deepcopy(runs), key=lambda run: (-run.streams, not run.complete))
+    runs = sorted(
+        map(ungrouped, copy.deepcopy(runs)), key=lambda run: (-run.streams, not run.complete)
+    )
     kinds = {run.kind for run in runs}
     merged = Results(
         runs[0].driver,
@@ -67,7 +70,7 @@ def _merge(runs: list[Results]) -> Results:
     merged.tests = _one_of_each(merged.tests)
     shown = {finding.deviation for finding in merged.findings}
     merged.fixed = [fixed for fixed in merged.fixed if fixed.deviation not in shown]
-    return merged
+    return grouped(merged)
 
 
 def _uncounted(run: Results, merged: Results) -> Results:

@@ -90,9 +90,10 @@ def _write_data(results: Results, directory: Path) -> None:
 def write_reports(results: Results, directory: Path) -> None:
     _write_data(results, directory)
     files = {
-        reproducer_path(finding, directory, suffix): text
-        for finding in results.findings
-        for suffix, text in _reproducers(finding, results).items()
+        reproducer_path(case, directory, suffix): text
+        for finding in (*results.findings, *results.flaky)
+        for case in finding.cases
+        for suffix, text in _reproducers(case, results).items()
         if text
     }
     _remove_reproducers(directory / REPRODUCERS)
@@ -113,7 +114,7 @@ def _reproducers(finding: Finding, results: Results) -> dict[str, str]:
     )
     header = "".join(f"# {printable(comment)[:500]}\n" for comment in comments)
     return {
-        ".calls": header + finding.stream if finding.stream else "",
+        ".calls": header + finding.history + finding.stream if finding.stream else "",
         ".c": finding.program,
         ".md": format_bug_report(finding, results),
     }

@@ -11,7 +11,8 @@ PASS, FAIL, CRASH, TIMEOUT = "Pass", "Fail", "Crash", "Timeout"
 SKIP, EXPECTED_FAIL = "Skip", "ExpectedFail"
 # The status of a finding (the first three) or of a clause.
 NEW, KNOWN, BASELINED = "new", "known", "baselined"
-FIXED, PASSED, NOT_TESTED = "fixed", "passed", "not tested"
+FLAKY = "flaky"  # only in ``Results.flaky``
+INVOLVED, FIXED, PASSED, NOT_TESTED = "involved", "fixed", "passed", "not tested"
 
 
 @dataclass
@@ -76,6 +77,42 @@ class Finding:
     comparison: Comparison | None = None
     program: str = ""  # the standalone C reproducer
     occurrences: int = 1
+    # What recognises it: the wrong part of the answer, and what its stream cannot lose.
+    case: str = ""  # tells it from other cases with the same clause and kind
+    record: str = ""
+    manner: str = ""
+    components: list[str] = field(default_factory=list)
+    values: list[float] = field(default_factory=list)  # wrong ones, if they are always the same
+    essentials: list[str] = field(default_factory=list)
+    as_if_ignored: list[str] = field(default_factory=list)  # without these, the answer is right
+    laws: list[str] = field(default_factory=list)  # for a value that is wrong in every record
+    history: str = ""  # in the .calls format: what its process must run before the stream
+    is_flaky: bool = False  # it did not repeat
+    # How it stands to other findings and to the clauses.
+    kin: list[str] = field(default_factory=list)  # cases that its stream turned into
+    others: list["Finding"] = field(default_factory=list)  # further cases with its essentials
+    same_cause: str = ""  # a catalogued deviation that it is shown under
+    depends_on: list[str] = field(default_factory=list)  # clauses, beside its own
+    remark: str = ""  # from the catalogue or the baseline
+    workaround: str = ""
+    rewritten: str = ""  # its stream with the workaround, which this driver gets right
+
+    @property
+    def cases(self) -> list["Finding"]:
+        return [self, *self.others]
+
+    @property
+    def name(self) -> str:
+        return self.id.removesuffix(f"-{self.case}")
+
+    @property
+    def full_id(self) -> str:
+        return self.id if self.deviation or not self.case else f"{self.name}-{self.case}"
+
+    @property
+    def is_a_pattern(self) -> bool:
+        """Whether its stream alone shows it, and nothing more exact is known of it."""
+        return not (self.deviation or self.laws or self.history or self.is_flaky)
 
 
 @dataclass
@@ -117,6 +154,7 @@ class Results:
     findings: list[Finding] = field(default_factory=list)
     fixed: list[Fixed] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # steering, stale baseline entries, and the like
+    flaky: list[Finding] = field(default_factory=list)  # what did not repeat, but for crashes
 
     def add(self, other: "Results") -> None:
         """Take in another part of the same run: a test, a shard or a fuzzing job."""
@@ -127,45 +165,69 @@ class Results:
         for clause, count in other.decided.items():
             self.decided[clause] = self.decided.get(clause, 0) + count
         self.tests += other.tests
-        for finding in other.findings:
+        for finding in (*other.findings, *other.flaky):
             self.add_finding(finding)
         self.fixed += [fixed for fixed in other.fixed if fixed not in self.fixed]
         self.notes += [note for note in other.notes if note not in self.notes]
 
     def add_finding(self, finding: Finding) -> None:
         """Of two with one id the shorter stream stays, whichever came first."""
-        same = [each for each in self.findings if each.id == finding.id] + [finding]
+        findings = self.flaky if finding.status == FLAKY else self.findings
+        same = [each for each in findings if each.id == finding.id] + [finding]
         kept = min(same, key=lambda each: (not each.stream, len(each.stream), each.stream))
         status = NEW if any(each.status == NEW for each in same) else kept.status
         merged = replace(kept, status=status, occurrences=sum(each.occurrences for each in same))
-        others = [each for each in self.findings if each.id != finding.id]
-        self.findings = sorted([*others, merged], key=lambda each: (each.status != NEW, each.id))
+        others = [each for each in findings if each.id != finding.id]
+        findings[:] = sorted([*others, merged], key=lambda each: (each.status != NEW, each.id))
 
     def with_status(self, status: str) -> list[Finding]:
-        return [finding for finding in self.findings if finding.status == status]
+        return [finding for finding in (*self.findings, *self.flaky) if finding.status == status]
+
+    @property
+    def by_cause(self) -> list[Finding]:
+        """The findings as they are shown: a deviation with another's cause is a case of it."""
+        causes: dict[tuple[str, str], list[Finding]] = {}
+        for each in sorted(self.findings, key=lambda each: bool(each.same_cause)):
+            causes.setdefault((each.same_cause or each.id, each.status), []).append(each)
+        folded = [replace(first, others=first.others + rest) for first, *rest in causes.values()]
+        return sorted(folded, key=lambda each: (each.status != NEW, each.id))
+
+    def under(self, clause: str) -> list[Finding]:
+        every = (*self.findings, *self.flaky)
+        return [each for each in every if any(case.clause == clause for case in each.cases)]
+
+    def depending_on(self, clause: str) -> list[Finding]:
+        every = (*self.findings, *self.flaky)
+        return [each for each in every if any(clause in case.depends_on for case in each.cases)]
 
     def clause_status(self, clause: str) -> str:
-        found = {finding.status for finding in self.findings if finding.clause == clause}
-        for status in (NEW, BASELINED, KNOWN):
+        found = {finding.status for finding in self.under(clause)}
+        for status in (NEW, BASELINED, KNOWN, FLAKY):
             if status in found:
                 return status
+        if self.depending_on(clause):
+            return INVOLVED
         if any(fixed.clause == clause for fixed in self.fixed):
             return FIXED
         return PASSED if self.decided.get(clause) else NOT_TESTED
 
     @property
     def verdict(self) -> str:
-        new, known, baselined = (len(self.with_status(s)) for s in (NEW, KNOWN, BASELINED))
+        statuses = [finding.status for finding in self.by_cause]
+        new, known, baselined = map(statuses.count, (NEW, KNOWN, BASELINED))
         decided = sum(self.clause_status(clause) != NOT_TESTED for clause in CLAUSES)
         if self.findings:
             text = f"not conformant: {known} known, {new} new"
             text += f", {baselined} in the baseline" * bool(baselined)
+        elif self.flaky:
+            text = "no deviation found that repeats"
         elif decided == len(CLAUSES):
             text = "no deviation found"
         elif decided:
             text = f"no deviation found in {decided} of {len(CLAUSES)} clauses"
         else:
             text = "nothing was tested"
+        text += f", {len(self.flaky)} flaky" * bool(self.flaky)
         text += "" if self.driver.is_real else " (reference model: no real driver was tested)"
         return text + ("" if self.complete else " (incomplete run)")
 

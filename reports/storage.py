@@ -18,6 +18,7 @@ from reports.results import (
     CRASH,
     EXPECTED_FAIL,
     FAIL,
+    FLAKY,
     FORMAT_VERSION,
     KNOWN,
     NEW,
@@ -34,8 +35,11 @@ GENERATOR = "glfeedback"
 MAX_FILE_BYTES = 64 << 20
 MAX_NUMBER = 10**20
 TEST_STATUSES = (PASS, FAIL, CRASH, TIMEOUT, SKIP, EXPECTED_FAIL)
-_CHOICES = {(Finding, "status"): (NEW, KNOWN, BASELINED), (TestResult, "status"): TEST_STATUSES}
-_SIGNED = ("result", "call")
+_CHOICES = {
+    (Finding, "status"): (NEW, KNOWN, BASELINED, FLAKY),
+    (TestResult, "status"): TEST_STATUSES,
+}
+_SIGNED = ("result", "call", ".values")
 _TYPE_NAMES = {
     str: "text",
     int: "a whole number",
@@ -91,7 +95,11 @@ def _format(results: Results) -> str:
     encode = json.JSONEncoder(default=_plain).encode
     members = []
     for key, value in document.items():
-        if key in ("tests", "findings", "fixed", "notes") and isinstance(value, list) and value:
+        if (
+            key in ("tests", "findings", "fixed", "notes", "flaky")
+            and isinstance(value, list)
+            and value
+        ):
             text = "[\n  " + ",\n  ".join(map(encode, value)) + "\n ]"
         else:
             text = encode(value)
@@ -138,7 +146,7 @@ def from_json(data: object, origin: str = "") -> Results:
     if not isinstance(data, dict) or "format" not in data:
         raise InputError(f'{prefix}these are not glfeedback results: there is no "format" key')
     try:
-        version = _decode(data["format"], int, "format")
+        version = decode(data["format"], int, "format")
         if version > FORMAT_VERSION:
             raise InputError(
                 f"the results are in format {version}, and this glfeedback reads formats up to "
@@ -146,7 +154,7 @@ def from_json(data: object, origin: str = "") -> Results:
             )
         if version < 1:
             raise InputError(f"format: there is no format {version}")
-        results: Results = _decode(data, Results, "")
+        results: Results = decode(data, Results, "")
         seen = set()
         for index, finding in enumerate(results.findings):
             if finding.id in seen:
@@ -164,11 +172,11 @@ def _shown(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
-def _decode(value: Any, wanted: Any, place: str) -> Any:
+def decode(value: Any, wanted: Any, place: str) -> Any:
     """Follow the dataclasses' own annotations, so that a new field needs no code here."""
     container, arguments = get_origin(wanted), get_args(wanted)
     if container is UnionType:
-        return None if value is None else _decode(value, arguments[0], place)
+        return None if value is None else decode(value, arguments[0], place)
     plain = dict if is_dataclass(wanted) else container or wanted
     if plain is int and isinstance(value, float) and value.is_integer():
         value = int(value)  # JSON has one kind of number, and some tools write 1 as 1.0
@@ -176,13 +184,13 @@ def _decode(value: Any, wanted: Any, place: str) -> Any:
     if found is not plain and (found, plain) != (int, float):
         raise InputError(f"{place}: expected {_TYPE_NAMES[plain]}, not {_shown(value)}")
     if container is list:
-        return [_decode(each, arguments[0], f"{place}[{i}]") for i, each in enumerate(value)]
+        return [decode(each, arguments[0], f"{place}[{i}]") for i, each in enumerate(value)]
     if container is dict:
-        return {k: _decode(v, arguments[1], f"{place}[{_shown(k)}]") for k, v in value.items()}
+        return {k: decode(v, arguments[1], f"{place}[{_shown(k)}]") for k, v in value.items()}
     if plain is dict:
         return _decode_record(value, wanted, place)
     if plain in (int, float):
-        least = -MAX_NUMBER if place.endswith(_SIGNED) else 0
+        least = -MAX_NUMBER if place.rstrip("[0123456789]").endswith(_SIGNED) else 0
         if not least <= value <= MAX_NUMBER:
             raise InputError(f"{place}: {_shown(value)} is out of range")
     return plain(value)
@@ -206,7 +214,7 @@ def _decode_record(value: dict[str, Any], record: Any, place: str) -> Any:
             if required:
                 raise InputError(f"{inner}: the key is missing")
             continue
-        given[name] = _decode(value[name], wanted, inner)
+        given[name] = decode(value[name], wanted, inner)
         choices = _CHOICES.get((record, name))
         if choices and given[name] not in choices:
             raise InputError(

@@ -13,6 +13,8 @@ from reports.records import format_comparison
 from reports.results import (
     BASELINED,
     FIXED,
+    FLAKY,
+    INVOLVED,
     KNOWN,
     NEW,
     NOT_TESTED,
@@ -29,7 +31,13 @@ REPRODUCERS = "reproducers"
 WIDTH = 100
 MOST_CALLS = 60
 MOST_NOTES = 20
-_LISTS = {KNOWN: "Known deviations", BASELINED: "In the baseline", NEW: "New deviations"}
+MOST_OTHERS = 4
+_LISTS = {
+    KNOWN: "Known deviations",
+    BASELINED: "In the baseline",
+    FLAKY: "Flaky",
+    NEW: "New deviations",
+}
 
 
 def reproducer_path(finding: Finding, directory: Path, suffix: str) -> Path:
@@ -72,8 +80,10 @@ def describe_context(driver: DriverInfo) -> str:
 def format_summary(results: Results) -> str:
     sections = [_identity(results), *_area_tables(results)]
     for status, title in _LISTS.items():
-        findings = results.with_status(status)
-        sections.append(_list(title, [_entry(f.id, f.clause, f.summary) for f in findings]))
+        findings = [each for each in (*results.by_cause, *results.flaky) if each.status == status]
+        sections.append(
+            _list(title, [_entry(f.id, f.clause, f.summary + _also(f)) for f in findings])
+        )
     fixed = [_entry(each.deviation, each.clause, each.summary) for each in results.fixed]
     sections.append(_list("Fixed: expected of this driver, but not shown", fixed))
     notes = results.notes[:MOST_NOTES]
@@ -101,8 +111,9 @@ def _identity(results: Results) -> str:
 
 
 def _area_tables(results: Results) -> list[str]:
-    statuses = [PASSED, KNOWN, *[BASELINED] * bool(results.with_status(BASELINED)), NEW, FIXED]
-    statuses.append(NOT_TESTED)
+    met = coverage.count_statuses(results, coverage.clauses_of(results))
+    every = (PASSED, INVOLVED, KNOWN, BASELINED, FLAKY, NEW, FIXED, NOT_TESTED)
+    statuses = [each for each in every if met[each] or each not in (INVOLVED, BASELINED, FLAKY)]
     tables = []
     for mode, areas in coverage.by_area(coverage.clauses_of(results)).items():
         rows = []
@@ -133,6 +144,11 @@ def _entry(name: str, clause: str, summary: str) -> str:
     return f"{name} ({clause}, {coverage.clause_named(clause).strength}): {summary}"
 
 
+def _also(finding: Finding) -> str:
+    names = [each.id for each in finding.others if each.deviation]
+    return f" With it: {', '.join(names)}." * bool(names)
+
+
 def _list(title: str, entries: list[str]) -> str:
     return "\n".join([f"{title}:", *(_wrap(each, "  - ") for each in entries)]) if entries else ""
 
@@ -148,19 +164,25 @@ def _wrap(text: str, lead: str) -> str:
     )
 
 
-def format_finding(finding: Finding, results: Results, directory: Path) -> str:
+def format_finding(finding: Finding, results: Results, directory: Path | None) -> str:
+    """Without a folder, there is no file to replay yet."""
     clause = coverage.clause_named(finding.clause)
     head = [
         printable(f"{finding.id} ({finding.status})"),
         _wrap(finding.summary, "Wrong:    "),
         _wrap(finding.detail if finding.detail != finding.summary else "", "Seen:     "),
+        _wrap(finding.remark, "Remark:   "),
+        _wrap(
+            finding.workaround and f"{finding.workaround} That passes on this driver.", "Avoid it: "
+        ),
+        *(_wrap(each.summary, "Also:     ") for each in finding.others[:MOST_OTHERS]),
         _wrap(f"{clause.id} ({clause.strength}): {clause.text}", "Clause:   "),
         _wrap(coverage.citation(clause), "Sections: "),
     ]
     sections = ["\n".join(line for line in head if line), _stream(finding)]
     if finding.comparison:
         sections.append(format_comparison(finding.comparison))
-    if finding.stream:
+    if finding.stream and directory:
         sections.append(f"Replay it:\n  {replay_command(finding, results.driver, directory)}")
     return "\n\n".join(section for section in sections if section)
 

@@ -20,6 +20,7 @@ from reference.calls_format import format_calls, read_calls
 from reference.errors import InputError, Refused
 from reference.stream import Stream
 from reports import output, storage
+from reports.grouping import grouped
 from reports.terminal import printable
 
 STREAMS_PER_STEP = 20  # times the profile's number
@@ -134,6 +135,7 @@ def run(arguments: argparse.Namespace) -> int:
             time.monotonic() - started,
             True,
         )
+        each = grouped(each)
         output.write_reports(each, arguments.gl_out / side)
         print(f"{side}: {each.verdict} ({arguments.gl_out / side / 'index.html'})")
     return int(any(each.is_failure for each in results))

@@ -12,8 +12,11 @@ from typing import Any
 
 from conformance import campaign, options
 from conformance.drivers import open_driver
+from conformance.findings.baseline_options import Baselines
 from conformance.investigation import driver_info
+from conformance.referee import Referee
 from reports import output
+from reports.grouping import grouped, ungrouped
 from reports.results import KNOWN, NEW, Results
 from reports.terminal import format_finding, format_summary, printable
 
@@ -40,13 +43,14 @@ def _job_count(text: str) -> int:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time", type=_duration, default="10m", help="such as 90s, 10m or 2h")
     parser.add_argument("-j", "--jobs", type=_job_count, default=1, help="drivers to run at once")
-    names = (*options.DRIVER, "seed", "mode", "strict", "out")
+    names = (*options.DRIVER, "seed", "mode", "strict", "out", *options.BASELINES)
     options.add_options(parser.add_argument, *names, out="gl-fuzz")
 
 
 def run(arguments: argparse.Namespace) -> int:
-    chosen = options.driver_options(arguments)
+    chosen, baselines = options.driver_options(arguments), Baselines(arguments)
     with open_driver(chosen) as driver:
+        still_shown = Referee(driver, baselines.findings).listed if baselines.target else []
         chosen = replace(chosen, driver=driver.identity.context, device=driver.identity.device)
         results = Results(
             driver_info(driver), "fuzz", [arguments.gl_seed], strict=arguments.gl_strict
@@ -65,7 +69,14 @@ def run(arguments: argparse.Namespace) -> int:
     try:
         for number in range(arguments.jobs):
             receiver, sender = spawn.Pipe(duplex=False)
-            job = (chosen, f"{arguments.gl_seed} {number}", results.modes, stop, sender)
+            job = (
+                chosen,
+                f"{arguments.gl_seed} {number}",
+                results.modes,
+                baselines.findings,
+                stop,
+                sender,
+            )
             processes.append(spawn.Process(target=campaign.job, args=job, daemon=True))
             processes[-1].start()
             sender.close()
@@ -77,7 +88,10 @@ def run(arguments: argparse.Namespace) -> int:
             process.join()
         for number, handler in before.items():
             signal.signal(number, handler)
-    return monitor.finish()
+    status = monitor.finish()
+    if not monitor.failures:
+        baselines.write(monitor.results, still_shown)
+    return status
 
 
 class Monitor:
@@ -112,11 +126,17 @@ class Monitor:
         if isinstance(part, str):
             self.failures.append(part)
             return
-        results = self.results
-        before = {finding.id: finding.stream for finding in results.findings}
+        earlier = self.results
+        before = {each.id: [case.stream for case in each.cases] for each in earlier.findings}
+        results = ungrouped(earlier)
         results.add(part)
+        results = self.results = grouped(results, earlier)
         del results.notes[MOST_NOTES:]
-        changed = [each for each in results.findings if before.get(each.id) != each.stream]
+        changed = [
+            each
+            for each in results.findings
+            if before.get(each.id) != [case.stream for case in each.cases]
+        ]
         if changed:
             output.write_reports(results, self.directory)
         elif time.monotonic() - self.saved > SECONDS_BETWEEN_SAVES:

@@ -6,14 +6,17 @@ from pathlib import Path
 
 from conformance import options
 from conformance.drivers import open_driver
+from conformance.findings.baseline_options import Baselines
+from conformance.findings.history import replayed
 from conformance.investigation import Investigator
 from conformance.traces import summary
 from conformance.traces.conversion import convert_file
 from conformance.traces.file_kind import FileKind, kind_of
 from conformance.traces.judging import judge_passes
-from reference.calls_format import CallsFile, read_calls
+from reference.calls_format import CallsFile, Run, read_calls
 from reference.context import expect
 from reference.errors import InputError, Refused
+from reports.grouping import grouped
 from reports.output import prepare, write_reports
 from reports.results import SKIP, Results, TestResult
 from reports.terminal import REPRODUCERS, format_finding, printable
@@ -23,7 +26,9 @@ UNEXPECTED, NOT_JUDGED = 1, 2
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, help="a .calls file, a .trace, or the text of a dump")
-    options.add_options(parser.add_argument, *options.DRIVER, "out", "strict", out="gl-replay")
+    options.add_options(
+        parser.add_argument, *options.DRIVER, "out", "strict", *options.BASELINES, out="gl-replay"
+    )
 
 
 def run(arguments: argparse.Namespace) -> int:
@@ -31,8 +36,9 @@ def run(arguments: argparse.Namespace) -> int:
     kind = kind_of(path)
     calls = _read_some_calls(path) if kind is FileKind.CALLS else None
     directory = _report_folder(arguments.gl_out, path)
+    baselines = Baselines(arguments)
     with open_driver(options.driver_options(arguments)) as driver:
-        investigator = Investigator(driver)
+        investigator = Investigator(driver, baseline=baselines.findings, own_streams=True)
         results = investigator.new_results("replay")
         results.strict = arguments.gl_strict
         prepare(directory)
@@ -40,6 +46,9 @@ def run(arguments: argparse.Namespace) -> int:
             table = _replay_calls(path, calls, investigator, results)
         else:
             table = _replay_trace(path, kind, investigator, results)
+        results.notes += investigator.stale_notes()
+        results = grouped(results)
+        baselines.write(results, investigator.referee.listed)
     unjudged = sum(test.status == SKIP for test in results.tests)
     results.complete = not unjudged and results.streams > 0
     results.seconds = time.monotonic() - started
@@ -64,12 +73,15 @@ def _read_some_calls(path: Path) -> CallsFile:
 def _replay_calls(
     path: Path, calls: CallsFile, investigator: Investigator, results: Results
 ) -> list[str]:
-    try:
-        passes = expect(calls.stream, investigator.driver.capabilities).passes
-        investigator.examine(calls.stream, results, fresh=True)
-    except Refused as refusal:
-        line = "" if refusal.call is None else f":{calls.lines[refusal.call]}"
-        raise InputError(f"{path}{line}: {refusal.reason}") from None
+    files = (*calls.earlier, calls)
+    for file in files:
+        try:
+            passes = expect(file.stream, investigator.driver.capabilities).passes
+        except Refused as refusal:
+            line = "" if refusal.call is None else f":{file.lines[refusal.call]}"
+            raise InputError(f"{path}{line}: {refusal.reason}") from None
+    runs = [Run(file.stream, file.fresh) for file in files]
+    investigator.record(replayed(investigator.referee, runs), results)
     for each in passes:
         if each.end is None:
             name = f"The pass that starts at line {calls.lines[each.start]}"
@@ -91,7 +103,7 @@ def _replay_trace(
 
 
 def _print(results: Results, table: list[str], directory: Path, unjudged: int) -> None:
-    for finding in results.findings:
+    for finding in (*results.findings, *results.flaky):
         print(format_finding(finding, results, directory), end="\n\n")
     driver = results.driver
     ending = [

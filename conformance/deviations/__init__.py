@@ -1,28 +1,10 @@
-"""The catalogue of known driver bugs: data, a minimal stream each, and a signature."""
+"""Recognising bugs that have been met before, by experiment on the driver at hand.
 
-import importlib
+Any bug has a *pattern*: its wrong part, and what a stream needs to show it. A catalogued one may
+add a *trigger* with a rewrite that steps around it, or a *signature* of its exact output.
+"""
 
+from conformance.deviations import mesa, mesa_classic
 from conformance.deviations.catalogue import DEVIATIONS, Deviation, expected_on
 
-# A layer sees what those of earlier modules have added, so the order matters.
-for _module in (
-    "state_machine",
-    "lists",
-    "paths",
-    "midway",
-    "attributes",
-    "current_values",
-    "raster",
-    "renderers",
-    "geometry",
-    "classic_commands",
-    "classic_lighting",
-    "classic_colors",
-    "classic_polygons",
-    "classic_splitting",
-    "classic_texture",
-    "selection",
-):
-    importlib.import_module(f"{__name__}.{_module}")
-
-__all__ = ["DEVIATIONS", "Deviation", "expected_on"]
+__all__ = ["DEVIATIONS", "Deviation", "expected_on", "mesa", "mesa_classic"]

@@ -1,11 +1,11 @@
-"""The entries of ``catalogue.toml``, and the drivers on which each is expected."""
+"""The entries of each family's ``catalogue.toml``, and the drivers on which each is expected."""
 
 import re
 import tomllib
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import resources
-from typing import Any
 
 from conformance.drivers.base import Identity
 from reference.calls_format import parse_calls
@@ -15,46 +15,44 @@ from reference.stream import Stream
 _FILES = resources.files("conformance.deviations")
 
 
-def _numbers(version: str) -> tuple[int, ...]:
-    return tuple(int(part) for part in version.split("."))
+def _numbers(release: str) -> tuple[int, ...]:
+    return tuple(int(part) for part in release.split("."))
 
 
 @dataclass(frozen=True)
-class Affected:
-    """Mesa releases from ``since`` up to, and without, ``before``; or one renderer of them."""
+class Family:
+    folder: str
+    name: str
+    release: str  # finds the release in GL_VERSION
+    renderers: Sequence[str] = ()  # those on which the entries' streams were run
 
-    since: str = "0"
-    before: str = ""
-    renderer: str = ""
-    but: str = ""  # a renderer that does not have it
-
-    def matches(self, identity: Identity) -> bool:
-        mesa = re.search(r"\bMesa (\d{1,4}(?:\.\d{1,4}){1,2})", identity.version)
-        if not mesa or not identity.renderer.lower().startswith(self.renderer):
-            return False
-        if self.but and identity.renderer.lower().startswith(self.but):
-            return False
-        version = _numbers(mesa[1])
-        return _numbers(self.since) <= version and (
-            not self.before or version < _numbers(self.before)
-        )
-
-    def __str__(self) -> str:
-        since = f" from {self.since}" * (self.since != "0")
-        before = f" before {self.before}" * bool(self.before)
-        only = f" ({self.renderer})" * bool(self.renderer)
-        return f"Mesa{since}{before}" + only + f" (not {self.but})" * bool(self.but)
+    def release_of(self, identity: Identity) -> tuple[int, ...] | None:
+        found = re.search(self.release, identity.version)
+        return _numbers(found[1]) if found else None
 
 
 @dataclass(frozen=True)
 class Deviation:
+    """docs/architecture.md says what each key of an entry is for."""
+
     id: str
+    family: Family
     clause: str
     summary: str
-    drivers: tuple[Affected, ...]
-    seen: str  # where it was observed, as against where it is expected
-    avoids: str = ""  # for a bug that ruins the whole output: what the generators leave out
-    colors: str = ""  # "rgba" or "index", if its stream shows it in only that kind of context
+    seen: Sequence[str] = ()
+    fixed: str = ""
+    renderers: Sequence[str] = ()
+    colors: str = ""
+    remark: str = ""
+    same_cause: str = ""
+    withdrawn: str = ""
+    avoids: str = ""
+    spoils: Sequence[str] = ()
+    records: Sequence[str] = ()
+    needs: Sequence[str] = ()
+    without: Sequence[str] = ()
+    shows: Sequence[str] = ()
+    workaround: str = ""
 
     @property
     def mode(self) -> str:
@@ -62,29 +60,36 @@ class Deviation:
 
     @cached_property
     def stream(self) -> Stream:
-        return parse_calls(
-            _FILES.joinpath("streams", f"{self.id}.calls").read_text("utf-8"), self.id
-        )
+        path = _FILES.joinpath(self.family.folder, "streams", f"{self.id}.calls")
+        return parse_calls(path.read_text("utf-8"), self.id)
+
+    def is_expected_on(self, identity: Identity) -> bool:
+        """On its own family, unless this release or this renderer was seen without it."""
+        release = self.family.release_of(identity)
+        if release is None or self.withdrawn or (self.fixed and release >= _numbers(self.fixed)):
+            return False
+        spared = set(self.family.renderers) - set(self.renderers or self.family.renderers)
+        return not identity.renderer.lower().startswith(tuple(spared))
+
+    def was_there_before(self, identity: Identity) -> bool:
+        """Whether a driver without it has lost it, rather than never had it."""
+        release = self.family.release_of(identity) or ()
+        renderer = identity.renderer.lower().startswith(tuple(self.renderers) or "")
+        return renderer and any(_numbers(each) <= release for each in self.seen)
 
 
 def _load() -> dict[str, Deviation]:
-    entries: dict[str, Any] = {}
-    for file in ("catalogue.toml", "catalogue_classic.toml"):
-        entries |= tomllib.loads(_FILES.joinpath(file).read_text("utf-8"))
-    return {
-        name: Deviation(
-            name, **entry | {"drivers": tuple(Affected(**each) for each in entry["drivers"])}
-        )
-        for name, entry in entries.items()
-    }
+    entries: dict[str, Deviation] = {}
+    for folder in sorted(_FILES.iterdir(), key=lambda each: each.name):
+        if (path := folder / "catalogue.toml").is_file():
+            tables = tomllib.loads(path.read_text("utf-8"))
+            family = Family(folder.name, **tables.pop("family"))
+            entries |= {name: Deviation(name, family, **keys) for name, keys in tables.items()}
+    return entries
 
 
 DEVIATIONS = _load()
 
 
 def expected_on(identity: Identity) -> frozenset[str]:
-    return frozenset(
-        name
-        for name, deviation in DEVIATIONS.items()
-        if any(affected.matches(identity) for affected in deviation.drivers)
-    )
+    return frozenset(name for name, entry in DEVIATIONS.items() if entry.is_expected_on(identity))

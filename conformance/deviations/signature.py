@@ -1,72 +1,228 @@
-"""Signatures: the exact wrong behaviour of each catalogued bug, as a layer over the model.
+"""Signatures: the exact wrong output of a catalogued bug, given through a few seams of the model.
 
-The model never imitates a driver. A signature is a subclass of one of its classes, in one of three
-kinds, and all the signatures that apply to a driver are mixed into one model:
+The model never imitates a driver. A signature is a function at one of these seams:
 
-- one that *widens* adds the bug's output to what is permitted, labelled with the bug's id;
-- one that *departs* takes the state machine down the driver's wrong path, and says so;
-- one that *ruins* only notes that the stream has the trigger of a bug that destroys the output.
+- ``colors`` and ``textures``: how else the driver works out that value of a vertex;
+- ``shapes`` and ``hits``: what else it makes of one primitive, or of one hit record;
+- ``calls``, ``steps`` and ``draws``: where its state machine departs from the right course;
+- ``watcher``: an object that follows the steps, and tells the others what they need to know.
+
+None sees another. Where several apply, any of them may show together.
 """
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
-from functools import cache
-from typing import Any, NamedTuple, TypeVar
+from functools import cache, cached_property, partial
+from typing import Any, ClassVar, TypeVar
 
+from conformance.deviations.changes import Change, readings
+from reference import gl
 from reference.batch import Batch
 from reference.capabilities import Capabilities
 from reference.context import Context
 from reference.draw import Draw
-from reference.selection import HitGroup
-from reference.shapes import Shape
+from reference.expectation import FeedbackPass, SelectionPass, Single
+from reference.rules import Step
+from reference.selection import DEPTH_SCALE, Hit, HitGroup
+from reference.shapes import Columns, Garbage, Shape
+from reference.stream import Call
+from reference.vertex_stage import Attribute, VertexStage
+from reference.vertices import Vertices
 
-Layer = TypeVar("Layer", bound=type)
-AnyShape = TypeVar("AnyShape", bound=Shape)
-
-LAYERS: list[tuple[str, type]] = []
-
-
-class Trigger(NamedTuple):
-    deviation: str
-    call: int
-    ruins: tuple[str, ...] = ()  # the kinds of discrepancy that it excuses; none if it departs
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-class LayeredContext(Context):
-    def __init__(self, capabilities: Capabilities) -> None:
+Signatures = list[tuple[str, Callable[..., Any], Any]]  # each with its bug's id, and its ``when``
+ANY_COMMAND = "*"  # as a watcher's rule: all that are not allowed between glBegin and glEnd
+
+
+class Seam:
+    """Decorates a signature. ``when`` narrows it to some batches, commands or rules."""
+
+    def __init__(self) -> None:
+        self.signatures: dict[str, tuple[Callable[..., Any], Any]] = {}
+        self.of = cache(self._of)
+
+    def __call__(self, deviation: str, when: Any = None) -> Callable[[Function], Function]:
+        def register(function: Function) -> Function:
+            self.signatures[deviation] = (function, when)
+            return function
+
+        return register
+
+    def _of(self, deviations: frozenset[str]) -> Signatures:
+        return [(name, *self.signatures[name]) for name in sorted(deviations & {*self.signatures})]
+
+
+colors = Seam()  # (batch) -> a Change, a list of alternative ones, or None
+textures = Seam()  # likewise
+shapes = Seam()  # (batch, i, a shape) -> the shapes that may come in its place
+hits = Seam()  # (group, span, its hit) -> the hits that may come in its place
+calls = Seam()  # (context, call) -> whether it has dealt with the call in its own way
+steps = Seam()  # (context, step, the right way) -> likewise
+draws = Seam()  # (context, mode, vertices) -> another mode and vertices, or None
+watcher = Seam()  # a Watcher class
+SEAMS = (colors, textures, shapes, hits, calls, steps, draws)
+
+
+def has_signature(deviation: str) -> bool:
+    return any(deviation in seam.signatures for seam in SEAMS)
+
+
+class Watcher:
+    """One lives as long as the model's context, and sees the steps that its seam names."""
+
+    def before(self, context: Context, step: Step) -> None:
+        pass
+
+    def after(self, context: Context, step: Step) -> None:
+        pass
+
+    def at_draw(self, context: Context, vertices: Vertices, call: int) -> object:
+        """What the bug's signatures find in ``draw.marks``, under its id."""
+        raise NotImplementedError
+
+
+class SignedBatch(Batch):
+    deviations: ClassVar[frozenset[str]]
+
+    def __init__(self, draw: Draw, part: slice = slice(None)) -> None:
+        super().__init__(draw, part)
+        self.part = part
+
+    def _readings(
+        self, seam: Seam, work_out: Callable[[VertexStage], list[Attribute]]
+    ) -> list[Attribute]:
+        changes: dict[str, list[Change]] = {}
+        for name, signature, _ in seam.of(self.deviations):
+            if found := signature(self):
+                changes[name] = found if isinstance(found, list) else [found]
+        return readings(self, changes, work_out)
+
+    def colors(self) -> list[Attribute]:
+        return self._readings(colors, VertexStage.colors)
+
+    def textures(self) -> list[Attribute]:
+        return self._readings(textures, VertexStage.textures)
+
+    @cached_property
+    def as_feedback(self) -> Batch:
+        """The same primitives of a selection pass, as feedback would report them."""
+        strict = replace(self.capabilities, version=min(self.capabilities.version, (4, 5)))
+        return type(self)(replace(self.draw, selecting=False, capabilities=strict), self.part)
+
+    @cached_property
+    def _reshaping(self) -> list[tuple[str, Callable[..., Iterable[Shape]]]]:
+        every = shapes.of(self.deviations)
+        return [(name, signature) for name, signature, when in every if when(self)]
+
+    def permitted(self, i: int) -> list[Shape]:
+        found = super().permitted(i)
+        for name, signature in self._reshaping:
+            found += [
+                replace(wrong, excuses=wrong.excuses | shape.excuses | {name})
+                for shape in found
+                for wrong in signature(self, i, shape)
+            ]
+        return found
+
+
+class SignedHitGroup(HitGroup):
+    deviations: ClassVar[frozenset[str]]
+    is_spoiled = False
+
+    def outcomes(self) -> list[Hit]:
+        if self.is_spoiled:
+            return [Hit(True, False, (0, DEPTH_SCALE), (0, DEPTH_SCALE))]
+        found = []
+        for span, excuses in self.spans():
+            found.append(hit := Hit.of(span, excuses))
+            for name, signature, _ in hits.of(self.deviations):
+                labels = excuses | {name}
+                found += [replace(each, excuses=labels) for each in signature(self, span, hit)]
+        return found
+
+
+class SignedContext(Context):
+    """``spoiled`` calls may give any primitives: a known bug has turned them into garbage."""
+
+    deviations: ClassVar[frozenset[str]]
+
+    def __init__(self, capabilities: Capabilities, spoiled: frozenset[int] = frozenset()) -> None:
         super().__init__(capabilities)
-        self.triggers: list[Trigger] = []
-        self.prepare()
+        self.spoiled, self.rule = spoiled, ""
+        self.departures: list[tuple[str, int]] = []  # the deviation, and the call
+        self.watchers: dict[str, Watcher] = {}
+        self.watching: dict[str, list[Watcher]] = defaultdict(list)
+        for name, kind, rules in watcher.of(self.deviations):
+            self.watchers[name] = kind()
+            for rule in rules:
+                self.watching[rule].append(self.watchers[name])
+        self.departing = {command: (name, f) for name, f, command in calls.of(self.deviations)}
+        self.stepping: dict[str, list[tuple[str, Callable[..., bool]]]] = defaultdict(list)
+        for name, signature, rules in steps.of(self.deviations):
+            for rule in rules:
+                self.stepping[rule].append((name, signature))
 
-    def prepare(self) -> None:
-        """For a layer that keeps state of its own."""
+    def issue(self, call: Call) -> None:
+        name, signature = self.departing.get(call.name, ("", None))
+        if signature and signature(self, call):
+            self.departures.append((name, self.call))
+        else:
+            super().issue(call)
 
-    def note(self, deviation: str, ruins: tuple[str, ...] = ()) -> None:
-        self.triggers.append(Trigger(deviation, self.call, ruins))
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        watchers = self.watching.get(step.rule, ())
+        if not step.per_vertex:
+            self.rule = step.rule
+            watchers = [*watchers, *self.watching.get(ANY_COMMAND, ())]
+        for each in watchers:
+            each.before(self, step)
+        rightly = partial(super().execute, step, compiled_at)
+        for name, signature in self.stepping.get(step.rule, ()):
+            if self.primitive is None and signature(self, step, rightly):
+                self.departures.append((name, self.call))
+                break
+        else:
+            rightly()
+        for each in watchers:
+            each.after(self, step)
+        if self.call in self.spoiled:
+            self._spoil()
 
-    def marked(self, draw: Draw, deviation: str, applies: object) -> Draw:
-        """Tell the batches of a draw what only the history of the context knows."""
-        return replace(draw, marks=draw.marks | {deviation}) if applies else draw
+    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
+        if call in self.spoiled and self.mode != gl.RENDER:
+            self._spoil()
+            return
+        for name, signature, _ in draws.of(self.deviations) if self.current_pass else ():
+            if other := signature(self, mode, vertices):
+                self.departures.append((name, self.call))
+                mode, vertices = other
+        super().draw(mode, vertices, call)
 
+    def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
+        marks: Mapping[str, object] = {
+            name: each.at_draw(self, vertices, call) for name, each in self.watchers.items()
+        }
+        return replace(super().make_draw(mode, vertices, call, **purpose), marks=marks)
 
-def excused(shape: AnyShape, deviation: str, **changes: Any) -> AnyShape:
-    return replace(shape, excuses=shape.excuses | {deviation}, **changes)
-
-
-def signature(deviation: str) -> Callable[[Layer], Layer]:
-    """Register a layer. One that is defined later sees what the earlier ones have added."""
-
-    def register(layer: Layer) -> Layer:
-        LAYERS.append((deviation, layer))
-        return layer
-
-    return register
+    def _spoil(self) -> None:
+        current = self.current_pass
+        if isinstance(current, FeedbackPass):
+            last = current.items[-1] if current.items else None
+            if not (isinstance(last, Single) and isinstance(last.permitted[0], Garbage)):
+                current.items.append(Single(self.call, [Garbage()], Columns(), {"record": ()}))
+        elif isinstance(current, SelectionPass):
+            assert isinstance(group := current.groups[-1], SignedHitGroup)
+            group.is_spoiled = True
 
 
 @cache
-def model_with(deviations: frozenset[str]) -> type[LayeredContext]:
-    def mixed(base: type, **attributes: type) -> type:
-        layers = [layer for name, layer in LAYERS if name in deviations and issubclass(layer, base)]
-        return type(base.__name__, (*reversed(dict.fromkeys(layers)), base), attributes)
+def model_with(deviations: frozenset[str]) -> type[SignedContext]:
+    def having(base: type, **attributes: type) -> type:
+        return type(base.__name__, (base,), {"deviations": deviations, **attributes})
 
-    return mixed(LayeredContext, batch_type=mixed(Batch), hit_group_type=mixed(HitGroup))
+    return having(
+        SignedContext, batch_type=having(SignedBatch), hit_group_type=having(SignedHitGroup)
+    )

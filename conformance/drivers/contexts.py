@@ -178,9 +178,6 @@ class OSMesa(Platform):
         return DriverUnavailable(NO_COLOR_INDEX if index else f"{function} failed")
 
     def destroy(self, context: Any) -> None:
-        # Mesa 25.0.7 crashes in destroying a context whose last glBitmap is not yet drawn.
-        if finish := self.address_of("glFinish"):
-            ctypes.CFUNCTYPE(None)(finish)()
         self.delete(context[0])
 
     def address_of(self, name: str) -> int | None:

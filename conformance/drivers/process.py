@@ -20,7 +20,6 @@ from reference.stream import Data, Stream
 
 START_SECONDS = 60
 MOST_TRACED_CALLS = 20_000
-STREAMS_PER_PROCESS = 2000  # drivers leak
 _ROOT = Path(__file__).resolve().parents[2]
 # -P keeps the current folder, which may have its own "reports", off the module path.
 _COMMAND = (
@@ -129,16 +128,12 @@ class ProcessDriver(Driver):
     def __init__(self, options: DriverOptions) -> None:
         self.options = options
         self.timeout = options.timeout
-        self.streams = 0
         self.worker: WorkerProcess | None
         self.worker, (self.identity, self.capabilities) = start("open", options)
 
     def run(
         self, stream: Stream, *, fresh: bool = True, meanwhile: Callable[[], object] | None = None
     ) -> Observation:
-        self.streams += 1
-        if self.streams % STREAMS_PER_PROCESS == 0:
-            self.close()
         self.worker = self.worker or start("open", self.options)[0]
         self.worker.send(stream, fresh, len(stream) <= MOST_TRACED_CALLS)
         try:

@@ -43,6 +43,7 @@ class Worker:
         if fresh:
             context, executor = self._new_context()
             observation = executor.run(stream, (lambda n: _send(self.output, n)) if trace else None)
+            _send(self.output, len(stream))
             names = [call.name for call in stream if call.name in ("glBegin", "glEnd")]
             if names[-1:] == ["glBegin"]:  # some drivers cannot leave a context in a primitive
                 self.api.glEnd()

@@ -12,20 +12,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from conformance.judge import matching, rendering
+from conformance.judge import matching, pieces, rendering
 from conformance.judge.matching import Flaw, Match
 from reference import gl
 from reference.batch import ABSENT, IRREGULAR, Batch
 from reference.bounded import Ints
 from reference.expectation import Single
 from reference.grammar import Parsed
-from reference.shapes import Record, Ring, Shape
+from reference.permitted.pieces import Pieces
+from reference.shapes import Garbage, Record, Ring, Shape
 
 LOOK_AHEAD = 16  # records to search for a primitive that is not where it should be
 MOST_MISSES = 12  # in a row, after which the place is lost for good
 MOST_PATHS = 48
 SHORTEST_RUN = 6  # of regular primitives that are worth comparing as arrays
 NEW, KNOWN = 10**9, 1  # the costs of a discrepancy
+STRAY = NEW + NEW // 2  # a record that is nobody's is less likely than one with wrong values
 
 Source = Batch | Single
 
@@ -63,6 +65,7 @@ class Pattern(NamedTuple):
     counts: Ints
     corners: Ints
     shape: Shape
+    faults: frozenset[str]  # the kinds of value that were wrong in it
 
 
 @dataclass
@@ -70,6 +73,7 @@ class Aligner:
     parsed: Parsed
     overflowed: bool
     repeat_patterns: bool = True
+    in_pieces: bool = False  # whether to try the splitting that 4.6 permits, which is slow
     paths: dict[int, Path] = field(default_factory=lambda: {0: Path(0)})
     misses: int = 0
     lost: bool = False
@@ -107,7 +111,8 @@ class Aligner:
     def _best(self) -> tuple[int, Path]:
         total = len(self.parsed)
         ends = [
-            (path.cost + NEW * (place < total), -place, path) for place, path in self.paths.items()
+            (path.cost + STRAY * (place < total), -place, path)
+            for place, path in self.paths.items()
         ]
         if self.cut:
             # The driver says that it overflowed, so of two equal readings take the one that agrees.
@@ -116,7 +121,7 @@ class Aligner:
         return min(-place, total), path
 
     def _advance(self, batch: Source, i: int, patterns: dict[int, Pattern]) -> None:
-        shapes = batch.shapes(i)
+        shapes = batch.shapes(i) + (batch.in_pieces(i) if self.in_pieces else [])
         reached: dict[int, Path] = {}
 
         def offer(before: Path, step: Step, cost: int) -> None:
@@ -142,14 +147,18 @@ class Aligner:
             place, path = min(self.paths.items(), key=lambda item: (item[1].cost, -item[0]))
             for step, cost in self._recoveries(batch, i, place):
                 offer(path, step, cost)
-        self.paths = _likeliest(reached)
+        narrows = len(reached) <= len(self.paths) or isinstance(shapes[0], Garbage)
+        self.paths = reached if narrows else _likeliest(reached)
 
     def _matches(self, shapes: Sequence[Shape], place: int, batch: Source) -> list[Match]:
         found: list[Match] = []
         for shape in shapes:
             if shape.excuses and any(_is_right(match) for match in found):
-                break  # a right answer needs no excuse
-            found += matching.matches(shape, self.parsed, place, batch.columns)
+                continue  # a right answer needs no excuse
+            if isinstance(shape, Pieces):
+                found += pieces.matches(shape, self.parsed, place, batch.columns)
+            else:
+                found += matching.matches(shape, self.parsed, place, batch.columns)
         if any(match.corners and not match.shape.excuses and _cost(match) < NEW for match in found):
             return [match for match in found if match.end > place or not match.shape.excuses]
         return found
@@ -158,6 +167,9 @@ class Aligner:
         """The primitive comes later, or some records stand in its place, or it is missing."""
         shapes, parsed = batch.shapes(i), self.parsed
         usual = len(rendering.blocks_of(shapes[0], parsed.layout, batch.columns))
+        if isinstance(batch, Batch) and not batch.inside[i]:
+            for match in matching.matches(batch.as_drawn(i), parsed, place, batch.columns):
+                yield Step(batch, i, place, match.end, None), NEW
         for later in range(place, min(place + LOOK_AHEAD, len(parsed)) + 1):
             yield Step(batch, i, place, later, None), NEW + 2 + 2 * abs(later - place - usual)
             for match in self._matches(shapes, later, batch) if later > place else ():
@@ -165,21 +177,26 @@ class Aligner:
                     yield Step(batch, i, later, match.end, match, skipped=later - place), NEW
 
     def _could_be_cut(self, shapes: Sequence[Shape], place: int, batch: Source) -> bool:
-        return any(matching.starts(shape, self.parsed, place, batch.columns) for shape in shapes)
+        rest = (self.parsed, place, batch.columns)
+        return any(
+            pieces.starts(each, *rest) if isinstance(each, Pieces) else matching.starts(each, *rest)
+            for each in shapes
+        )
 
     def _learn(self, step: Step | None, patterns: dict[int, Pattern]) -> None:
         if not self.repeat_patterns or step is None or step.match is None:
             return
         match, batch = step.match, step.batch
-        structural = any(flaw.kind in (matching.TOKEN, matching.WINDING) for flaw in match.flaws)
+        structural = any(flaw.kind in matching.OF_FORM for flaw in match.flaws)
         if isinstance(batch, Batch) and isinstance(match.shape, Record | Ring) and not structural:
             own = batch.vertices[step.index].value
             if np.array_equal(match.shape.vertices.value, own):
                 records = slice(step.start, step.end)
                 tokens, counts = self.parsed.tokens[records], self.parsed.counts[records]
                 corners = np.array(match.corners, np.intp)
+                faults = frozenset(flaw.kind for flaw in match.flaws if not flaw.excuse)
                 patterns[int(batch.kinds[step.index])] = Pattern(
-                    tokens, counts, corners, match.shape
+                    tokens, counts, corners, match.shape, faults
                 )
 
     def _repeat(self, batch: Batch, i: int, patterns: dict[int, Pattern]) -> int:
@@ -220,7 +237,7 @@ class Aligner:
                 gone = Match(batch.shapes(first)[0], end)
                 steps.append(Step(batch, first, end, end, gone, count=len(rows)))
                 continue
-            tokens, counts, corners, shape = patterns[kind]
+            tokens, counts, corners, shape, faults = patterns[kind]
             records = ends[rows, None] + np.arange(-len(tokens), 0)
             if (parsed.tokens[records] != tokens).any() or (parsed.counts[records] != counts).any():
                 return None
@@ -234,7 +251,7 @@ class Aligner:
                 returned = parsed.values.take(offsets).reshape(len(rows), -1, size)
                 expected = batch.vertices_of(i + rows, corners)
                 flaws = matching.value_flaws(returned, expected, parsed, batch.columns)
-            if any(flaw.excuse is None for flaw in flaws):
+            if any(not flaw.excuse and flaw.kind not in faults for flaw in flaws):
                 self.repeat_patterns = False  # one at a time, each is matched to its best shape
                 return None
             after = int(ends[rows[0]])  # the records shown are those of the first
@@ -244,8 +261,12 @@ class Aligner:
 
 
 def _cost(match: Match) -> int:
-    flaws = sum(KNOWN if flaw.excuse else NEW for flaw in match.flaws)
-    return flaws + KNOWN * len(match.shape.excuses)
+    wrong = min(sum(not flaw.excuse for flaw in match.flaws), 100)
+    return (
+        NEW * bool(wrong)
+        + NEW // 1000 * wrong
+        + KNOWN * (len(match.flaws) + len(match.shape.excuses))
+    )
 
 
 def _is_right(match: Match) -> bool:

@@ -41,7 +41,13 @@ class ErrorFlags:
             self._report_wrong(required, code)
         elif code != gl.NO_ERROR:
             message = f"{error_name(code)} was raised where no call is in error."
-            judgement.report("error", (*query.clauses, "error.none"), query.call, message)
+            judgement.report(
+                "error",
+                (*query.clauses, "error.none"),
+                query.call,
+                message,
+                manner=f"{error_name(code)} without cause",
+            )
         if code == gl.NO_ERROR:
             self.optional.clear()
 
@@ -58,7 +64,9 @@ class ErrorFlags:
         message = f"{self.stream[event.call].name} raised {got}; it must raise {wanted}."
         if event.clauses[0] == "error.negative-size" and code == gl.INVALID_ENUM:
             message += " Microsoft's reference page gives GL_INVALID_ENUM here; it is mistaken."
-        self.judgement.report("error", event.clauses, event.call, message)
+        self.judgement.report(
+            "error", event.clauses, event.call, message, manner=f"{got} for {wanted}"
+        )
 
 
 def judge_calls(
@@ -101,8 +109,16 @@ def _judge_value(stream: Stream, event: Returns, returned: object, judgement: Ju
         return "NULL" if value is None else str(value)
 
     what = f"{call.name}({name_of(call.args[0])})" if call.args else call.name
+    asked = name_of(call.args[0]) if call.name.startswith("glGet") and call.args else call.name
     message = f"{what} gave {shown(returned)}, not {shown(event.value)}."
-    judgement.report("result", event.clauses, event.call, message)
+    judgement.report(
+        "result",
+        event.clauses,
+        event.call,
+        message,
+        record=asked,
+        values=(returned,) if isinstance(returned, int | float) else (),
+    )
 
 
 _NAMED_VALUES = {
@@ -135,7 +151,14 @@ def judge_writes(
             size = max(stream[write.array].args[0], 0)
             message = f"Value {write.outside} of an array of size {size} was written."
             clause = "select.bounds" if selection else "overflow.bounds"
-            judgement.report("stray write", (clause,), call, message)
+            judgement.report(
+                "stray write",
+                (clause,),
+                call,
+                message,
+                record=stream[write.array].name,
+                manner="before the array" if write.outside < 0 else "past its end",
+            )
         elif write.until != write.array and not any(
             each.start <= write.until and (each.end is None or write.after < each.end)
             for each in own
@@ -143,4 +166,11 @@ def judge_writes(
             message = f"The array of call {write.array + 1} changed while no pass was using it."
             feedback = ("mode.outside", "mode.rebind", "list.immediate", "error.no-effect")
             clauses = ("select.outside", "select.switch", "select.lists") if selection else feedback
-            judgement.report("stray write", clauses, call, message)
+            judgement.report(
+                "stray write",
+                clauses,
+                call,
+                message,
+                record=stream[write.array].name,
+                manner="outside its passes",
+            )

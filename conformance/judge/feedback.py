@@ -7,14 +7,25 @@ import numpy as np
 
 from conformance.judge import matching, rendering, values
 from conformance.judge.alignment import Aligner, Source, Step
-from conformance.judge.discrepancy import Discrepancy, Judgement
+from conformance.judge.discrepancy import ARRAY, GEOMETRY, RECORDS, Discrepancy, Judgement
+from conformance.judge.matching import Flaw
+from conformance.judge.misplaced import Misplaced, describe, is_clipped, record_of
 from conformance.observation import UNTOUCHED, Observation
 from reference import bearing, gl, grammar
-from reference.enums import name_of
+from reference.batch import Batch
 from reference.expectation import FeedbackPass
-from reference.grammar import Block, Parsed
-from reference.shapes import Marker, Nothing, Record, Ring, Shape, is_undecided
+from reference.grammar import Parsed
+from reference.permitted.pieces import Pieces
+from reference.shapes import Nothing, Record, Ring, Shape, is_undecided
 
+UNCLIPPED = (
+    "The driver passes primitives that leave the view in x or y without clipping them there, "
+    "as OpenGL 4.6 permits (13.7)."
+)
+IN_PIECES = (
+    "The driver splits primitives, or clips them to a guard band outside the view, "
+    "as OpenGL 4.6 permits (13.7)."
+)
 COUNT_CLAUSES = {
     gl.TYPE_2D: "count.2d",
     gl.TYPE_3D: "count.3d",
@@ -37,15 +48,31 @@ def returned_records(feedback: FeedbackPass, observation: Observation) -> tuple[
     return result, grammar.parse(words.view(np.float32), feedback.layout)
 
 
+def judge_feedback(
+    feedback: FeedbackPass, observation: Observation, judgement: Judgement, after_overflow: bool
+) -> None:
+    def judged(in_pieces: bool) -> FeedbackJudge:
+        judge = FeedbackJudge(feedback, observation, after_overflow)
+        judge.judge(in_pieces)
+        return judge
+
+    best = judged(in_pieces=False)
+    if feedback.may_split and any(each.family == GEOMETRY for each in best.faults):
+        best = min(best, judged(in_pieces=True), key=lambda judge: len(judge.faults))
+    judgement.discrepancies += best.found.values()
+    judgement.primitives += best.primitives
+    judgement.undecided += best.undecided
+    judgement.unjudged += best.unjudged
+    judgement.liberties |= best.liberties
+    for clauses, times in best.tally.items():
+        judgement.count(clauses, times)
+
+
 class FeedbackJudge:
     def __init__(
-        self,
-        feedback: FeedbackPass,
-        observation: Observation,
-        judgement: Judgement,
-        after_overflow: bool,
+        self, feedback: FeedbackPass, observation: Observation, after_overflow: bool
     ) -> None:
-        self.feedback, self.judgement = feedback, judgement
+        self.feedback = feedback
         self.end = feedback.end or 0
         self.result, self.parsed = returned_records(feedback, observation)
         self.overflowed = self.result < 0
@@ -54,32 +81,35 @@ class FeedbackJudge:
         self.counts = (*index, COUNT_CLAUSES[feedback.type], "count.returned", "grammar.parses")
         self.found: dict[tuple[object, ...], Discrepancy] = {}
         self.tally: Counter[tuple[str, ...]] = Counter()
+        self.primitives = self.undecided = 0
+        self.unjudged: list[range] = []
+        self.liberties: set[str] = set()
         self.batch: Source | None = None
         self.batch_clauses: tuple[str, ...] = ()
 
-    def report(
-        self,
-        kind: str,
-        clauses: tuple[str, ...],
-        message: str,
-        call: int | None = None,
-        excuse: str | None = None,
-        count: int = 1,
-    ) -> None:
-        call = self.end if call is None else call
-        key = (kind, call, excuse)
-        if earlier := self.found.get(key):
-            self.found[key] = replace(earlier, count=earlier.count + count)
-        else:
-            distinct = tuple(dict.fromkeys(clauses))
-            self.found[key] = Discrepancy(kind, distinct, call, message, excuse, count, self.end)
+    @property
+    def faults(self) -> list[Discrepancy]:
+        return [each for each in self.found.values() if not each.deviation]
 
-    def judge(self) -> None:
+    def add(self, found: Discrepancy) -> None:
+        key = (found.kind, found.call, found.record, found.deviation)
+        if earlier := self.found.get(key):
+            components = tuple(dict.fromkeys(earlier.components + found.components))
+            found = replace(earlier, count=earlier.count + found.count, components=components)
+        self.found[key] = found
+
+    def report(self, kind: str, clauses: tuple[str, ...], message: str, manner: str) -> None:
+        """A fault of the array as a whole."""
+        distinct, end = tuple(dict.fromkeys(clauses)), self.end
+        self.add(
+            Discrepancy(kind, distinct, end, message, pass_end=end, record=ARRAY, manner=manner)
+        )
+
+    def judge(self, in_pieces: bool) -> None:
         if self._judge_array():
-            self._judge_records()
-        self.judgement.discrepancies += self.found.values()
-        for clauses, times in self.tally.items():
-            self.judgement.count(clauses, times)
+            self._judge_records(in_pieces)
+        else:
+            self.unjudged.append(range(self.feedback.start, self.end))
 
     def _judge_array(self) -> bool:
         """The result and the grammar. Says whether the records are worth judging."""
@@ -93,7 +123,8 @@ class FeedbackJudge:
             self.tally["overflow.exact-fit",] += 1
         if not -1 <= result <= size:
             message = f"glRenderMode returned {result} for an array of size {size}."
-            self.report("count", ("overflow.result", "count.returned", *self.context), message)
+            clauses = ("overflow.result", "count.returned", *self.context)
+            self.report("count", clauses, message, "impossible count")
             return False
         unwritten = np.flatnonzero(parsed.values.view(np.uint32) == UNTOUCHED)
         # Inside a record the pattern is just a wrong value: a driver's stale memory may hold it.
@@ -101,20 +132,19 @@ class FeedbackJudge:
             offset = parsed.malformed.offset
             message = f"glRenderMode returned {result}, but value {offset} was never written."
             overflow = ("overflow.prefix", "overflow.result") * self.overflowed
-            self.report(
-                "count", (*overflow, "count.returned", *self.context, *self.counts), message
-            )
+            every = (*overflow, "count.returned", *self.context, *self.counts)
+            self.report("count", every, message, "never written")
             return False
         if parsed.malformed:
             message = f"At value {parsed.malformed.offset}, {parsed.malformed.reason}."
-            clauses = ("grammar.parses", *self.counts, *self.context, *self._token_clauses())
-            self.report("grammar", clauses, message)
+            every = ("grammar.parses", *self.counts, *self.context, *self._token_clauses())
+            self.report("grammar", every, message, "malformed")
             return False
         if parsed.is_cut and not self.overflowed:
             message = f"glRenderMode returned {result}, which is in the middle of a record."
             full = ("overflow.result",) * (result == size)
-            clauses = (*full, "count.returned", *self.counts, *self.context, *self._token_clauses())
-            self.report("count", clauses, message)
+            every = (*full, "count.returned", *self.counts, *self.context, *self._token_clauses())
+            self.report("count", every, message, "ends inside a record")
             return False
         return True
 
@@ -122,55 +152,87 @@ class FeedbackJudge:
         first = zip(range(64), self.feedback.batches(), strict=False)
         return tuple(clause for _, batch in first for clause in batch.clauses[bearing.RECORD])
 
-    def _judge_records(self) -> None:
-        aligner = Aligner(self.parsed, self.overflowed)
+    def _judge_records(self, in_pieces: bool) -> None:
+        parsed = self.parsed
+        aligner = Aligner(parsed, self.overflowed, in_pieces=in_pieces)
+        room = None if self.overflowed else self.feedback.size - self.result
+        misplaced = Misplaced(parsed, self.end, self.context + self.counts, room)
+        reached = self.feedback.start
         for step in aligner.walk(self.feedback.batches()):
             self._take(step)
+            misplaced.take(step)
+            reached = step.batch.call
         if aligner.lost:
-            return
-        if aligner.place < len(self.parsed):
-            self._report_extra(aligner.place, len(self.parsed), None)
+            self.unjudged.append(range(reached, self.end))
+        elif aligner.place < len(parsed):
+            misplaced.note_stray(aligner.place, len(parsed), None)
         elif self.overflowed and not aligner.was_cut:
-            if self.parsed.is_cut:
+            if parsed.is_cut:
                 message = "The record that the array's end cut off is not one that was drawn."
-                self.report("overflow", ("overflow.prefix", *self.context), message)
+                clauses = ("overflow.prefix", *self.context)
+                self.report("overflow", clauses, message, "wrong last values")
             else:
                 message = "glRenderMode returned -1, but all of the output fits in the array."
                 clauses = ("overflow.exact-fit", "overflow.result", *self.context)
-                self.report("overflow", clauses, message)
+                self.report("overflow", clauses, message, "overflow reported wrongly")
+        for found in misplaced.discrepancies(aligner.place if aligner.lost else len(parsed)):
+            self.add(found)
 
     def _take(self, step: Step) -> None:
         batch, match = step.batch, step.match
         shapes = batch.shapes(step.index) if match is None or batch.kinds[step.index] < 0 else []
-        self.judgement.primitives += step.count
+        self.primitives += step.count
         if is_undecided(shapes):
-            self.judgement.undecided += 1
+            self.undecided += 1
         else:
             self._count_decided(
                 batch, shapes[0] if shapes or not match else match.shape, step.count
             )
-        if step.skipped:
-            self._report_extra(step.start - step.skipped, step.start, batch)
         if match is None:
-            self._report_miss(step, shapes[0])
             return
-        for excuse in match.shape.excuses:
-            known = (bearing.RECORD, batch.call, excuse) in self.found
-            message = "" if known else self._contrast(step, batch.shapes(step.index)[0])
-            clauses = match.shape.clauses + batch.clauses[bearing.RECORD]
-            self.report(bearing.RECORD, clauses, message, batch.call, excuse, step.count)
-        for flaw in match.flaws:
-            clauses = self._clauses_of_flaw(flaw.kind, match.shape, batch)
-            self.report(flaw.kind, clauses, flaw.message, batch.call, flaw.excuse, flaw.times)
+        shape = match.shape
+        if isinstance(shape, Pieces):
+            self.liberties.add(IN_PIECES)
+        elif shape.unclipped and not is_undecided(shapes[:1]) and step.end > step.start:
+            self.liberties.add(UNCLIPPED)
+        if not (shape.excuses or match.flaws):
+            return
+        legal = batch.shapes(step.index)[0]
+        is_there = step.end > step.start
+        record = RECORDS[int(self.parsed.tokens[step.start])] if is_there else record_of(legal)
+        flaws = [
+            Flaw(bearing.RECORD, "", excuse, step.count)
+            if (bearing.RECORD, batch.call, record, excuse) in self.found
+            else Flaw(bearing.RECORD, self._contrast(step, legal), excuse, step.count)
+            for excuse in shape.excuses
+        ]
+        for flaw in (*flaws, *match.flaws):
+            clauses = tuple(dict.fromkeys(self._clauses_of_flaw(flaw.kind, shape, batch)))
+            manner = flaw.manner or "not interpolated" * self._is_copied(flaw, step)
+            found = (flaw.kind, clauses, batch.call, flaw.message, flaw.excuse, flaw.times)
+            self.add(Discrepancy(*found, self.end, record, manner, flaw.components, flaw.values))
+
+    def _is_copied(self, flaw: Flaw, step: Step) -> bool:
+        """Whether a wrong value of a clipped primitive is that of a vertex clipped away."""
+        batch, i = step.batch, step.index
+        if flaw.excuse or not isinstance(batch, Batch) or flaw.kind not in _INTERPOLATED:
+            return False
+        channels = values.channels(self.feedback.layout, batch.columns)
+        channel = next(each for each in channels if each.aspect == flaw.kind)
+        own = channel.expected(batch.vertices[i], channel.readings[0])
+        outside = (batch.distances.high[i] < 0).any(1)
+        return bool(own[outside].contains(np.array(flaw.values)).all(1).any())
 
     def _contrast(self, step: Step, legal: Shape) -> str:
         expected = rendering.blocks_of(legal, self.feedback.layout, step.batch.columns)
         returned = self.parsed.blocks(step.start, step.end)
         size = self.feedback.layout.coordinates
-        wanted = _describe(expected, len(expected), size=size)
+        wanted = describe(expected, len(expected), size=size)
         if not returned:
             return f"{wanted} did not come back."
-        return f"{wanted} came back as {_describe(returned, len(returned), 'a', size)}."
+        if not expected:
+            return f"{describe(returned, len(returned), size=size)} should not be there."
+        return f"{wanted} came back as {describe(returned, len(returned), 'a', size)}."
 
     def _count_decided(self, batch: Source, shape: Shape, times: int) -> None:
         if isinstance(shape, Nothing):
@@ -185,13 +247,16 @@ class FeedbackJudge:
                     sharp = SHARP_INDEX if is_index else SHARP
                     if channel.aspect not in _INTERPOLATED[1:] or error < sharp:
                         self.batch_clauses += batch.clauses[channel.aspect]
-        interpolated = ("clip.attributes",) * bool(
-            _is_clipped(shape) and self.feedback.layout.color
-        )
-        self.tally[shape.clauses + interpolated + self.batch_clauses] += times
+        interpolated = ("clip.attributes",) * bool(is_clipped(shape) and self.feedback.layout.color)
+        directed = ("line.direction",) * (isinstance(shape, Record) and len(shape.vertices) == 2)
+        self.tally[shape.clauses + interpolated + directed + self.batch_clauses] += times
 
     def _clauses_of_flaw(self, kind: str, shape: Shape, batch: Source) -> tuple[str, ...]:
         record = batch.clauses[bearing.RECORD]
+        if kind == bearing.RECORD:
+            return shape.clauses + record
+        if kind == matching.DIRECTION:
+            return ("line.direction", *shape.clauses * is_clipped(shape), *record)
         if kind == matching.TOKEN:
             own = ("line.polygon-reset",) if isinstance(shape, Ring) else shape.clauses
             return own + record
@@ -199,112 +264,8 @@ class FeedbackJudge:
             return ("polygon.winding", *shape.clauses, *record)
         if kind == matching.MARKER:
             return ("marker.value", *record, *self.context)
-        clipped = _is_clipped(shape)
+        clipped = is_clipped(shape)
         interpolated = ("clip.attributes",) * (clipped and kind in _INTERPOLATED)
         return (
             interpolated + shape.clauses * clipped + batch.clauses[kind] + record + self.counts[:-2]
         )
-
-    def _report_extra(self, start: int, end: int, before: Source | None) -> None:
-        """Records that no primitive accounts for; often those of one that should be absent."""
-        call, clauses = self._absent_before(before)
-        extra = self.parsed.blocks(start, min(end, start + 3))
-        message = f"{_describe(extra, end - start)} should not be there."
-        everything = (*clauses, *self.context, *self._token_clauses(), *self.counts)
-        self.report("extra", everything, message, call)
-
-    def _absent_before(self, limit: Source | None) -> tuple[int, tuple[str, ...]]:
-        call, clauses = limit.call if limit else self.end, ()
-        for _, batch in zip(range(256), self.feedback.batches(), strict=False):
-            if limit and batch.call > limit.call:
-                break
-            absent = np.flatnonzero(batch.kinds <= 0)[:64].tolist()
-            for shape in (batch.shapes(i)[0] for i in absent):
-                if isinstance(shape, Nothing):
-                    return batch.call, shape.clauses + batch.clauses[bearing.RECORD]
-        return call, clauses
-
-    def _report_miss(self, step: Step, shape: Shape) -> None:
-        batch, layout = step.batch, self.feedback.layout
-        expected = rendering.blocks_of(shape, layout, batch.columns)
-        returned = self.parsed.blocks(step.start, step.end)
-        structure = shape.clauses + batch.clauses[bearing.RECORD]
-        position = batch.clauses.get(bearing.POSITION, ())
-        wanted = _describe(expected, len(expected))
-        if not returned:
-            full = not self.overflowed and step.start == len(self.parsed)
-            full &= self.result + len(grammar.serialize(expected)) > self.feedback.size
-            clauses = ("overflow.result", "overflow.prefix") * full
-            clauses += tuple(c for c in structure if not c.startswith(("polygon.w", "line.")))
-            clauses += (*self.context, *structure, *position, *self.counts)
-            self.report("missing", clauses, f"{wanted} did not come back.", batch.call)
-            return
-        same_form = [
-            (b.token in matching.LINE_TOKENS or b.token, len(b.vertices)) for b in expected
-        ] == [(b.token in matching.LINE_TOKENS or b.token, len(b.vertices)) for b in returned]
-        on_ring = isinstance(shape, Ring) and all(
-            block.token != gl.PASS_THROUGH_TOKEN and matching.locate(block.vertices, shape.vertices)
-            for block in returned
-        )
-        is_polygon = isinstance(shape, Ring) and returned[0].token == gl.POLYGON_TOKEN
-        moved = (same_form or is_polygon) and not on_ring and not isinstance(shape, Marker)
-        kind = bearing.POSITION if moved else "records"
-        clauses = (
-            shape.clauses * _is_clipped(shape) + position + structure
-            if moved
-            else structure + position
-        )
-        message = f"{wanted} came back as {_describe(returned, len(returned), 'a')}."
-        self.report(kind, clauses + self.context + self.counts, message, batch.call)
-
-
-def _is_clipped(shape: Shape) -> bool:
-    return "clip.line" in shape.clauses or "clip.polygon" in shape.clauses
-
-
-def _describe(blocks: list[Block], total: int, article: str = "The", size: int = 2) -> str:
-    if not blocks:
-        return f"{article} primitive"
-    token, vertices = blocks[0]
-    points = ", ".join(f"({values.format_values(vertex[:size])})" for vertex in vertices[:4])
-    points += ", ..." * (len(vertices) > 4)
-    return f"{article} record {name_of(token)} {points}" + f" and {total - 1} more" * (total > 1)
-
-
-def judge_twins(
-    passes: list[FeedbackPass], keys: list[object], observation: Observation, judgement: Judgement
-) -> None:
-    """A pass that overflowed holds the start of what the same calls give in a larger array."""
-    results = [returned_records(each, observation) for each in passes]
-
-    def output(each: FeedbackPass) -> bytes:
-        return grammar.serialize(rendering.blocks_of_pass(each)).tobytes()
-
-    complete = {
-        key: (each, parsed.values)
-        for each, key, (result, parsed) in zip(passes, keys, results, strict=True)
-        if result >= 0 and each.is_small
-    }
-    outputs: dict[object, bytes] = {}
-    # A known bug in a polygon may return stale memory, which differs from one pass to the next.
-    excused = (each for each in judgement.discrepancies if each.deviation)
-    repeatable = not any("clip.polygon" in each.clauses for each in excused)
-    for each, key, (result, parsed) in zip(passes, keys, results, strict=True):
-        if result >= 0 or key not in complete:
-            continue
-        twin, whole = complete[key]
-        if key not in outputs:
-            outputs[key] = output(twin)
-        if outputs[key] != output(each):
-            continue
-        if len(whole) <= each.size:
-            message = f"glRenderMode returned -1, but the same calls give only {len(whole)} values."
-            clauses = ("overflow.exact-fit", "overflow.result")
-            judgement.report("overflow", clauses, each.end or 0, message, pass_end=each.end)
-        elif repeatable and not np.allclose(
-            parsed.values, whole[: each.size], rtol=1e-5, atol=0, equal_nan=True
-        ):
-            message = "The full array differs from the start of what the same calls give with room."
-            judgement.report(
-                "overflow", ("overflow.prefix",), each.end or 0, message, pass_end=each.end
-            )

@@ -1,9 +1,9 @@
 """Judging one selection pass."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from conformance.judge.discrepancy import Judgement
+from conformance.judge.discrepancy import ARRAY, HIT, Judgement
 from conformance.observation import UNTOUCHED, Observation
 from reference.expectation import SelectionPass
 from reference.selection import Hit, HitGroup
@@ -116,21 +116,20 @@ def judge_selection(
     tight = overflowed or used == selection.size
     judgement.count((*context, "select.count", "select.bounds", *("select.overflow",) * tight))
 
-    def report(
-        kind: str,
-        clauses: tuple[str, ...],
-        message: str,
-        call: int = end,
-        excuse: str | None = None,
-    ) -> None:
-        judgement.report(kind, clauses + context, call, message, deviation=excuse, pass_end=end)
+    def report(kind: str, clauses: tuple[str, ...], message: str, call: int, **rest: Any) -> None:
+        record = HIT if kind.startswith("hit") else ARRAY
+        judgement.report(
+            kind, clauses + context, call, message, pass_end=end, record=record, **rest
+        )
 
     unwritten = any(UNTOUCHED in (record[0], *record[HEADER:]) for record in records)
     unwritten &= not any(UNTOUCHED in group.names for group in selection.groups)
     incomplete = len(records) < result or not all(_is_whole(record) for record in records)
     if result < -1 or unwritten or (incomplete and not overflowed):
         message = f"glRenderMode returned {result}, which the array's contents do not bear out."
-        report("count", ("select.overflow",) * tight + ("select.count", "select.hit"), message)
+        clauses = ("select.overflow",) * tight + ("select.count", "select.hit")
+        report("count", clauses, message, end, manner="impossible count")
+        judgement.unjudged.append(range(selection.start, end))
         return
     steps, place = align_hits(selection, records, overflowed)
     for group, words, problem, excuses in steps:
@@ -140,19 +139,28 @@ def judge_selection(
         if legal.certain == legal.possible and (group.draws or group.context):
             judgement.count(group.clauses)
         for excuse in excuses:
-            report("hit", group.clauses, _describe(group, words), group.call, excuse)
+            report("hit", group.clauses, _describe(group, words), group.call, deviation=excuse)
         if problem:
             own = {"names": ("select.names",), "depth": ()}.get(
                 problem, ("select.overflow",) * tight
             )
             clauses = own + group.clauses + ("select.count",)
-            report(f"hit {problem}", clauses, _describe(group, words), group.call)
+            is_reversed = problem == "names" and words[HEADER:] == group.names[::-1]
+            details = {"manner": "reversed" * is_reversed, "values": words[1:HEADER]}
+            report(f"hit {problem}", clauses, _describe(group, words), group.call, **details)
     if place < len(records):
         message = f"The hit record {list(records[place][:8])} should not be there."
         groups = tuple(clause for group in selection.groups for clause in group.clauses)
-        report("hit extra", ("select.when-written", *groups, "select.count"), message)
+        report(
+            "hit extra",
+            ("select.when-written", *groups, "select.count"),
+            message,
+            end,
+            manner="duplicated" * (records[place] in records[:place]),
+        )
     elif overflowed and place == len(records):
-        report("overflow", ("select.overflow",), "glRenderMode returned -1, but every record fits.")
+        message = "glRenderMode returned -1, but every record fits."
+        report("overflow", ("select.overflow",), message, end, manner="overflow reported wrongly")
 
 
 def _describe(group: HitGroup, words: tuple[int, ...]) -> str:

@@ -4,8 +4,9 @@ import numpy as np
 
 from conformance.judge.calls import judge_calls, judge_writes
 from conformance.judge.discrepancy import Judgement
-from conformance.judge.feedback import FeedbackJudge, judge_twins
+from conformance.judge.feedback import judge_feedback
 from conformance.judge.hits import judge_selection
+from conformance.judge.twins import judge_twins
 from conformance.observation import Observation
 from reference.expectation import Expectation, FeedbackPass
 from reference.stream import Stream
@@ -16,11 +17,15 @@ def compare(stream: Stream, expectation: Expectation, observation: Observation) 
     judgement = Judgement()
     judgement.count(["driver.survives"])
     if failure := observation.failure:
-        call = len(stream) - 1 if failure.call is None else failure.call
+        last = len(stream) - 1
+        call = last if failure.call is None else min(failure.call, last)
         where = "" if failure.call is None else f" in {stream[call].name}"
+        if failure.call == len(stream):
+            where = " after the last call, as its context was destroyed"
         verb = "crashed" if failure.kind == "crash" else "hung"
         message = f"The driver {verb}{where}: {failure.detail}."
         judgement.report(failure.kind, ["driver.survives"], call, message)
+        judgement.unjudged.append(range(len(stream)))
         return judgement
     with np.errstate(all="ignore"):
         judge_calls(stream, expectation, observation, judgement)
@@ -30,9 +35,8 @@ def compare(stream: Stream, expectation: Expectation, observation: Observation) 
         overflowed = False
         for each in finished:
             if isinstance(each, FeedbackPass):
-                judge = FeedbackJudge(each, observation, judgement, overflowed)
-                judge.judge()
-                overflowed = judge.overflowed
+                judge_feedback(each, observation, judgement, overflowed)
+                overflowed = observation.returned[each.end or 0] == -1
             else:
                 judge_selection(each, observation, judgement)
         if len(feedback) > 1 and any(

@@ -12,16 +12,19 @@ from typing import NamedTuple
 import numpy as np
 
 from conformance.judge import values
+from conformance.observation import UNTOUCHED
 from reference import bearing, gl
-from reference.bounded import Bounded
+from reference.bounded import LARGEST, Bounded, Floats
 from reference.enums import name_of
 from reference.grammar import Parsed, Values
 from reference.polygons import TOKENS
-from reference.shapes import Columns, Marker, Nothing, Record, Region, Ring, Shape
+from reference.shapes import Columns, Garbage, Marker, Nothing, Record, Region, Ring, Shape
 
 LINE_TOKENS = TOKENS[gl.LINE]
+_PRIMITIVE_TOKENS = [token for tokens in TOKENS.values() for token in tokens]
 LOCATED_AT_ONCE = 64  # or memory would grow with the square of a polygon's size
-TOKEN, WINDING, MARKER = "token", "winding", "marker"
+TOKEN, WINDING, DIRECTION, MARKER = "token", "winding", "direction", "marker"
+OF_FORM = (TOKEN, WINDING, DIRECTION)  # flaws of a record that are in no one value of it
 _NAMES = {
     bearing.POSITION: "x, y",
     bearing.DEPTH: "z",
@@ -36,6 +39,9 @@ class Flaw(NamedTuple):
     message: str
     excuse: str | None = None
     times: int = 1
+    manner: str = ""
+    components: tuple[str, ...] = ()
+    values: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -53,20 +59,39 @@ def value_flaws(returned: Values, rows: Bounded, parsed: Parsed, columns: Column
         first = tuple(np.argwhere(wrong)[0])
         expected = channel.expected(
             rows.broadcast(*wrong.shape, rows.value.shape[-1]), channel.readings[0]
-        )[first]
-        message = (
-            f"At the vertex at {values.format_values(returned[first][:2])}, "
-            f"{_NAMES[channel.aspect]} "
-            f"is {values.format_values(returned[first][channel.returned])}; it must be "
-            f"{values.format_values(expected.value)} (within {expected.error.max():.2g})."
         )
-        flaws.append(Flaw(channel.aspect, message, excuse, int(wrong.any(-1).sum())))
+        got, names = returned[..., channel.returned], parsed.layout.names[channel.returned]
+        off = ~values.fitting(got[wrong], expected[wrong])
+        components = tuple(name for i, name in enumerate(names) if off[:, i].any())
+        what = "the index" if names == ["index"] else _NAMES[channel.aspect]
+        manner, shown = "", got[first]
+        if (shown.view(np.uint32) == UNTOUCHED).any():
+            manner = "never written"
+        elif names[0] == "R" and _is_unclamped(shown[off[0]], expected[first][off[0]]):
+            manner = "not clamped"
+        message = (
+            f"At the vertex at {values.format_values(returned[first][:2])}, {what} "
+            f"is {values.format_values(shown)}; it must be "
+            f"{values.format_values(expected[first].value)} "
+            f"(within {expected[first].error.max():.2g})."
+        )
+        times = int(wrong.any(-1).sum())
+        details = (manner, components, tuple(shown.tolist()))
+        flaws.append(Flaw(channel.aspect, message, excuse, times, *details))
     return flaws
+
+
+def _is_unclamped(color: Values, expected: Bounded) -> bool:
+    return bool(((abs(color - 0.5) > 0.5) & expected.contains(color.clip(0, 1))).all())
 
 
 def matches(shape: Shape, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
     if isinstance(shape, Nothing):
         yield Match(shape, start)
+    elif isinstance(shape, Garbage):
+        others = np.flatnonzero(~np.isin(parsed.tokens[start:], _PRIMITIVE_TOKENS))
+        last = start + int(others[0]) if len(others) else len(parsed)
+        yield from (Match(shape, end) for end in range(start, last + 1))
     elif isinstance(shape, Region):
         yield from _match_region(shape, parsed, start, columns)
     elif isinstance(shape, Ring):
@@ -81,9 +106,10 @@ def _match_marker(shape: Marker, parsed: Parsed, start: int) -> Iterator[Match]:
     token, returned = parsed.block(start)
     if token == gl.PASS_THROUGH_TOKEN:
         expected = np.float32(shape.value)
-        same = returned.tobytes() == expected.tobytes() or bool(np.isnan(expected))
+        same = returned.tobytes() == expected.tobytes() or not abs(expected) <= LARGEST
         message = f"The marker {expected!s} came back as {returned[0, 0]!s}."
-        yield Match(shape, start + 1, [] if same else [Flaw(MARKER, message)])
+        flaw = Flaw(MARKER, message, values=(float(returned[0, 0]),))
+        yield Match(shape, start + 1, [] if same else [flaw])
 
 
 def _match_record(shape: Record, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
@@ -92,12 +118,29 @@ def _match_record(shape: Record, parsed: Parsed, start: int, columns: Columns) -
     if token not in shape.tokens:
         if shape.excuses or not (token in LINE_TOKENS and shape.tokens[0] in LINE_TOKENS):
             return
-        flaws.append(
-            Flaw(TOKEN, f"A segment has {name_of(token)}, not {name_of(shape.tokens[0])}.")
-        )
-    if shape.vertices[:, :2].contains(returned[:, :2]).all():
-        flaws += value_flaws(returned, shape.vertices, parsed, columns)
-        yield Match(shape, start + 1, flaws, range(len(returned)))
+        message = f"A segment has {name_of(token)}, not {name_of(shape.tokens[0])}."
+        flaws.append(Flaw(TOKEN, message, manner=name_of(token)))
+
+    def flaws_of(vertices: Values) -> list[Flaw] | None:
+        is_there = shape.vertices[:, :2].contains(vertices[:, :2]).all()
+        return value_flaws(vertices, shape.vertices, parsed, columns) if is_there else None
+
+    forwards = flaws_of(returned)
+    if token in LINE_TOKENS and _faults(forwards):
+        backwards = flaws_of(returned[::-1].copy())
+        if backwards is not None and _faults(backwards) < _faults(forwards):
+            size = parsed.layout.coordinates
+            first, second = (values.format_values(end[:size]) for end in returned)
+            message = f"A segment came back reversed: it runs from {first} to {second}."
+            flaws += [Flaw(DIRECTION, message, manner="reversed"), *backwards]
+            yield Match(shape, start + 1, flaws, (1, 0))
+            return
+    if forwards is not None:
+        yield Match(shape, start + 1, flaws + forwards, range(len(returned)))
+
+
+def _faults(flaws: list[Flaw] | None) -> float:
+    return np.inf if flaws is None else sum(not flaw.excuse for flaw in flaws)
 
 
 def _match_region(shape: Region, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
@@ -116,7 +159,7 @@ def _match_region(shape: Region, parsed: Parsed, start: int, columns: Columns) -
             yield Match(shape, i + 1, list(flaws))
 
 
-def polygon_area(vertices: Values) -> float:
+def polygon_area(vertices: Values | Floats) -> float:
     x, y = vertices[:, :2].astype(np.float64).T
     return float(x @ np.roll(y, -1) - y @ np.roll(x, -1)) / 2
 
@@ -155,7 +198,11 @@ def _match_ring(ring: Ring, parsed: Parsed, start: int, columns: Columns) -> Ite
             if ring.mode != gl.FILL or not _fills(ring, [_forwards(piece) for piece in pieces]):
                 continue
             flaws.append(
-                Flaw(WINDING, "A polygon winds the other way from the one that was drawn.")
+                Flaw(
+                    WINDING,
+                    "A polygon winds the other way from the one that was drawn.",
+                    manner="reversed",
+                )
             )
         corners = [corner for piece in pieces for corner in piece]
         if corners:
@@ -232,13 +279,17 @@ def _reset_flaws(tokens: list[int]) -> list[Flaw]:
         return []
     places = [str(i + 1) for i, token in enumerate(tokens) if token == gl.LINE_RESET_TOKEN]
     found = f"is on edge {' and '.join(places)}" if places else "is on no edge"
-    return [Flaw(TOKEN, f"The reset token {found} of a polygon; it must be on the first alone.")]
+    message = f"The reset token {found} of a polygon; it must be on the first alone."
+    token = gl.LINE_TOKEN if tokens[0] == gl.LINE_TOKEN else gl.LINE_RESET_TOKEN
+    return [Flaw(TOKEN, message, manner=name_of(token))]
 
 
 def starts(shape: Shape, parsed: Parsed, start: int, columns: Columns) -> bool:
     """Whether all that is left of a full array could be the beginning of this shape."""
     tail = parsed.values[parsed.end :]
     left = len(parsed) - start
+    if isinstance(shape, Garbage):
+        return all(token in _PRIMITIVE_TOKENS for token in [*parsed.tokens[start:], *tail[:1]])
     if isinstance(shape, Marker):
         return left == 0 and tail.tolist() in ([], [gl.PASS_THROUGH_TOKEN])
     if isinstance(shape, Ring) and (shape.mode == gl.FILL or any(shape.boundary)):
@@ -258,15 +309,15 @@ def starts(shape: Shape, parsed: Parsed, start: int, columns: Columns) -> bool:
     rows = shape.vertices
     if isinstance(shape, Record):
         return all(
-            _begins_one_of(v, rows[i : i + 1], parsed, columns) for i, v in enumerate(vertices)
+            begins_one_of(v, rows[i : i + 1], parsed, columns) for i, v in enumerate(vertices)
         )
-    return all(_begins_one_of(vertex, rows, parsed, columns) for vertex in vertices)
+    return all(begins_one_of(vertex, rows, parsed, columns) for vertex in vertices)
 
 
-def _begins_one_of(vertex: Values, rows: Bounded, parsed: Parsed, columns: Columns) -> bool:
+def begins_one_of(vertex: Values, rows: Bounded, parsed: Parsed, columns: Columns) -> bool:
     fits = np.ones(len(rows), bool)
     for channel in values.channels(parsed.layout, columns):
         part = vertex[channel.returned]
         readings = (channel.expected(rows, reading)[:, : len(part)] for reading in channel.readings)
-        fits &= np.any([reading.contains(part).all(-1) for reading in readings], 0)
+        fits &= np.any([values.fitting(part, reading).all(-1) for reading in readings], 0)
     return bool(fits.any())

@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from conformance.observation import MASKED, UNTOUCHED
 from reference import bearing
 from reference.bounded import Bools, Bounded, Floats, Ints
 from reference.grammar import Layout, Values
 from reference.shapes import Columns, Reading
+
+_WORDS = {UNTOUCHED: "unwritten", MASKED: "(left out)"}
 
 
 class Channel(NamedTuple):
@@ -56,9 +59,14 @@ def nominal(rows: Bounded, layout: Layout, columns: Columns) -> Bounded:
     return Bounded(rows.value.take(chosen, -1), rows.error.take(chosen, -1))
 
 
+def fitting(returned: Values, expected: Bounded) -> Bools:
+    inside = expected.contains(returned)
+    return inside if inside.all() else inside | (returned.view(np.uint32) == MASKED)
+
+
 def mismatches(returned: Values, rows: Bounded, layout: Layout, columns: Columns) -> list[Mismatch]:
     """The vertices that fit no legal reading, by channel and by the excuse that they do fit."""
-    fits = nominal(rows, layout, columns).contains(returned)
+    fits = fitting(returned, nominal(rows, layout, columns))
     if fits.all():
         return []
     found = []
@@ -67,7 +75,7 @@ def mismatches(returned: Values, rows: Bounded, layout: Layout, columns: Columns
         for reading in channel.readings[1:]:
             if not wrong.any():
                 break
-            matched = channel.expected(rows, reading).contains(returned[..., channel.returned])
+            matched = fitting(returned[..., channel.returned], channel.expected(rows, reading))
             explained: Bools = wrong & matched.all(-1)
             if reading.excuse and explained.any():
                 found.append(Mismatch(channel, reading.excuse, explained))
@@ -78,4 +86,6 @@ def mismatches(returned: Values, rows: Bounded, layout: Layout, columns: Columns
 
 
 def format_values(values: Values | Floats) -> str:
-    return " ".join(f"{value:.6g}" for value in values.tolist())
+    bits = np.ascontiguousarray(values, np.float32).view(np.uint32).tolist()
+    pairs = zip(values.tolist(), bits, strict=True)
+    return " ".join(_WORDS.get(word) or f"{value:.6g}" for value, word in pairs)

@@ -13,10 +13,7 @@ def test_deviation(bench: Bench, name: str) -> None:
     investigator = bench.investigator
     if not investigator.can_probe(name):
         pytest.skip("not tested: this context cannot run the stream")
-    if name in investigator.referee.expected:
-        investigator.record(investigator.probe_verdict(name), bench.results, bench.clauses)
-    else:
-        bench.examine(DEVIATIONS[name].stream)
+    investigator.record(investigator.probe_verdict(name), bench.results)
     if fixed := investigator.fixed(name):
         bench.results.fixed.append(fixed)
     assert not bench.new_findings, "; ".join(finding.summary for finding in bench.new_findings)

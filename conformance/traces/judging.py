@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from conformance.investigation import Investigator
 from conformance.judge import Discrepancy
+from conformance.judge.discrepancy import family_of
 from conformance.referee import Verdict
 from conformance.traces.conversion import Conversion
 from conformance.traces.recording import Recording, TracedPass
@@ -12,6 +13,7 @@ from reports.results import (
     CRASH,
     EXPECTED_FAIL,
     FAIL,
+    KNOWN,
     NEW,
     PASS,
     SKIP,
@@ -27,6 +29,7 @@ class Outcome:
     status: str = SKIP  # as for a test; a skipped pass is not judged
     replayed: int | None = None
     findings: list[str] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)  # of those findings
     reasons: list[str] = field(default_factory=list)  # why it is not judged, or where it is wrong
 
 
@@ -83,16 +86,22 @@ def _judge_context(
 def _settle(
     outcome: Outcome, own: list[Discrepancy], verdict: Verdict, found: list[Finding], strict: bool
 ) -> None:
-    deviations = {each.deviation for each in own}
-    findings = [finding for finding in found if finding.deviation in deviations]
+    labels = {each.deviation or each.cause for each in own}
+    kinds = {each.family for each in own if not each.is_explained}
+    findings = [
+        each
+        for each in found
+        if each.case in labels or (not each.deviation and family_of(each.kind) in kinds)
+    ]
     outcome.findings = [finding.id for finding in findings]
+    outcome.names = list(dict.fromkeys(finding.name for finding in findings))
     if failure := verdict.observation.failure:
         # Nothing comes back from a driver that dies, so its other passes stay unjudged.
         if own:
             outcome.status = CRASH if failure.kind == "crash" else TIMEOUT
     elif not own:
         outcome.status = PASS
-    elif strict or deviations - verdict.expected or any(each.status == NEW for each in findings):
+    elif any(each.status == NEW or (strict and each.status == KNOWN) for each in findings):
         outcome.status = FAIL
     else:
         outcome.status = EXPECTED_FAIL

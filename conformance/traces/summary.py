@@ -32,7 +32,7 @@ def _count(count: int | None) -> str:
 
 
 def _verdict(outcome: Outcome) -> str:
-    names = ", ".join(outcome.findings)
+    names = ", ".join(outcome.names)
     return _VERDICTS[outcome.status] + (f": {names}" if names else "")
 
 

@@ -55,7 +55,7 @@ def _courses(
     with contextlib.suppress(Refused):
         courses.insert(0, expect(verdict.stream, capabilities))
         if discrepancy.kind == "state":
-            others = (verdict.expected | verdict.triggers) - {discrepancy.deviation or ""}
+            others = verdict.signatures - {discrepancy.deviation or ""}
             courses.append(model_with(others)(capabilities).run(verdict.stream))
     return courses
 

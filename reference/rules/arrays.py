@@ -140,6 +140,15 @@ def element(context: Context, attributes: dict[str, tuple[float, ...]]) -> None:
         immediate.emit(context, immediate.with_current_values(context, attributes["position"]))
 
 
+def _fetch(context: Context, elements: Ints) -> dict[str, Floats]:
+    tables = context.client.fetch(elements)
+    if "position" not in tables and context.capabilities.version >= (4, 3):
+        # Up to 4.2 a draw is its elements, and without this array they are no vertices (2.8).
+        # Later versions only say that it transfers vertices, so any may come of it, or none.
+        tables["position"] = np.tile([0, 0, 0, 1, np.inf], (len(elements), 1))
+    return tables
+
+
 def _draws(
     context: Context, mode: int, runs: Sequence[Ints], route: Sequence[str], instances: int = 1
 ) -> list[Step]:
@@ -147,7 +156,7 @@ def _draws(
     context.count_vertices(sum(len(run) + 16 for run in runs) * instances)
     route = [*route] + ["newer.vertex-buffer"] * context.client.uses_buffer_objects()
     route.sort(key=lambda clause: clause.startswith("path."))
-    fetched = [context.client.fetch(run) for run in runs if len(run)]
+    fetched = [_fetch(context, run) for run in runs if len(run)]
     steps = [Step("Draw", (mode, tables, route, n)) for n in range(instances) for tables in fetched]
     return steps or [Step("NoEffect", ())]
 

@@ -113,7 +113,11 @@ def change_mode(context: Context, mode: int) -> None:
     if mode == gl.FEEDBACK:
         layout = grammar.Layout.of(binding.type, context.capabilities.color_size)
         context.current_pass = FeedbackPass(
-            *start, type=binding.type, layout=layout, batch_type=context.batch_type
+            *start,
+            type=binding.type,
+            layout=layout,
+            batch_type=context.batch_type,
+            may_split=context.capabilities.may_skip_xy_clipping,
         )
         if "mode.rebind" not in binding.clauses:  # the next pass may use the same array again
             context.bindings[mode] = replace(binding, clauses=(*binding.clauses, "mode.rebind"))

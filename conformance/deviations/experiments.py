@@ -1,0 +1,118 @@
+"""Putting each fault of a stream down to its bug, by running the stream without that bug."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from conformance.deviations import rewrites
+from conformance.deviations.exact import Exact
+from conformance.deviations.rewrites import Rewritten
+from conformance.deviations.suspects import FATAL, Failing, Suspect
+from conformance.deviations.verdict import Verdict
+from conformance.drivers.logged import LoggedDriver
+from conformance.judge import Discrepancy
+from reference.errors import Refused
+from reference.expectation import Expectation, FeedbackPass
+from reference.stream import Stream
+
+MOST_RERUNS = 48  # for one stream; what is not explained by then stays unexplained
+
+
+@dataclass(frozen=True)
+class Laboratory:
+    driver: LoggedDriver
+    exact: Exact
+    suspects: Sequence[Suspect] = ()
+    expected: frozenset[str] = frozenset()
+    listed: frozenset[str] = frozenset()
+
+    def judge(self, stream: Stream, fresh: bool, reruns: Iterator[int] | None = None) -> Verdict:
+        return self.explained(self.run(stream, fresh), fresh, reruns)
+
+    def run(self, stream: Stream, fresh: bool) -> Verdict:
+        model = self.exact.model(stream)
+        fresh = fresh or model.expectation.needs_new_context
+        observation, history = self.driver.run(stream, fresh, lambda: _work_out(model.expectation))
+        return replace(self.exact.assess(stream, observation, model), history=history)
+
+    def explained(
+        self, verdict: Verdict, fresh: bool, reruns: Iterator[int] | None = None
+    ) -> Verdict:
+        verdict = replace(verdict, expected=self.expected, listed=self.listed)
+        pending = verdict.judgement.unexplained
+        if not (pending and self.suspects):
+            return verdict
+        reruns = reruns or iter(range(MOST_RERUNS))
+        failing = Failing(verdict.stream, verdict.observation, self.exact)
+        settled = [each for each in verdict.judgement.discrepancies if each.is_explained]
+        sources = {}
+        for suspect in self.suspects:
+            if not (claimed := suspect.claims(failing, pending) if pending else []):
+                continue
+            if experiment := self._experiment(suspect, failing, claimed, fresh, reruns):
+                rewritten, again = experiment
+                found = {_moved_back(e, rewritten): e for e in again.judgement.discrepancies}
+                if again.observation.failure and not verdict.observation.failure:
+                    claimed = suspect.untested(claimed)
+                # A fault that is still there is not this bug's, but what it proves to be there.
+                here, still = set(map(_place, pending)), set(map(_place, found))
+                claimed = [each for each in claimed if _place(each) not in still]
+                pending = [each for each in pending if _place(each) not in still]
+                for moved, own in found.items():
+                    if _place(moved) in here or own.deviation not in self.expected:
+                        sources[moved] = again.source_of(own)
+            else:
+                claimed = suspect.untested(claimed)
+            settled += map(suspect.labelled, claimed)
+            pending = [each for each in pending if each not in claimed]
+        there = {(*_place(each), each.deviation, each.cause) for each in settled}
+        added = [
+            each for each in sources if (*_place(each), each.deviation, each.cause) not in there
+        ]
+        return replace(verdict.having(settled + added + pending), sources=sources)
+
+    def _experiment(
+        self,
+        suspect: Suspect,
+        failing: Failing,
+        claimed: list[Discrepancy],
+        fresh: bool,
+        reruns: Iterator[int],
+    ) -> tuple[Rewritten, Verdict] | None:
+        """The first rewrite that can be run, and its verdict."""
+        for edits in suspect.experiments(failing, claimed):
+            rewritten = rewrites.edited(failing.stream, edits)
+            if rewritten.stream == failing.stream:
+                continue
+            if next(reruns, None) is None:
+                return None
+            try:
+                return rewritten, self.judge(rewritten.stream, fresh, reruns)
+            except Refused:
+                continue
+        return None
+
+
+def _place(found: Discrepancy) -> tuple[str, int]:
+    """Where a driver dies depends on when it gets round to the work."""
+    return ("fatal", 0) if found.kind in FATAL else (found.family, found.call)
+
+
+def _moved_back(found: Discrepancy, rewritten: Rewritten) -> Discrepancy:
+    origins = rewritten.origins or [0]
+    end = None if found.pass_end is None else origins[found.pass_end]
+    return replace(found, call=origins[found.call], pass_end=end)
+
+
+def _work_out(expectation: Expectation) -> None:
+    """Fill the model's caches while the driver is busy."""
+    with np.errstate(all="ignore"):
+        for each in expectation.passes:
+            if not isinstance(each, FeedbackPass):
+                for group in each.groups:
+                    group.permitted()
+            elif each.is_small:
+                for batch in each.batches():
+                    for i in np.flatnonzero(batch.kinds < 0).tolist():
+                        batch.shapes(i)

@@ -1,0 +1,130 @@
+"""What a stream has in it, in the words that a finding's essentials are given in."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+
+from conformance.deviations import rewrites
+from conformance.deviations.rewrites import Edits
+from conformance.deviations.trail import Trail
+from conformance.judge import Discrepancy
+from reference import enums, gl
+from reference.calls_format import format_argument
+from reference.stream import Call, Stream
+
+Features = dict[str, list[int]]  # each with the calls that have it
+
+MATRIX, HOMOGENEOUS = "a matrix", "w other than 1"
+MANY_SIDED, MID_PASS = "more than three corners", "a change of state during a pass"
+CLIPPED, LARGE = "clipping", "thousands of vertices"
+_FACTS = {  # of one discrepancy, by the clauses that bear on it
+    CLIPPED: {"clip.point", "clip.line", "clip.polygon", "select.clip"},
+    LARGE: {"state.large-pass"},
+}
+MATRIX_RULES = (
+    *("Translate", "Scale", "Rotate", "Ortho", "Frustum", "LoadMatrix", "MultMatrix"),
+    *("LoadTransposeMatrix", "MultTransposeMatrix"),
+)
+FRAME = ("glFeedbackBuffer", "glSelectBuffer", "glRenderMode")
+OUTPUT = re.compile(
+    r"gl(Begin|Rect|Draw|MultiDraw|EvalMesh|Bitmap|CopyPixels|PassThrough|CallList|\w+Name)"
+)
+_ARRAYS = {"ColorPointer": "glColor", "NormalPointer": "glNormal", "TexCoordPointer": "glTexCoord"}
+_ARRAYS |= {"IndexPointer": "glIndex", "EdgeFlagPointer": "glEdgeFlag"}
+_NUMBERED = re.compile(r"(GL_LIGHT|GL_CLIP_PLANE|GL_TEXTURE|GL_TEXTURE_GEN_)(\d+|[STRQ])")
+_CONSTANTS = {0, 1, *(value for value in enums.VALUES.values() if value > gl.NEVER)}
+_ENTERED = {gl.FEEDBACK: "feedback", gl.SELECT: "selection"}
+
+
+def stem_of(made: Call) -> str:
+    """The name that all spellings of a command share."""
+    rule = made.command.rule
+    stem = "gl" + {"Rectv": "Rect", "EdgeFlagv": "EdgeFlag"}.get(rule, rule)
+    return stem if made.name.startswith(stem) else made.name
+
+
+def is_plainly_spelled(made: Call) -> bool:
+    command, suffix = made.command, made.name.removeprefix(stem_of(made)).lstrip("1234")
+    if command.component and command.leading and command.rule != "MultiTexCoord":
+        return suffix in ("f", "fv") or (suffix == "i" and made.args[-1] in _CONSTANTS)
+    return suffix in ("", "f") or made.name == "glGetIntegerv"
+
+
+def _of_arguments(made: Call) -> Iterator[str]:
+    stem = stem_of(made)
+    for i, (parameter, value) in enumerate(zip(made.command.parameters, made.args, strict=False)):
+        if parameter.type == "sizei" and value <= 0 and parameter.name != "stride":
+            yield f"{stem}({parameter.name} {'<' if value else '='} 0)"
+        elif parameter.type == "primitive":
+            yield name if (name := format_argument(made, i))[:2] != "0x" else f"{stem}(unknown)"
+            yield from [MANY_SIDED] * (value in (gl.QUADS, gl.QUAD_STRIP, gl.POLYGON))
+        elif parameter.type in ("enum", "program") or parameter.name == "param":
+            name = format_argument(made, i)
+            if numbered := _NUMBERED.fullmatch(name):
+                yield from (name, f"{stem}({numbered[1]}i)")
+            elif name.startswith(("GL_", "SHADER")):
+                yield f"{stem}({name})"
+            elif parameter.type == "enum":
+                yield f"{stem}(unknown)"
+
+
+@lru_cache(maxsize=4096)
+def _of_call(made: Call) -> tuple[str, ...]:
+    rule, stem = made.command.rule, stem_of(made)
+    found = list(_of_arguments(made))
+    if rule not in ("Enable", "Disable", "Vertex", "Begin", "End", "EndList", "MatrixMode"):
+        found.append(stem)
+    found += ["glDisable"] * (rule == "Disable") + [made.name] * (not is_plainly_spelled(made))
+    found += [_ARRAYS[rule]] if rule in _ARRAYS else []
+    found += [MATRIX] * (rule in MATRIX_RULES)
+    if rule in ("Vertex", "RasterPos") and "4" in made.name:
+        values = made.args[0] if made.name.endswith("v") else made.args
+        found += [HOMOGENEOUS] * (values[3] != 1)
+    return (*found, *[HOMOGENEOUS] * (rule == "VertexPointer" and made.args[0] == 4))
+
+
+def features_of(stream: Stream) -> Features:
+    found: Features = defaultdict(list)
+    in_primitive = in_list = False
+    mode = ""
+    for i, made in enumerate(stream):
+        command, stem = made.command, stem_of(made)
+        own = list(_of_call(made))
+        is_output = bool(OUTPUT.match(made.name))
+        if in_primitive and (not command.per_vertex or command.rule in ("Material", "CallList")):
+            own.append(f"{stem} between glBegin and glEnd")
+        elif not command.per_vertex or is_output:
+            own += [f"{stem} in a list"] * (in_list and made.name != "glEndList")
+            if is_output or made.name in FRAME or made.name.startswith("glGet"):
+                leaves = made.args == (gl.RENDER,) or (not mode and not is_output)
+                own += [f"{stem} in {mode or 'GL_RENDER'} mode"] * (not leaves)
+            elif mode:
+                own.append(MID_PASS)
+        for feature in dict.fromkeys(own):
+            found[feature].append(i)
+        if made.name == "glRenderMode" and made.args[0] in (*_ENTERED, gl.RENDER):
+            mode = mode if in_primitive else _ENTERED.get(made.args[0], "")
+        in_primitive = made.name == "glBegin" or (in_primitive and made.name != "glEnd")
+        in_list = made.name == "glNewList" or (in_list and made.name != "glEndList")
+    return dict(found)
+
+
+def facts_of(discrepancy: Discrepancy) -> set[str]:
+    return {fact for fact, clauses in _FACTS.items() if clauses.intersection(discrepancy.clauses)}
+
+
+def unit_of(stream: Stream, call: int) -> range:
+    """One call; or from a glBegin to its glEnd."""
+    if stream[call].name != "glBegin":
+        return range(call, call + 1)
+    ends = (i for i in range(call, len(stream)) if stream[i].name == "glEnd")
+    return range(call, next(ends, len(stream) - 1) + 1)
+
+
+def without(trail: Trail, calls: Iterable[int]) -> Edits:
+    """These calls taken out. To take out a list is to inline it."""
+    stream, chosen = trail.stream, list(calls)
+    if any(stream[i].name in rewrites.LIST_CALLS for i in chosen):
+        return rewrites.inlined(trail)
+    return {each: () for i in chosen for each in unit_of(stream, i)}

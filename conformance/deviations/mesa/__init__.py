@@ -1,0 +1,5 @@
+"""Mesa's bugs: the signatures and triggers of the entries that have one."""
+
+from conformance.deviations.mesa import current_values, geometry, state_machine, triggers, values
+
+__all__ = ["current_values", "geometry", "state_machine", "triggers", "values"]

@@ -1,0 +1,175 @@
+"""Signatures of bugs in which Mesa goes on with an old colour, material or texture matrix."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from conformance.deviations.changes import Change
+from conformance.deviations.mesa.values import is_lit, is_textured, is_vertex
+from conformance.deviations.signature import ANY_COMMAND, Watcher, colors, textures, watcher
+from reference import gl
+from reference.batch import Batch
+from reference.bounded import Floats
+from reference.context import Context
+from reference.matrices import IDENTITY
+from reference.rules import Step
+from reference.state import Attribute, Materials
+from reference.vertices import Vertices
+
+_SIZED = {"Color": "color", "TexCoord": "texcoord"}
+_SIZED_ARRAYS = {"color": gl.COLOR_ARRAY, "texcoord": gl.TEXTURE_COORD_ARRAY}
+
+
+@dataclass(frozen=True)
+class _Slot:
+    """Mesa resets omitted components only when a call is shorter than every one since a flush."""
+
+    value: Attribute = (0.0, 0.0, 0.0, 1.0, 0.0)
+    widest: int = 0
+    narrowest: int = 0
+
+    def after(self, right: Attribute, size: int) -> "_Slot":
+        if size > self.widest or size < self.narrowest:
+            return _Slot(right, max(size, self.widest), size)
+        return replace(self, value=(*right[:size], *self.value[size:4], right[4]))
+
+
+def _array_size(context: Context, name: str) -> int:
+    pointer = context.client.arrays.pointers.get((_SIZED_ARRAYS[name], 0))
+    return pointer.size if pointer else 4
+
+
+@watcher(
+    "stale-components",
+    (*_SIZED, "Element", "Vertex", "EvalCoord", "EvalPoint1", "EvalPoint2", ANY_COMMAND),
+)
+class Slots(Watcher):
+    """Not every command flushes, so two courses are followed: one where all do, one where none."""
+
+    def __init__(self) -> None:
+        self.slots: dict[tuple[str, bool], _Slot] = {}
+        self.by_vertex: list[dict[tuple[str, bool], _Slot]] = []
+
+    def after(self, context: Context, step: Step) -> None:
+        if name := _SIZED.get(step.rule):
+            values = step.args[0]
+            scaled = name == "color" and values.type not in ("float", "double")  # passed on as four
+            self._follow(context, name, 4 if scaled else len(values.numbers))
+        elif step.rule == "Element":
+            for name in _SIZED_ARRAYS.keys() & step.args[0]:
+                self._follow(context, name, _array_size(context, name))
+        elif step.rule == "Begin":
+            self.by_vertex = []
+        elif not step.per_vertex:
+            self.slots = {
+                (name, flushes): _Slot(slot.value) if flushes else slot
+                for (name, flushes), slot in self.slots.items()
+            }
+        if len(self.by_vertex) < len(context.vertices) and context.primitive is not None:
+            self.by_vertex.append(self.slots)
+
+    def _follow(self, context: Context, name: str, size: int) -> None:
+        right, slots = getattr(context.state, name), dict(self.slots)
+        for key in ((name, False), (name, True)):
+            slots[key] = slots.get(key, _Slot()).after(right, size)
+        self.slots = slots
+
+    def at_draw(self, context: Context, vertices: Vertices, call: int) -> object:
+        """The tables that the driver may have in place of the right ones."""
+        tables = []
+        one_by_one = len(self.by_vertex) == len(vertices) and call == context.primitive_call
+        for key, slot in self.slots.items():
+            name = key[0]
+            stale, size = vertices.tables[name].copy(), _array_size(context, name)
+            if one_by_one and len(stale) == len(vertices):
+                rows = zip(self.by_vertex, stale, strict=True)
+                stale = np.array([slots[key].value if key in slots else own for slots, own in rows])
+            elif (_SIZED_ARRAYS[name], 0) not in context.client.arrays.enabled:
+                stale[:] = slot.value
+            elif context.lists.open is not None:  # a compiled draw sets each element in turn
+                stale[:, size:4] = slot.value[size:4]
+            same = stale == vertices.tables[name]
+            if same[:, 0].all() and not same.all():
+                tables.append((name, stale))
+        return tables
+
+
+def _stale(batch: Batch, wanted: str) -> list[Change]:
+    def having(table: Floats) -> Change:
+        rows = {wanted: table if len(table) == 1 else table[batch.corners.ravel()]}
+        return Change(inputs=lambda right: replace(right, tables=right.tables | rows))
+
+    return [having(table) for name, table in batch.draw.marks["stale-components"] if name == wanted]
+
+
+colors("stale-components")(lambda batch: _stale(batch, "color"))
+textures("stale-components")(lambda batch: _stale(batch, "texcoord"))
+
+
+@watcher("pop-keeps-material", ["PopAttrib"])
+class PoppedMaterials(Watcher):
+    old: Materials | None = None
+    popped: tuple[Materials, Materials] | None = None  # those before the pop, and those after
+
+    def before(self, context: Context, step: Step) -> None:
+        self.old = context.state.materials
+
+    def after(self, context: Context, step: Step) -> None:
+        if self.old and context.state.materials != self.old:
+            self.popped = (self.old, context.state.materials)
+
+    def at_draw(self, context: Context, vertices: Vertices, call: int) -> object:
+        return self.popped and self.popped[1] is vertices.materials[0] and self.popped[0]
+
+
+@colors("pop-keeps-material")
+def pop_keeps_material(batch: Batch) -> Change | None:
+    kept, first = batch.draw.marks["pop-keeps-material"], np.zeros(1, np.intp)
+    change = Change(inputs=lambda right: replace(right, materials=[kept], material_numbers=first))
+    return change if kept and is_lit(batch) else None
+
+
+@watcher("color-material-late", ["Enable"])
+class ColorWhenEnabled(Watcher):
+    color: Attribute | None = None
+
+    def before(self, context: Context, step: Step) -> None:
+        if step.args[0] == gl.COLOR_MATERIAL:
+            self.color = context.state.color
+
+    def at_draw(self, context: Context, vertices: Vertices, call: int) -> object:
+        return self.color and (vertices.tables["color"] == self.color).all()
+
+
+@colors("color-material-late")
+def color_material_late(batch: Batch) -> Change | None:
+    late = gl.COLOR_MATERIAL in batch.state.enabled and batch.draw.marks["color-material-late"]
+    return Change(disabled=[gl.COLOR_MATERIAL]) if late and is_lit(batch) else None
+
+
+@watcher("texture-matrix-forgotten", [ANY_COMMAND])
+class TextureMatrixChanges(Watcher):
+    """Mesa counts the matrix only if setting it, with texturing on, was the last change."""
+
+    forgotten = textured = False
+    matrix = IDENTITY
+
+    def after(self, context: Context, step: Step) -> None:
+        state = context.state
+        on_stack = state.matrix_mode == gl.TEXTURE and step.rule in ("PushMatrix", "PopMatrix")
+        switched = state.active_texture or state.textured != self.textured
+        if on_stack or switched or step.rule == "PopAttrib":
+            self.forgotten = True
+        elif state.texture_matrix is not self.matrix:
+            self.forgotten = False
+        self.matrix, self.textured = state.texture_matrix, state.textured
+
+    def at_draw(self, context: Context, vertices: Vertices, call: int) -> object:
+        return self.forgotten and self.textured and self.matrix is not IDENTITY
+
+
+@textures("texture-matrix-forgotten")
+def texture_matrix_forgotten(batch: Batch) -> Change | None:
+    forgotten = batch.draw.marks["texture-matrix-forgotten"] and is_vertex(batch)
+    forgotten = forgotten and is_textured(batch)
+    return Change(state={"texture_matrix": IDENTITY}) if forgotten else None

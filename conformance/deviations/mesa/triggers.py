@@ -1,0 +1,320 @@
+"""Triggers of the bugs whose output is garbage, each with a rewrite that steps around it."""
+
+import itertools
+from collections.abc import Callable, Iterator
+
+from conformance.deviations import features, rewrites
+from conformance.deviations.rewrites import Edits
+from conformance.deviations.suspects import Rewrite, trigger
+from conformance.deviations.trail import Drawn, Moment, Trail
+from reference import assembly, gl, texgen
+from reference.rules.evaluators import FIRST_TARGET, TARGETS
+from reference.rules.registry import Values
+from reference.state import State
+from reference.stream import call
+
+Moments = Iterator[Moment]
+Unit = list[Moment]  # one drawing command, or all from glBegin to glEnd
+
+_FLUSH = call("glTranslatef", 0, 0, 0)  # compiled like any command, and without effect
+_MANY_SIDED = (gl.QUADS, gl.QUAD_STRIP, gl.POLYGON)
+_CURRENT = ("color", "normal", "texcoord")
+
+
+def inlined(trail: Trail, spoiled: list[Moment]) -> Edits:
+    return rewrites.inlined(trail)
+
+
+def spelled_out(trail: Trail, spoiled: list[Moment]) -> Edits:
+    return rewrites.spelled_out(trail, [moment.call for moment in spoiled])
+
+
+def is_outlined(state: State) -> bool:
+    return state.polygon_mode != (gl.FILL, gl.FILL)
+
+
+def draws(trail: Trail, having: Callable[[Moment, Drawn], object]) -> Moments:
+    """Every moment of the draws that meet a condition."""
+    return (
+        m for unit in units(trail) for m in unit if any(having(unit[-1], d) for d in unit[-1].drawn)
+    )
+
+
+def units(trail: Trail) -> Iterator[Unit]:
+    unit: Unit = []
+    for moment in trail.moments:
+        if unit and moment.primitive is None:
+            yield unit
+            unit = []
+        unit.append(moment)
+    yield from [unit] * bool(unit)
+
+
+def _mode(unit: Unit) -> int | None:
+    rule, args = unit[0].step.rule, unit[0].step.args
+    return args[0] if rule in ("Begin", "Draw") else gl.POLYGON if rule[:4] == "Rect" else None
+
+
+def gathered(trail: Trail) -> Iterator[list[Unit]]:
+    """Draws in a list with no other command between them, which Mesa compiles into one."""
+
+    def joins(unit: Unit) -> bool:
+        first = unit[0]
+        drawing = _mode(unit) is not None or first.step.per_vertex
+        return first.listed and drawing and not first.step.rule.startswith("CallList")
+
+    for is_joined, run in itertools.groupby(units(trail), joins):
+        if is_joined:
+            yield [unit for unit in run if _mode(unit) is not None]
+
+
+def _runs(trail: Trail, meets: Callable[[Unit, Unit], object]) -> Moments:
+    for run in gathered(trail):
+        if any(itertools.starmap(meets, itertools.pairwise(run))):
+            yield from itertools.chain(*run)
+
+
+def _primitives(unit: Unit) -> int:
+    return sum(len(assembly.assemble(d.mode, len(d.vertices)).corners) for d in unit[-1].drawn)
+
+
+@trigger("list-crash", inlined)
+@trigger("list-loses-primitives", inlined)
+def mixed_modes(trail: Trail) -> Moments:
+    """A strip or fan of a single primitive is compiled as a separate one, which is another mode."""
+
+    def differ(a: Unit, b: Unit) -> bool:
+        lone = _mode(a) not in assembly.SEPARATE and min(_primitives(a), _primitives(b)) <= 1
+        return _mode(a) != _mode(b) or lone
+
+    return _runs(trail, differ)
+
+
+@trigger("list-joins-strips", inlined)
+def strip_after_strip(trail: Trail) -> Moments:
+    return _runs(trail, lambda a, b: _mode(a) == _mode(b) == gl.TRIANGLE_STRIP)
+
+
+@trigger("list-line-loop", inlined)
+def loop_after_another_or_empty(trail: Trail) -> Moments:
+    """Mesa closes the last loop of a vertex store, even one whose vertices are yet to come."""
+    for run in gathered(trail):
+        if any(_mode(u) == gl.LINE_LOOP and (i or not u[-1].drawn) for i, u in enumerate(run)):
+            yield from itertools.chain(*run)
+
+
+@trigger("list-loses-first-edge", inlined)
+def loop_after_another(trail: Trail) -> Moments:
+    later = (unit for run in gathered(trail) for unit in run[1:])
+    return itertools.chain(*(u for u in later if u[0].step.args[:1] == (gl.LINE_LOOP,)))
+
+
+@trigger("list-completes-primitives", inlined)
+def incomplete_in_a_list(trail: Trail) -> Moments:
+    for run in gathered(trail):
+        drawn = (each for unit in run for each in unit[-1].drawn)
+        if any(assembly.assemble(d.mode, len(d.vertices)).has_leftovers for d in drawn):
+            yield from itertools.chain(*run)
+
+
+@trigger("list-triangulates", inlined)
+def outlined_in_a_list(trail: Trail) -> Moments:
+    return draws(trail, lambda m, d: m.listed and d.mode in _MANY_SIDED and is_outlined(m.state))
+
+
+def _flushed(trail: Trail, spoiled: list[Moment]) -> Edits:
+    return {m.call: [_FLUSH, trail.stream[m.call]] for m in spoiled if m.step.rule == "RenderMode"}
+
+
+@trigger("list-draws-late", _flushed)
+def mode_changes_while_draws_wait(trail: Trail) -> Moments:
+    """Under GL_COMPILE_AND_EXECUTE, primitives wait for the next other command that is compiled."""
+    waiting: list[Moment] = []
+    for unit in units(trail):
+        first = unit[0]
+        is_immediate = trail.stream[first.call].command.immediate and first.step.rule != "EndList"
+        if first.call in trail.compiled and first.call == first.source and _mode(unit) is not None:
+            waiting += unit
+        elif waiting and (is_immediate or first.step.per_vertex):
+            waiting += unit
+        else:
+            if any(each.step.rule == "RenderMode" for each in waiting):
+                yield from waiting
+            waiting = []
+    yield from waiting * any(each.step.rule == "RenderMode" for each in waiting)
+
+
+def late_attributes(unit: Unit) -> Moments:
+    """A new kind of attribute in the middle of a primitive makes Mesa start a new vertex store."""
+    given = set()
+    for moment in unit[1:]:
+        step = moment.step
+        sizes = tuple(len(arg.numbers) for arg in step.args if isinstance(arg, Values))
+        kind = (step.rule, sizes, step.args[:2] if step.rule == "Material" else None)
+        if step.per_vertex and step.rule != "End" and moment.vertices_so_far and kind not in given:
+            yield moment
+        given.add(kind)
+
+
+def midway(deviation: str, rewrite: Rewrite, spoils: Callable[[Moment], object]) -> None:
+    @trigger(deviation, rewrite)
+    def primitives(trail: Trail) -> Moments:
+        return (m for unit in units(trail) if any(map(spoils, late_attributes(unit))) for m in unit)
+
+
+def _is_short(moment: Moment) -> bool:
+    return moment.step.rule in ("Color", "TexCoord") and len(moment.step.args[0].numbers) < 4
+
+
+midway("loop-loses-its-start", spelled_out, lambda m: m.primitive == gl.LINE_LOOP)
+midway("earlier-vertices-truncated", spelled_out, _is_short)
+midway("list-attribute-midway", inlined, lambda m: m.listed)
+midway("list-polygon-crash", inlined, lambda m: m.listed and m.primitive in _MANY_SIDED)
+midway(
+    "polygon-split-midway",
+    spelled_out,
+    lambda m: m.primitive == gl.POLYGON and is_outlined(m.state) and m.vertices_so_far >= 3,
+)
+
+
+@trigger("half-float-element", spelled_out)
+def half_floats_one_by_one(trail: Trail) -> Moments:
+    """Compiling a draw into a list reads its arrays element by element too."""
+    for unit in units(trail):
+        read = (m.source for m in unit if m.step.rule == "Element" or (m.listed and m.drawn))
+        if any("float16" in trail.array_types.get(source, ()) for source in read):
+            yield from unit
+
+
+def _taken_out(trail: Trail, spoiled: list[Moment]) -> Edits:
+    return features.without(trail, {moment.source for moment in spoiled})
+
+
+@trigger("draws-without-positions", _taken_out)
+def without_positions(trail: Trail) -> Moments:
+    return (m for m in trail.moments if m.step.rule == "Draw" and "position" not in m.step.args[1])
+
+
+@trigger("fixed-function-crash")
+def more_than_position(trail: Trail) -> Moments:
+    def computes(moment: Moment, drawn: Drawn) -> object:
+        state = moment.state
+        generates = state.textured and texgen.enabled_modes(state)
+        in_pass = moment.render_mode != gl.RENDER and not state.shader
+        return in_pass and (generates or {gl.LIGHTING, gl.FOG} & state.enabled)
+
+    return draws(trail, computes)
+
+
+@trigger("back-material-varies")
+def back_material_alone(trail: Trail) -> Moments:
+    was_set = False
+    for unit in units(trail):
+        state, first = unit[-1].state, unit[0].step
+        was_set &= first.rule != "RenderMode"
+        was_set |= any(m.step.rule == "Material" and m.step.args[0] == gl.BACK for m in unit)
+        face, tracked = state.color_material
+        tracks = gl.COLOR_MATERIAL in state.enabled and face == gl.BACK and tracked != gl.EMISSION
+        if (tracks or was_set) and state.two_side:
+            yield from unit
+
+
+def spoils_current(
+    deviation: str, causes: Callable[[Trail], Iterator[tuple[int, set[str]]]]
+) -> None:
+    """``causes`` gives the number of each moment after which these values are not to be trusted."""
+
+    def set_again(trail: Trail, spoiled: list[Moment]) -> Edits:
+        found = [(trail.moments[number], names) for number, names in causes(trail)]
+        if any(moment.listed for moment, _ in found):
+            return rewrites.inlined(trail)
+        return {
+            m.call: [trail.stream[m.call], *rewrites.current_values(m.state, sorted(names))]
+            for m, names in found
+        }
+
+    @trigger(deviation, set_again)
+    def until_set_again(trail: Trail) -> Moments:
+        starts, number = dict(causes(trail)), 0
+        spoiled: dict[str, object] = {}  # the state's objects at the time
+        for unit in units(trail):
+            is_spoiled = bool(spoiled)
+            for moment in unit:
+                names = starts.get(number, set())
+                if spoiled.keys() - {"raster"} and moment.step.rule in ("RasterPos", "WindowPos"):
+                    names = {"raster"}
+                elif "raster" in spoiled and moment.step.rule == "Bitmap":
+                    names = {"raster"}
+                state = vars(moment.state)
+                spoiled = {name: old for name, old in spoiled.items() if state[name] is old}
+                spoiled |= {name: state[name] for name in names}
+                is_spoiled, number = is_spoiled or bool(spoiled), number + 1
+            yield from unit * is_spoiled
+
+
+def _evaluated(trail: Trail) -> Iterator[tuple[int, set[str]]]:
+    for number, moment in enumerate(trail.moments):
+        if moment.step.rule.startswith("Eval"):
+            maps = (e for first in FIRST_TARGET.values() for e in enumerate(TARGETS, first))
+            mapped = {name for target, (name, _) in maps if target in moment.state.enabled}
+            yield number, mapped - {"position"}
+
+
+def _popped(trail: Trail) -> Iterator[tuple[int, set[str]]]:
+    for number, (before, moment) in enumerate(itertools.pairwise(trail.moments), 1):
+        if moment.step.rule == "PopAttrib":
+            old, new = vars(before.state), vars(moment.state)
+            yield number, {name for name in _CURRENT if old[name] != new[name]}
+
+
+def _left_by_a_list(trail: Trail) -> Iterator[tuple[int, set[str]]]:
+    set_between = False
+    for number, moment in enumerate(trail.moments):
+        rule = moment.step.rule
+        if not moment.listed:
+            set_between = False
+        elif rule == "Draw" or (moment.primitive is None and rule.lower() in _CURRENT):
+            set_between = True
+        elif rule == "End" and (set_between or not moment.vertices_so_far):
+            yield number, set(_CURRENT)
+
+
+spoils_current("evaluator-spoils-current", _evaluated)
+spoils_current("pop-keeps-current", _popped)
+spoils_current("list-spoils-current", _left_by_a_list)
+
+
+def _inner_pushes(trail: Trail) -> Iterator[tuple[Moment, Moment, int]]:
+    """Each push and pop inside a push of more groups, and the number of the outer one's pop."""
+    stack: list[tuple[Moment, list[tuple[Moment, Moment]]]] = []
+    for number, moment in enumerate(trail.moments):
+        if moment.step.rule == "PushAttrib":
+            stack.append((moment, []))
+        elif moment.step.rule == "PopAttrib" and stack:
+            push, inner = stack.pop()
+            for pair in inner:
+                if push.step.args[0] & ~pair[0].step.args[0]:
+                    yield *pair, number
+            for _, outer in stack:
+                outer.append((push, moment))
+
+
+def _not_nested(trail: Trail, spoiled: list[Moment]) -> Edits:
+    return {m.source: () for push, pop, _ in _inner_pushes(trail) for m in (push, pop)}
+
+
+@trigger("nested-pop-forgets", _not_nested)
+def after_a_nested_pop(trail: Trail) -> Moments:
+    first = min((number for _, _, number in _inner_pushes(trail)), default=len(trail.moments))
+    return iter(trail.moments[first:])
+
+
+def _finished(trail: Trail, spoiled: list[Moment]) -> Edits:
+    last = spoiled[-1].call
+    return {last: [trail.stream[last], call("glFinish")]}
+
+
+@trigger("destroy-with-bitmap", _finished)
+def bitmap_left_undrawn(trail: Trail) -> Moments:
+    rendered = [m for m in trail.moments if m.step.rule == "Bitmap" and m.render_mode == gl.RENDER]
+    return iter(rendered[-1:])

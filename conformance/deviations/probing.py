@@ -1,0 +1,119 @@
+"""Which catalogued bugs a driver has: each is asked for with its own stream."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+
+from conformance.deviations import distortions, rewrites
+from conformance.deviations.catalogue import DEVIATIONS, Deviation
+from conformance.deviations.exact import Exact
+from conformance.deviations.experiments import Laboratory
+from conformance.deviations.signature import has_signature
+from conformance.deviations.suspects import Catalogued, Failing
+from conformance.deviations.verdict import Verdict
+from conformance.judge import Discrepancy
+from conformance.observation import Observation
+from reference.errors import Refused
+from reference.stream import Stream
+
+
+def symptom_of(found: Discrepancy) -> list[str]:
+    """An entry's ``shows`` is the start of this, joined by commas. Garbage has no fixed values."""
+    numbers = " ".join(f"{round(value, 3) + 0.0:.2g}" for value in found.values)
+    return list(filter(None, (found.kind, found.record, found.manner, numbers)))
+
+
+def _labelled(verdict: Verdict, name: str) -> Discrepancy | None:
+    return next((each for each in verdict.judgement.discrepancies if each.deviation == name), None)
+
+
+def _is_fatal(entry: Deviation) -> bool:
+    return bool(entry.avoids) and "crash" in entry.shows
+
+
+class Probes:
+    def __init__(self, plain: Laboratory) -> None:
+        self.shown: dict[str, tuple[Verdict, Discrepancy]] = {}
+        self.answers: dict[str, Verdict] = {}  # to each entry's stream, if it could be run
+        capabilities = plain.exact.capabilities
+        with plain.driver.for_short_streams():
+            answer, _ = plain.driver.run(distortions.calibration(capabilities.color_index), True)
+        laws = distortions.laws_of(answer, capabilities)
+        self.laboratory = replace(plain, exact=Exact(capabilities, laws=laws))
+        # Crashes first, so that no other stream is run into one in vain.
+        for entry in sorted(DEVIATIONS.values(), key=lambda entry: not _is_fatal(entry)):
+            self._ask(entry)
+            if _is_fatal(entry) and entry in self._failing():
+                self._try_rewrite(entry)
+        self._try_signatures([entry.id for entry in self._failing() if has_signature(entry.id)])
+        for entry in self._failing():
+            if not has_signature(entry.id):
+                self._try_rewrite(entry)
+        unsigned = [name for name in DEVIATIONS if name in self.shown and not has_signature(name)]
+        suspects = [Catalogued(DEVIATIONS[name]) for name in unsigned]
+        self.laboratory = replace(self.laboratory, suspects=suspects)
+
+    def without_trigger(self, entry: Deviation, stream: Stream) -> Stream:
+        failing = Failing(stream, Observation(), self.laboratory.exact)
+        return rewrites.edited(stream, next(Catalogued(entry).experiments(failing, []))).stream
+
+    def _ask(self, entry: Deviation) -> None:
+        laboratory = self.laboratory
+        colors = "index" if laboratory.exact.capabilities.color_index else "rgba"
+        failing = Failing(entry.stream, Observation(), laboratory.exact)
+        fatal = [] if entry.avoids else [DEVIATIONS[name] for name in self.shown]
+        with contextlib.suppress(Refused), laboratory.driver.for_short_streams():
+            is_ruined = any(Catalogued(e).is_set_off(failing) for e in fatal)
+            if entry.colors in ("", colors) and not is_ruined:
+                self.answers[entry.id] = laboratory.run(entry.stream, fresh=True)
+
+    def _failing(self) -> Iterator[Deviation]:
+        for name, answer in self.answers.items():
+            is_open = name not in self.shown and not DEVIATIONS[name].withdrawn
+            if is_open and answer.judgement.unexplained:
+                yield DEVIATIONS[name]
+
+    def _under(self, name: str, *signatures: str) -> Verdict:
+        exact, answer = self.laboratory.exact, self.answers[name]
+        exact = replace(exact, signatures=exact.signatures.union(signatures))
+        return exact.assess(answer.stream, answer.observation)
+
+    def _try_signatures(self, names: list[str]) -> None:
+        """One shows if it describes all that is wrong in that part of the answer to its stream."""
+        alone = {name: self._under(name, name) for name in names}
+        likely = [name for name in names if _labelled(alone[name], name)]
+        for name in names:
+            together = self._under(name, name, *likely)
+            verdict = together if _labelled(together, name) else alone[name]
+            wrong = {each.family for each in self.answers[name].judgement.unexplained}
+            left = {each.family for each in together.judgement.unexplained}
+            own = _labelled(verdict, name)
+            if own and wrong - left and own.family not in left and self._needs_its_trigger(name):
+                self.shown[name] = (verdict, own)
+        signatures = frozenset(filter(has_signature, self.shown))
+        exact = replace(self.laboratory.exact, signatures=signatures)
+        self.laboratory = replace(self.laboratory, exact=exact)
+
+    def _needs_its_trigger(self, name: str) -> bool:
+        """For a signature that accepts any value somewhere: that must not be wrong anyway."""
+        entry = DEVIATIONS[name]
+        if not entry.without:
+            return True
+        control = self.laboratory.run(self.without_trigger(entry, entry.stream), fresh=True)
+        return not control.judgement.unexplained
+
+    def _try_rewrite(self, entry: Deviation) -> None:
+        """One shows if its stream fails in the recorded way, and does not without the trigger."""
+        answer, recorded = self._under(entry.id), [each.split(", ") for each in entry.shows]
+
+        def is_recorded(found: Discrepancy) -> bool:
+            return any(symptom_of(found)[: len(start)] == start for start in recorded)
+
+        faults = answer.judgement.unexplained
+        families = {each.family for each in faults if is_recorded(each)}
+        if families and all(is_recorded(each) for each in faults if each.family in families):
+            alone = replace(self.laboratory, suspects=[Catalogued(entry)])
+            with alone.driver.for_short_streams():
+                verdict = alone.explained(answer, fresh=True)
+            if own := _labelled(verdict, entry.id):
+                self.shown[entry.id] = (verdict, own)

@@ -1,0 +1,61 @@
+"""Every step that the model takes in a stream, for triggers and rewrites to look through."""
+
+import copy
+from dataclasses import dataclass, field
+
+from reference.capabilities import Capabilities
+from reference.context import Context
+from reference.rules import Step
+from reference.state import State
+from reference.stream import Call, Stream
+from reference.vertices import Vertices
+
+
+@dataclass
+class Drawn:
+    call: int  # the one that began it
+    mode: int
+    vertices: Vertices
+
+
+@dataclass
+class Moment:
+    step: Step
+    call: int  # during which it was executed
+    source: int  # the call that it was made from, which is another if it was compiled
+    listed: bool  # executed from a list, or while it was compiled into one
+    primitive: int | None  # the mode of the open glBegin,
+    vertices_so_far: int  # and how far it had come
+    render_mode: int
+    state: State  # afterwards
+    drawn: list[Drawn] = field(default_factory=list)
+
+
+class Trail(Context):
+    def __init__(self, stream: Stream, capabilities: Capabilities) -> None:
+        super().__init__(capabilities)
+        self.stream, self.initial = stream, copy.copy(self.state)
+        self.moments: list[Moment] = []
+        self.compiled: set[int] = set()  # the calls that went into a list
+        self.array_types: dict[int, set[str]] = {}  # those enabled, at each call that reads them
+        self.run(stream)
+
+    def issue(self, call: Call) -> None:
+        if self.lists.open is not None and not call.command.immediate:
+            self.compiled.add(self.call)
+        if "Draw" in call.name or call.name == "glArrayElement":
+            arrays = self.client.arrays
+            pointers = (arrays.pointers[key] for key in arrays.enabled & arrays.pointers.keys())
+            self.array_types[self.call] = {pointer.dtype for pointer in pointers}
+        super().issue(call)
+
+    def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        source = self.call if compiled_at is None else compiled_at
+        so_far = 0 if self.primitive is None else len(self.vertices)
+        place = (self.call, source, source in self.compiled, self.primitive, so_far)
+        self.moments.append(moment := Moment(step, *place, self.mode, self.state))
+        super().execute(step, compiled_at)
+        moment.state = copy.copy(self.state)
+
+    def draw(self, mode: int, vertices: Vertices, call: int) -> None:
+        self.moments[-1].drawn.append(Drawn(call, mode, vertices))

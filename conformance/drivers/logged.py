@@ -1,0 +1,50 @@
+"""A driver, with what its process has run since it started."""
+
+from collections import deque
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from conformance.drivers.base import Driver
+from conformance.observation import Observation
+from reference.calls_format import Run
+from reference.stream import Stream
+
+STREAMS_PER_PROCESS = 1000  # drivers leak, and a failure's history must be short enough to replay
+SHORT_SECONDS, HANG_SECONDS = 10.0, 1.0
+
+
+class LoggedDriver:
+    def __init__(self, driver: Driver) -> None:
+        self.driver = driver
+        self.log: deque[Run] = deque()
+        self.hangs = 0
+
+    def run(
+        self, stream: Stream, fresh: bool, meanwhile: Callable[[], object] | None = None
+    ) -> tuple[Observation, tuple[Run, ...]]:
+        """The answer, and the history that ends with this stream."""
+        if len(self.log) >= STREAMS_PER_PROCESS:
+            self.restart()
+        self.log.append(Run(stream, fresh))
+        observation = self.driver.run(stream, fresh=fresh, meanwhile=meanwhile)
+        history = tuple(self.log)
+        if observation.failure:
+            self.hangs += observation.failure.kind == "timeout"
+            self.restart()
+        return observation, history
+
+    def restart(self) -> None:
+        """The next stream is the first of a new process."""
+        if self.log:
+            self.driver.close()
+        self.log.clear()
+
+    @contextmanager
+    def for_short_streams(self, hanging: bool = False) -> Iterator[None]:
+        """Wait less long, so that a driver that hangs in many of them is soon done with."""
+        seconds = HANG_SECONDS if hanging or self.hangs > 1 else SHORT_SECONDS
+        usual, self.driver.timeout = self.driver.timeout, min(self.driver.timeout, seconds)
+        try:
+            yield
+        finally:
+            self.driver.timeout = usual

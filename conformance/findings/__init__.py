@@ -1,0 +1,1 @@
+"""From a discrepancy to a finding: confirm it, reduce it, and say what it is."""

@@ -1,0 +1,35 @@
+"""``--gl-baseline`` and ``--gl-write-baseline``, as every command takes them."""
+
+import argparse
+from pathlib import Path
+
+from conformance.findings.baseline import Baseline, format_baseline, is_of_findings, read_baseline
+from reference.errors import InputError
+from reports import baseline as of_tests
+from reports import storage
+from reports.results import Finding, Results
+
+
+class Baselines:
+    """A .toml file lists findings. Any other lists tests, which only the suite has."""
+
+    def __init__(self, arguments: argparse.Namespace, has_tests: bool = False) -> None:
+        given: Path | None = arguments.gl_baseline
+        self.target: Path | None = arguments.gl_write_baseline
+        for path in (given, self.target):
+            if path and not has_tests and not is_of_findings(path):
+                raise InputError(
+                    f"{path}: name,Status lines are for the tests of 'glfeedback run'; "
+                    "give a baseline of findings, whose name ends in .toml"
+                )
+        self.tests = of_tests.read_baseline(given) if given and not is_of_findings(given) else {}
+        self.earlier = read_baseline(given) if given and is_of_findings(given) else Baseline()
+        self.findings = self.earlier.findings
+        if self.target and is_of_findings(self.target) and self.target.is_file():
+            self.earlier = read_baseline(self.target)  # for what people have added to it
+
+    def write(self, results: Results, still_shown: list[Finding]) -> None:
+        if self.target and is_of_findings(self.target):
+            storage.write_text(self.target, format_baseline(results, self.earlier, still_shown))
+        elif self.target:
+            storage.write_text(self.target, of_tests.format_baseline(results))

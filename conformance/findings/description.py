@@ -1,0 +1,164 @@
+"""A finding's words. They say what was seen and what it takes, and guess at no cause."""
+
+import hashlib
+import math
+import re
+from collections.abc import Sequence
+
+from conformance.deviations import Deviation
+from conformance.deviations.distortions import Law
+from conformance.deviations.features import CLIPPED
+from conformance.deviations.suspects import FATAL
+from conformance.evidence import comparison_of
+from conformance.findings.clauses import clauses_of, is_plain
+from conformance.judge import Discrepancy
+from conformance.referee import Referee, Verdict
+from conformance.reproducer import c_program
+from reference.calls_format import Run, format_calls
+from reports.coverage import counted
+from reports.essentials import by_rarity, rarity
+from reports.results import NEW, Finding
+
+MOST_NAMED = 4  # essentials in a summary
+_SUBJECTS = {
+    "point": "point",
+    "line": "segment",
+    "polygon": "polygon",
+    "raster": "raster record",
+    "marker": "marker",
+    "hit": "hit record",
+}
+_FIELDS = {"depth": "z", "w": "w", "color": "colour", "texture": "texture coordinate"}
+_PREDICATES = {
+    "missing": "is missing",
+    "extra": "comes back that should not",
+    "position": "is in the wrong place",
+    "records": "comes back as other records",
+    "order": "comes back out of order",
+    "direction": "comes back reversed",
+    "winding": "comes back with its winding reversed",
+    "marker": "has another value",
+    "hit missing": "is missing",
+    "hit extra": "comes back that should not",
+    "hit depth": "has a wrong depth",
+    "hit names": "has wrong names",
+}
+_MANNERS = {
+    "duplicated": "is duplicated",
+    "unclipped": "comes back unclipped",
+    "not culled": "is not culled",
+}
+
+
+def _listed(words: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
+
+
+def _symptom(found: Discrepancy, is_clipped: bool) -> str:
+    if found.record not in _SUBJECTS:
+        return found.message.removesuffix(".")
+    is_cut = (
+        is_clipped and found.kind not in ("extra", "hit extra") and not found.manner == "unclipped"
+    )
+    subject = "A " + "clipped " * (is_cut and found.record != "hit") + _SUBJECTS[found.record]
+    if found.kind == "token":
+        return f"{subject} has {found.manner} where it must have the other line token"
+    if found.kind == "hit names" and found.manner:
+        return f"{subject} has its names reversed"
+    if found.kind not in _FIELDS:
+        return f"{subject} {_MANNERS.get(found.manner) or _PREDICATES[found.kind]}"
+    field = "colour index" if found.components == ("index",) else _FIELDS[found.kind]
+    some = found.kind in ("color", "texture") and found.components != ("index",)
+    if some and len(found.components) == 1:
+        return f"{subject} has one component of its {field} {found.manner or 'wrong'} ({found.components[0]})"
+    parts = f" ({', '.join(found.components)})" * some
+    return f"{subject}'s {field}{parts} is {found.manner or 'wrong'}"
+
+
+def _telling(essentials: Sequence[str], suspected: Sequence[str]) -> list[str]:
+    """The rarest, without those that a longer one implies."""
+    unusual = [each for each in by_rarity(essentials, suspected) if rarity(each)]
+    return [e for e in unusual if not any(re.match(re.escape(e) + r"\W", o) for o in unusual)]
+
+
+def _summary(found: Discrepancy, essentials: Sequence[str], ignored: Sequence[str]) -> str:
+    symptom = _symptom(found, CLIPPED in essentials)
+    named = [each for each in _telling(essentials, ignored) if each not in symptom][:MOST_NAMED]
+    return symptom + (f", with {_listed(named)}." if named else ".")
+
+
+def _evidence(referee: Referee, verdict: Verdict, found: Discrepancy, summary: str) -> Finding:
+    detail, expectation, call = found.message, verdict.expectation, found.pass_end
+    if found.kind == "state":
+        # The model went the driver's way; show how that differs from the right way.
+        plain = referee.assess_plainly(verdict.stream, verdict.observation)
+        first = next(iter(plain.judgement.discrepancies), found)
+        detail, expectation, call = first.message, plain.expectation, first.pass_end
+    driver = referee.driver
+    return Finding(
+        *("", NEW, found.clause, found.kind, summary, detail, format_calls(verdict.stream)),
+        call=found.call,
+        comparison=None if call is None else comparison_of(expectation, verdict.observation, call),
+        program=c_program(verdict, found, driver.identity, driver.capabilities, summary),
+        record=found.record,
+        manner=found.manner,
+        components=list(found.components),
+    )
+
+
+def describe(
+    referee: Referee,
+    verdict: Verdict,
+    found: Discrepancy,
+    essentials: Sequence[str] = (),
+    ignored: Sequence[str] = (),
+    laws: Sequence[Law] = (),
+) -> Finding:
+    """For a bug that the catalogue does not have."""
+    summary = _of_laws(laws) if laws else _summary(found, essentials, ignored)
+    finding = _evidence(referee, verdict, found, summary)
+    finding.clause, finding.depends_on = clauses_of(found, essentials)
+    finding.essentials, finding.as_if_ignored = list(essentials), list(ignored)
+    finding.laws = list(map(str, laws))
+    if telling := _telling(ignored, ignored)[:1]:
+        finding.detail += f" The answer would be right if there were no {telling[0]}."
+    if all(math.isfinite(value) and abs(value) < 1e20 for value in found.values):
+        finding.values = [float(f"{value:.7g}") for value in found.values]
+    identity = (found.kind, found.record, found.manner, found.components, *essentials)
+    finding.case = found.cause or hashlib.sha256(repr(identity).encode()).hexdigest()[:6]
+    culprit = f"-{verdict.stream[found.call].name}" * (found.kind in FATAL)
+    finding.id = f"{finding.clause}-{found.kind}{culprit}-{finding.case}".replace(" ", "-")
+    return finding
+
+
+def _of_laws(laws: Sequence[Law]) -> str:
+    records: dict[str, list[str]] = {}
+    for law in laws:
+        records.setdefault(law.formula, []).append(_SUBJECTS[law.record] + "s")
+    formulas: dict[str, list[str]] = {}
+    for formula, subjects in records.items():
+        formulas.setdefault(_listed(subjects), []).append(formula)
+    return " ".join(f"In plain {where}, {_listed(what)}." for where, what in formulas.items())
+
+
+def describe_catalogued(
+    referee: Referee, verdict: Verdict, found: Discrepancy, entry: Deviation, essentials: list[str]
+) -> Finding:
+    finding = _evidence(referee, verdict, found, entry.summary)
+    finding.id = finding.case = finding.deviation = entry.id
+    finding.clause, finding.essentials = entry.clause, essentials
+    finding.remark, finding.same_cause = entry.remark, entry.same_cause
+    return finding
+
+
+def dependencies(found: Discrepancy, entry: Deviation, essentials: list[str]) -> list[str]:
+    own, others = clauses_of(found, essentials)
+    return [each for each in (own, *others) if each != entry.clause and not is_plain(each)]
+
+
+def of_history(summary: str, history: Sequence[Run], repeats: bool) -> str:
+    if not repeats:
+        return f"Flaky, seen once and not again: {summary}"
+    earlier = len(history) - 1
+    where = "the same context" if not any(run.fresh for run in history) else "the same process"
+    return f"{summary} It takes {counted(earlier, 'earlier stream')} in {where}."

@@ -1,0 +1,148 @@
+"""Finding the smallest, plainest stream that shows a fault, and what that stream cannot lose."""
+
+import contextlib
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
+
+from conformance.deviations import features, rewrites
+from conformance.deviations.rewrites import Edits
+from conformance.deviations.suspects import FATAL
+from conformance.deviations.trail import Trail
+from conformance.findings import variations
+from conformance.judge import Discrepancy, compare
+from conformance.judge.discrepancy import ARRAY, GEOMETRY
+from conformance.reduction import Reducer
+from conformance.referee import Referee, Verdict
+from reference.context import Context
+from reference.errors import Refused
+from reference.expectation import Raised
+from reference.stream import Call, Stream
+
+MOST_ATTEMPTS = 900  # streams run to reduce one case
+MOST_SECONDS = 40.0
+MOST_IGNORED = 200  # calls in a stream whose calls are still left out one by one
+
+Shown = tuple[Verdict, Discrepancy]
+
+
+def is_alike(found: Discrepancy, first: Discrepancy) -> bool:
+    """Whether a smaller stream's fault may still be the first one."""
+    if found.deviation or first.deviation:
+        return found.deviation == first.deviation
+    if found.family == first.family == GEOMETRY:
+        return found.record != ARRAY or first.record == ARRAY
+    same_way = bool(first.components) or found.manner == first.manner
+    return found.kind == first.kind and found.record == first.record and same_way
+
+
+def _side_effects(verdict: Verdict) -> set[object]:
+    """What a reduction must not bring in, or it could end at a different bug."""
+    errors = {e.clauses for e in verdict.expectation.events if isinstance(e, Raised)}
+    unfinished = {"unfinished"} if any(p.end is None for p in verdict.expectation.passes) else set()
+    return {*errors, *unfinished, *verdict.triggers}
+
+
+@dataclass
+class Search:
+    referee: Referee
+    first: Shown
+    is_wanted: Callable[[], bool]
+    seconds: float = MOST_SECONDS
+    fresh: bool = False
+    kin: set[str] = field(default_factory=set)  # the earlier cases that its stream turned into
+
+    def __post_init__(self) -> None:
+        self.best = self.first
+        self.attempts, self.deadline = 0, time.monotonic() + self.seconds
+
+    def may_go_on(self) -> bool:
+        in_time = time.monotonic() < self.deadline and self.is_wanted()
+        return in_time and self.attempts < MOST_ATTEMPTS
+
+    def alike_in(self, stream: Stream, fresh: bool) -> list[Shown]:
+        """The stream's own faults that are like the first, whatever they are put down to."""
+        self.attempts += 1
+        hanging = self.first[1].kind == "timeout"
+        patience = self.referee.logged.for_short_streams(hanging) if hanging else None
+        try:
+            with patience or contextlib.nullcontext():
+                again = self.referee.judge(stream, fresh=fresh)
+        except Refused:
+            return []
+        if not _side_effects(again) <= _side_effects(self.first[0]):
+            return []
+        own = (each for each in again.judgement.discrepancies if each not in again.sources)
+        alike = [each for each in own if is_alike(each, self.first[1])]
+        return [(again, each) for each in sorted(alike, key=lambda each: each.record == ARRAY)]
+
+    def shown_by(self, stream: Stream, fresh: bool) -> Shown | None:
+        alike = self.alike_in(stream, fresh)
+        return next((each for each in alike if each[1].cause == self.first[1].cause), None)
+
+    def _still_fails(self, stream: Stream) -> bool:
+        shown = self.shown_by(stream, self.fresh)
+        self.best = shown or self.best
+        if shown and shown[1].record != ARRAY:
+            self.first = (self.first[0], shown[1])
+        return shown is not None
+
+    def _varied(self, vary: Callable[[Trail], Iterable[Edits]], stream: Stream) -> list[Stream]:
+        others = (
+            rewrites.edited(stream, e).stream
+            for e in vary(Trail(stream, self.referee.capabilities))
+        )
+        return [each for each in dict.fromkeys(others) if each != stream]
+
+    def reduce(self) -> Shown:
+        verdict, found = self.best
+        reducer = Reducer(verdict.stream, self._still_fails, self.may_go_on, found.call)
+        reducer.shrink()
+        while any(map(reducer.attempt, self._varied(variations.plainer, reducer.stream))):
+            reducer.shrink()
+        reducer.reduce()
+        return self.best
+
+    def essentials(self) -> list[str]:
+        """What the best stream has in common with all its variations that fail too."""
+        verdict, found = self.best
+        last = found.pass_end or (len(verdict.stream) if found.kind in FATAL else found.call)
+        own = features.features_of(verdict.stream)
+        common = {name for name, calls in own.items() if calls[0] <= last} | features.facts_of(
+            found
+        )
+        self.deadline, self.attempts = time.monotonic() + self.seconds / 4, 0
+        plainer = self._varied(variations.plainer, verdict.stream)
+        for stream in (*plainer, *self._varied(variations.alternatives, verdict.stream)):
+            for _, other in self.alike_in(stream, self.fresh)[:1] if self.may_go_on() else ():
+                if other.cause and other.cause != found.cause:
+                    self.kin.add(other.cause)
+                else:
+                    common &= {*features.features_of(stream), *features.facts_of(other)}
+        return sorted(common)
+
+
+class _Ignoring(Context):
+    ignored: frozenset[int]
+
+    def issue(self, call: Call) -> None:
+        if self.call not in self.ignored:
+            super().issue(call)
+
+
+def as_if_ignored(referee: Referee, verdict: Verdict, essentials: list[str]) -> list[str]:
+    """The essentials without whose calls the driver's answer would have been right."""
+    stream, found = verdict.stream, []
+    if verdict.observation.failure or len(stream) > MOST_IGNORED:
+        return []
+    for name, calls in features.features_of(stream).items():
+        if name in essentials and not any(stream[i].name in features.FRAME for i in calls):
+            model = _Ignoring(referee.capabilities)
+            model.ignored = frozenset(calls)
+            with contextlib.suppress(Refused, KeyError):
+                judgement = compare(stream, model.run(stream), verdict.observation)
+                is_right = judgement.decided and not (
+                    judgement.discrepancies or judgement.undecided
+                )
+                found += [name] * bool(is_right)
+    return sorted(found)

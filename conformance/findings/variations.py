@@ -1,0 +1,194 @@
+"""Streams that do what another does, or nearly, by other means. They show what a failure needs."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from conformance.deviations import features, rewrites
+from conformance.deviations.features import MID_PASS, features_of, stem_of
+from conformance.deviations.rewrites import Edits
+from conformance.deviations.trail import Trail
+from reference import gl, grammar
+from reference.commands import COMMANDS, SCALARS
+from reference.rules import Step
+from reference.rules.registry import Values
+from reference.stream import Call, Data, Stream, call
+from reference.vertices import normalized
+
+MOST_SPELLED_OUT = 300  # vertices
+ROOMY = 4096
+_PLACING = ("Vertex", "RasterPos")
+_NUMBERED = (
+    range(gl.LIGHT0, gl.LIGHT7 + 1),
+    range(gl.CLIP_PLANE0, gl.CLIP_DISTANCE7 + 1),
+    range(gl.TEXTURE0 + 1, gl.TEXTURE0 + 32),
+)
+# Enumerants that can stand for each other, by command; the plainest first.
+_FACES = (gl.FRONT_AND_BACK, gl.FRONT, gl.BACK)
+_COLORS = (gl.DIFFUSE, gl.AMBIENT, gl.EMISSION, gl.SPECULAR, gl.AMBIENT_AND_DIFFUSE)
+_CHOICES: tuple[tuple[str, Sequence[int]], ...] = (
+    *((name, _FACES) for name in ("Material", "PolygonMode", "ColorMaterial")),
+    *((name, _COLORS) for name in ("Material", "Light", "ColorMaterial")),
+    ("CullFace", (gl.BACK, gl.FRONT, gl.FRONT_AND_BACK)),
+    ("PolygonMode", (gl.LINE, gl.POINT)),
+    ("NewList", (gl.COMPILE, gl.COMPILE_AND_EXECUTE)),
+    ("TexGen", (gl.OBJECT_LINEAR, gl.EYE_LINEAR, gl.SPHERE_MAP, gl.NORMAL_MAP, gl.REFLECTION_MAP)),
+    ("UseProgram", (1, 2, 3)),
+    ("Begin", (gl.LINES, gl.LINE_STRIP, gl.LINE_LOOP)),
+    ("Begin", (gl.TRIANGLES, gl.TRIANGLE_FAN, gl.TRIANGLE_STRIP, gl.POLYGON, gl.QUADS)),
+)
+_A_POINT = (call("glBegin", gl.POINTS), call("glVertex2f", 0, 0), call("glEnd"))
+_A_BITMAP = call("glBitmap", 1, 1, 0, 0, 0, 0, Data([0] * 4, "uint8"))
+
+
+def plainer(trail: Trail) -> Iterator[Edits]:
+    """Each leaves out something that the failure may not need."""
+    stream, found = trail.stream, features_of(trail.stream)
+    yield {
+        i: [_with_room(stream[i])] for i, each in enumerate(stream) if each.name in features.FRAME
+    }
+    yield rewrites.inlined(trail)
+    if trail.vertex_total <= MOST_SPELLED_OUT:
+        routed = (
+            m.call for m in trail.moments if m.step.rule.startswith(("Dra", "Re", "El", "Ev"))
+        )
+        yield rewrites.spelled_out(trail, routed)
+    yield _hoisted(stream, found.get(MID_PASS, []))
+    yield _placed(trail, with_matrices=False)
+    yield _placed(trail, with_matrices=True)
+    for name in dict.fromkeys(
+        each.name for each in stream if not features.is_plainly_spelled(each)
+    ):
+        yield {i: [_respelled(each)] for i, each in enumerate(stream) if each.name == name}
+    yield {
+        i: [_A_BITMAP] for i, e in enumerate(stream) if e.name in ("glDrawPixels", "glCopyPixels")
+    }
+    yield from _substitutions(stream, to_plainer=True)
+    yield {i: [_shortened(each)] for i, each in enumerate(stream)}
+
+
+def alternatives(trail: Trail) -> Iterator[Edits]:
+    """Each has something else in the place of a plain choice."""
+    stream = trail.stream
+    yield from _substitutions(stream, to_plainer=False)
+    for kind in reversed(grammar.TYPES):
+        bound = (i for i, each in enumerate(stream) if each.name == "glFeedbackBuffer")
+        yield {i: [Call("glFeedbackBuffer", (stream[i].args[0], kind))] for i in bound}
+    yield _as_plain_matrices(trail)
+    outputs = [i for i, each in enumerate(stream) if features.OUTPUT.match(each.name)]
+    drawing = [i for i in outputs if not stream[i].name.endswith(("Name", "List", "Lists"))]
+    for other in ([call("glPassThrough", 1)], _A_POINT, [_A_BITMAP]):
+        emptied = {each: () for i in drawing for each in features.unit_of(stream, i)}
+        yield emptied | dict.fromkeys(drawing, other)
+
+
+def _with_room(made: Call) -> Call:
+    is_tight = made.name != "glRenderMode" and 0 <= made.args[0] < ROOMY and made.args[0] != 256
+    return Call(made.name, (ROOMY, *made.args[1:])) if is_tight else made
+
+
+def _hoisted(stream: Stream, changes: list[int]) -> Edits:
+    """Changes of state before the first pass, not in it."""
+    first = next((i for i, each in enumerate(stream) if each.name == "glRenderMode"), None)
+    if first is None:
+        return {}
+    return {i: () for i in changes} | {first: [*(stream[i] for i in changes), stream[first]]}
+
+
+def _placed(trail: Trail, with_matrices: bool) -> Edits:
+    """Vertices where they end up, with a w of 1: without the matrices that took them there."""
+    edits: dict[int, list[Call]] = {}
+    for moment in trail.moments:
+        state, rule = moment.state, moment.step.rule
+        if rule in _PLACING:
+            numbers = moment.step.args[0].numbers
+            point = np.array([*numbers, *(0, 0, 0, 1)[len(numbers) :]], float)
+            point = (
+                point if with_matrices else state.projection.value @ state.modelview.value @ point
+            )
+            point = point / point[3] if with_matrices and point[3] > 0 else point
+            if (abs(point) < 1e30).all() and (len(numbers) == 4 or not with_matrices):
+                edits[moment.source] = [_shortened(call(f"gl{rule}4f", *point))]
+        elif rule in (*features.MATRIX_RULES, "LoadIdentity") and not with_matrices:
+            edits[moment.source] = [trail.stream[moment.source]] * (state.matrix_mode == gl.TEXTURE)
+    return edits
+
+
+def _as_plain_matrices(trail: Trail) -> Edits:
+    names = {gl.MODELVIEW: "modelview", gl.PROJECTION: "projection", gl.TEXTURE: "texture_matrix"}
+    edits = {}
+    for moment in trail.moments:
+        if moment.step.rule in features.MATRIX_RULES and not moment.state.active_texture:
+            matrix = getattr(moment.state, names[moment.state.matrix_mode]).value.T.ravel()
+            name = "glMultMatrixf" if moment.step.rule == "LoadMatrix" else "glLoadMatrixf"
+            if (abs(matrix) < 1e30).all():
+                edits[moment.source] = [call("glLoadIdentity"), call(name, matrix)]
+    return edits
+
+
+def _shortened(made: Call) -> Call:
+    """A position without the components that it has by default."""
+    if made.name[:-2] not in ("glVertex", "glRasterPos") or made.name[-1] != "f":
+        return made
+    args = made.args
+    while len(args) > 2 and args[-1] == (0, 0, 0, 1)[len(args) - 1]:
+        args = args[:-1]
+    return Call(f"{made.name[:-2]}{len(args)}f", args)
+
+
+def _respelled(made: Call) -> Call:
+    """In floats, and not through an array where there is a choice."""
+    command, stem = made.command, stem_of(made)
+    if not command.component:
+        name = (
+            "glGetIntegerv" if stem == "glGet" else stem + "f" if stem + "f" in COMMANDS else stem
+        )
+        flat = command.rule in ("Rectv", "EdgeFlagv")
+        args = itertools.chain(*made.args) if flat else made.args
+        return call(name, *args) if name in COMMANDS else made
+    *leading, values = Step.of(made).args
+    assert isinstance(values, Values)
+    numbers: Sequence[float] = values.numbers
+    is_scaled = command.rule in ("Color", "SecondaryColor", "Normal") or (
+        command.rule in ("Light", "LightModel", "Material", "Fog")
+        and leading[-1] in (*_COLORS, gl.LIGHT_MODEL_AMBIENT, gl.FOG_COLOR)
+    )
+    if is_scaled:
+        numbers = normalized(np.array(numbers, SCALARS[values.type]))[0].tolist()
+    numbers = [min(max(number, -1e30), 1e30) for number in numbers]
+    for name in (f"{stem}{len(numbers)}f", f"{stem}f" * (len(numbers) == 1)):
+        if name in COMMANDS:
+            return call(name, *leading, *numbers)
+    return call(f"{stem}fv", *leading, numbers)
+
+
+def _substitutions(stream: Stream, to_plainer: bool) -> Iterator[Edits]:
+    """One enumerant changes places with a plainer one; or else with either of the next two."""
+    for rule, family in (*(("", each) for each in _NUMBERED), *_CHOICES):
+        used = {value for made in stream for _, value in _enumerants(made, rule) if value in family}
+        for old in sorted(used):
+            place = family.index(old)
+            for new in (
+                family[:place][:2] if to_plainer else [*family[place + 1 :], *family[:place]][:2]
+            ):
+                yield {i: [_swapped(made, rule, old, new)] for i, made in enumerate(stream)}
+    for old in range(4):  # a texture coordinate is named in two ways
+        new = 0 if to_plainer else (old + 1) % 4
+        enables = (_swapped(e, "", gl.TEXTURE_GEN_S + old, gl.TEXTURE_GEN_S + new) for e in stream)
+        yield {i: [_swapped(e, "TexGen", gl.S + old, gl.S + new)] for i, e in enumerate(enables)}
+
+
+def _enumerants(made: Call, rule: str) -> Iterator[tuple[int, int]]:
+    if rule in ("", made.command.rule):
+        for i, (parameter, value) in enumerate(
+            zip(made.command.parameters, made.args, strict=False)
+        ):
+            if parameter.type in ("enum", "primitive", "program") or parameter.name == "param":
+                yield i, value
+
+
+def _swapped(made: Call, rule: str, a: int, b: int) -> Call:
+    others = {i: b if v == a else a for i, v in _enumerants(made, rule) if v in (a, b)}
+    args = (others.get(i, value) for i, value in enumerate(made.args))
+    return call(made.name, *args) if others else made

@@ -1,0 +1,196 @@
+"""Saying what went wrong where primitives and records do not line up."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from conformance.judge import matching, rendering, values
+from conformance.judge.alignment import LOOK_AHEAD, Source, Step
+from conformance.judge.discrepancy import RECORDS, Discrepancy
+from reference import bearing, gl, grammar
+from reference.batch import Batch
+from reference.enums import name_of
+from reference.grammar import Block, Parsed
+from reference.polygons import TOKENS
+from reference.shapes import Marker, Nothing, Record, Region, Ring, Shape
+
+MOST_SEARCHED = 64  # records, and primitives, among which to look for one that has moved
+
+Primitive = tuple[Source, int]
+
+
+def record_of(shape: Shape) -> str:
+    if isinstance(shape, Ring):
+        return RECORDS[TOKENS[shape.mode][0]]
+    if isinstance(shape, Record | Region):
+        return RECORDS[min(shape.tokens)]
+    return RECORDS[gl.PASS_THROUGH_TOKEN] if isinstance(shape, Marker) else ""
+
+
+def is_clipped(shape: Shape) -> bool:
+    return "clip.line" in shape.clauses or "clip.polygon" in shape.clauses
+
+
+def describe(blocks: list[Block], total: int, article: str = "The", size: int = 2) -> str:
+    if not blocks:
+        return f"{article} primitive"
+    token, vertices = blocks[0]
+    points = ", ".join(f"({values.format_values(vertex[:size])})" for vertex in vertices[:4])
+    points += ", ..." * (len(vertices) > 4)
+    return f"{article} record {name_of(token)} {points}" + f" and {total - 1} more" * (total > 1)
+
+
+@dataclass
+class Stray:
+    """Records that no primitive accounts for, and the primitives around them."""
+
+    start: int
+    end: int
+    before: Step | None  # the last that took records
+    absent: list[Primitive]  # those since then, which must give none
+    after: Source | None
+
+
+@dataclass
+class Misplaced:
+    """Follows the steps through a pass, and in the end gives what was not in its place."""
+
+    parsed: Parsed
+    end: int  # the call that ended the pass
+    context: tuple[str, ...]  # the clauses that bear on all of it
+    room: int | None  # values left in the array, unless it overflowed
+    misses: list[Step] = field(default_factory=list)
+    strays: list[Stray] = field(default_factory=list)
+    _last: Step | None = None
+    _absent: list[Primitive] = field(default_factory=list)
+
+    def take(self, step: Step) -> None:
+        if step.skipped:
+            self.note_stray(step.start - step.skipped, step.start, step.batch)
+        if step.match is None:
+            self.misses.append(step)
+        if step.end > step.start:
+            self._last, self._absent = step, []
+        elif step.match and len(self._absent) < MOST_SEARCHED:
+            later = np.flatnonzero(step.batch.kinds[step.index :] == 0)[: step.count][1:]
+            rows = [step.index, *(step.index + later[:MOST_SEARCHED]).tolist()]
+            self._absent += [(step.batch, i) for i in rows]
+
+    def note_stray(self, start: int, end: int, after: Source | None) -> None:
+        self.strays.append(Stray(start, end, self._last, list(self._absent), after))
+
+    def discrepancies(self, lost_at: int) -> Iterator[Discrepancy]:
+        """``lost_at`` is the first record that the walk never reached."""
+        spans = [(each.start, each.end) for each in self.strays]
+        spans += [(step.start, step.end) for step in self.misses] + [(lost_at, len(self.parsed))]
+        free = [i for start, end in spans for i in range(start, end)[:MOST_SEARCHED]]
+        moved: set[int] = set()
+        for number, step in enumerate(self.misses):
+            shape = step.batch.shapes(step.index)[0]
+            places = free[: 4 * MOST_SEARCHED] if number < MOST_SEARCHED else []
+            elsewhere = (self._is_at(shape, step.batch, i) for i in places if i not in moved)
+            if found := next(filter(None, elsewhere), None):
+                moved.update(found)
+                yield self._out_of_order(step, shape)
+            else:
+                yield self._missed(step, shape)
+        for stray in self.strays:
+            if rest := [i for i in range(stray.start, stray.end)[:MOST_SEARCHED] if i not in moved]:
+                yield self._extra(stray, rest[0])
+
+    def _is_at(self, shape: Shape, batch: Source, place: int) -> range:
+        """The records from this place on that are the shape, whatever their other values."""
+        for match in matching.matches(shape, self.parsed, place, batch.columns):
+            if match.end > place and not (isinstance(shape, Marker) and match.flaws):
+                return range(place, match.end)
+        return range(0)
+
+    def _found(
+        self, kind: str, clauses: tuple[str, ...], call: int, message: str, record: str, manner: str
+    ) -> Discrepancy:
+        distinct = tuple(dict.fromkeys(clauses + self.context))
+        return Discrepancy(
+            kind, distinct, call, message, pass_end=self.end, record=record, manner=manner
+        )
+
+    def _expected(self, shape: Shape, batch: Source) -> list[Block]:
+        return rendering.blocks_of(shape, self.parsed.layout, batch.columns)
+
+    def _out_of_order(self, step: Step, shape: Shape) -> Discrepancy:
+        expected = self._expected(shape, step.batch)
+        message = f"{describe(expected, len(expected))} came back out of order."
+        own = step.batch.clauses[bearing.RECORD]
+        alone = all(stray.after is step.batch for stray in self.strays)
+        alone |= all(stray.before and stray.before.batch is step.batch for stray in self.strays)
+        alone &= all(each.batch is step.batch for each in self.misses) and step.batch.count > 1
+        clauses = own if alone else ("marker.order", *own)
+        return self._found(
+            "order", clauses, step.batch.call, message, record_of(shape), "out of order"
+        )
+
+    def _missed(self, step: Step, shape: Shape) -> Discrepancy:
+        batch, record = step.batch, record_of(shape)
+        expected, returned = self._expected(shape, batch), self.parsed.blocks(step.start, step.end)
+        structure = shape.clauses + batch.clauses[bearing.RECORD]
+        position = batch.clauses.get(bearing.POSITION, ())
+        wanted = describe(expected, len(expected))
+        if not returned:
+            full = self.room is not None and step.start == len(self.parsed)
+            full = full and len(grammar.serialize(expected)) > (self.room or 0)
+            clauses = ("overflow.result", "overflow.prefix") * full
+            clauses += tuple(c for c in structure if not c.startswith(("polygon.w", "line.")))
+            message = f"{wanted} did not come back."
+            return self._found(
+                "missing", clauses + structure + position, batch.call, message, record, ""
+            )
+        forms = [
+            [(RECORDS[block.token], len(block.vertices)) for block in blocks]
+            for blocks in (expected, returned)
+        ]
+        same_tokens = record != RECORDS[gl.BITMAP_TOKEN] or expected[0].token == returned[0].token
+        on_ring = isinstance(shape, Ring) and all(
+            block.token != gl.PASS_THROUGH_TOKEN and matching.locate(block.vertices, shape.vertices)
+            for block in returned
+        )
+        is_polygon = isinstance(shape, Ring) and returned[0].token == gl.POLYGON_TOKEN
+        moved = (forms[0] == forms[1] and same_tokens) or is_polygon
+        moved = moved and not on_ring and not isinstance(shape, Marker)
+        unclipped = (
+            isinstance(batch, Batch)
+            and is_clipped(shape)
+            and self._is_at(batch.as_drawn(step.index), batch, step.start)
+        )
+        clauses = shape.clauses * is_clipped(shape) + position * moved + structure + position
+        how = "unclipped, as" if unclipped else "as"
+        message = f"{wanted} came back {how} {describe(returned, len(returned), 'a')}."
+        kind, manner = bearing.POSITION if moved else "records", "unclipped" * bool(unclipped)
+        return self._found(kind, clauses, batch.call, message, record, manner)
+
+    def _extra(self, stray: Stray, first: int) -> Discrepancy:
+        parsed = self.parsed
+        block, record = parsed.block(first), RECORDS[int(parsed.tokens[first])]
+        what = describe([block], stray.end - first)
+
+        def extra(batch: Source | None, why: tuple[str, ...], rest: str, how: str) -> Discrepancy:
+            clauses = why + (batch.clauses[bearing.RECORD] if batch else ())
+            call = batch.call if batch else self.end
+            return self._found("extra", clauses, call, f"{what} {rest}.", record, how)
+
+        gone = [(batch, i, batch.shapes(i)[0]) for batch, i in stray.absent]
+        gone = [each for each in gone if isinstance(each[2], Nothing)]
+        for batch, i, shape in gone:
+            if isinstance(batch, Batch) and self._is_at(batch.as_drawn(i), batch, first):
+                if "cull.face" in shape.clauses:
+                    return extra(batch, shape.clauses, "was not culled", "not culled")
+                return extra(batch, shape.clauses, "was not clipped away", "unclipped")
+        earlier = parsed.blocks(max(first - LOOK_AHEAD, 0), first)
+        owner = stray.before.batch if stray.before else stray.after
+        if any(np.array_equal(block.vertices, each.vertices) for each in earlier):
+            return extra(owner, (), "came back twice", "duplicated")
+        if gone:
+            return extra(gone[0][0], gone[0][2].clauses, "should not be there", "")
+        before = stray.before.match if stray.before else None
+        if not before or record_of(before.shape) != record:
+            return extra(None, (), "should not be there", "")
+        return extra(owner, before.shape.clauses, "should not be there", "")

@@ -1,0 +1,183 @@
+"""Whether some records are one primitive, split or cut at a guard band (4.6, 13.7)."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from conformance.judge import matching
+from conformance.judge.matching import Flaw, Match
+from reference import clipping, gl
+from reference.bounded import Bounded, Floats, joined
+from reference.grammar import Parsed
+from reference.permitted.pieces import Pieces
+from reference.polygons import TOKENS
+from reference.shapes import Columns, Record, Ring
+
+MOST_PIECES = 256
+
+
+def _mode(shape: Pieces) -> int:
+    return shape.whole.mode if isinstance(shape.whole, Ring) else gl.LINE
+
+
+def _on_primitive(shape: Pieces, parsed: Parsed, start: int) -> Iterator[Bounded]:
+    """The rows of each record from ``start`` on, for as long as they lie on the primitive."""
+    for i in range(start, min(start + MOST_PIECES, len(parsed))):
+        token, returned = parsed.block(i)
+        if token not in TOKENS[_mode(shape)] or not np.isfinite(returned[:, :2]).all():
+            return
+        rows = []
+        for xy in returned[:, :2].astype(np.float64):
+            if (row := shape.vertex_at(xy)) is None:
+                return
+            rows.append(row[None])
+        yield joined(rows, 0)
+
+
+def matches(shape: Pieces, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
+    covers = {gl.FILL: _fill, gl.LINE: _trace, gl.POINT: _mark}[_mode(shape)]
+    pieces: list[Floats] = []
+    flaws: list[Flaw] = []
+    slack = 0.0 if shape.visible is None else float(shape.visible.vertices.error[:, :2].max())
+    for end, rows in enumerate(_on_primitive(shape, parsed, start), start + 1):
+        flaws += matching.value_flaws(parsed.block(end - 1).vertices, rows, parsed, columns)
+        pieces.append(rows.value[:, :2])
+        slack = max(slack, float(rows.error[:, :2].max()))
+        if covers(shape, pieces, slack) and _has_its_tokens(shape, parsed.tokens[start:end]):
+            yield Match(shape, end, list(flaws))
+
+
+def starts(shape: Pieces, parsed: Parsed, start: int, columns: Columns) -> bool:
+    """Whether all that is left of a full array could be the first pieces."""
+    rows = list(_on_primitive(shape, parsed, start))
+    tail, size = parsed.values[parsed.end :], parsed.layout.size
+    if start + len(rows) < len(parsed) or (len(tail) and tail[0] not in TOKENS[_mode(shape)]):
+        return False
+    vertices = [vertex for block in parsed.blocks(start) for vertex in block.vertices]
+    cut = tail[2 if _mode(shape) == gl.FILL else 1 :]
+    vertices += [cut[offset : offset + size] for offset in range(0, len(cut) - 1, size)]
+    for vertex in vertices:
+        row = shape.vertex_at(vertex[:2].astype(np.float64))
+        if row is None or not matching.begins_one_of(vertex, row[None], parsed, columns):
+            return False
+    return True
+
+
+def _has_its_tokens(shape: Pieces, tokens: np.ndarray) -> bool:
+    """Only a cut leaves the stipple counter open (3.4.2), and a split must not restart it."""
+    visible = shape.visible
+    if isinstance(visible, Record) and len(visible.tokens) == 1:
+        first = visible.tokens[0]
+    elif isinstance(visible, Ring) and visible.mode == gl.LINE and not visible.clipped:
+        first = gl.LINE_RESET_TOKEN
+    else:
+        return True
+    return bool(tokens[0] == first and (tokens[1:] == gl.LINE_TOKEN).all())
+
+
+def _view(shape: Pieces, inset: float = 0) -> Floats:
+    x, y, width, height = shape.viewport
+    left, right, bottom, top = x + inset, x + width - inset, y + inset, y + height - inset
+    return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
+
+
+def _area(polygon: Floats) -> float:
+    return matching.polygon_area(polygon) if len(polygon) > 2 else 0.0
+
+
+def _within(polygon: Floats, window: Floats) -> Floats:
+    """The part of a polygon or a segment that is inside a convex window."""
+    window = window if _area(window) >= 0 else window[::-1]
+    for start, end in zip(window, np.roll(window, -1, 0), strict=True):
+        levels = (polygon - start) @ ((end - start)[::-1] * (-1, 1))
+        kept = []
+        for i, level in enumerate(levels):
+            j = (i + 1) % len(levels)
+            if level >= 0:
+                kept.append(polygon[i])
+            if (level >= 0) != (levels[j] >= 0):
+                kept.append(polygon[i] + (polygon[j] - polygon[i]) * level / (level - levels[j]))
+        polygon = np.array(kept).reshape(-1, 2)
+    return polygon
+
+
+def _fill(shape: Pieces, pieces: list[Floats], slack: float) -> bool:
+    """In view, the pieces wind as the polygon does, add up to it, and do not overlap."""
+    wanted = _area(shape.visible.vertices.value[:, :2]) if shape.visible else 0.0
+    parts = [part for piece in pieces if len(part := _within(piece, _view(shape))) > 2]
+    tolerance = slack * sum(float(np.ptp(part, axis=0).sum()) for part in parts)
+    areas = [_area(part) for part in parts]
+    if abs(sum(areas) - wanted) > tolerance or sum(map(abs, areas)) > abs(wanted) + tolerance:
+        return False
+    solid = [part for part, area in zip(parts, areas, strict=True) if area]
+    overlaps = (_area(_within(a, b)) for i, a in enumerate(solid) for b in solid[:i])
+    return sum(map(abs, overlaps)) <= tolerance
+
+
+def _edges(visible: Record | Ring | None) -> list[Floats]:
+    """Those that show whatever the guard band: not the ones that the x and y planes made."""
+    if visible is None:
+        return []
+    xy = visible.vertices.value[:, :2]
+    if isinstance(visible, Record):
+        return [xy]
+    return [
+        xy[[i, (i + 1) % len(xy)]]
+        for i, (boundary, plane) in enumerate(zip(visible.boundary, visible.planes, strict=True))
+        if boundary and plane not in range(clipping.XY_PLANES)
+    ]
+
+
+def _length(points: Floats) -> float:
+    return float(np.hypot(*np.ptp(points, axis=0))) if len(points) else 0.0
+
+
+def _trace(shape: Pieces, pieces: list[Floats], slack: float) -> bool:
+    """In view, the pieces run along each edge once, and nowhere else."""
+    is_segment, used = isinstance(shape.whole, Record), np.zeros(len(pieces))
+    for edge in _edges(shape.visible):
+        length = _length(edge)
+        if length <= 4 * slack:
+            continue
+        along = (edge[1] - edge[0]) / length
+        spans = []
+        for i, piece in enumerate(pieces):
+            reach = 2 * slack * (1 + _length(piece) / length)
+            if abs((piece - edge[0]) @ (along[::-1] * (-1, 1))).max() <= reach:
+                ends = ((piece - edge[0]) @ along).clip(0, length).tolist()
+                spans.append(ends if is_segment else sorted(ends))
+                used[i] += abs(ends[1] - ends[0])
+        if not is_segment:
+            spans = sorted(span for span in spans if span[1] > span[0])
+        joints = np.array([0, *np.ravel(spans), length]).reshape(-1, 2)
+        if (np.ptp(joints, axis=1) > 4 * slack).any() or any(a > b + slack for a, b in spans):
+            return False
+    shown = [_length(_within(piece, _view(shape, 2 * slack))) for piece in pieces]
+    return bool((shown <= used + 8 * slack).all()) and _is_closed(shape, pieces, slack)
+
+
+def _is_closed(shape: Pieces, pieces: list[Floats], slack: float) -> bool:
+    """Wherever an outline is cut, the cut is an edge of it (2.12)."""
+    if not isinstance(shape.whole, Ring) or not all(shape.whole.boundary):
+        return True
+    ends = np.concatenate(pieces)
+    return bool(((abs(ends[:, None] - ends) <= slack).all(-1).sum(1) > 1).all())
+
+
+def _mark(shape: Pieces, pieces: list[Floats], slack: float) -> bool:
+    """The corners in view come once each. A guard band puts the rest outside."""
+    assert isinstance(shape.whole, Ring)
+    points, whole = np.concatenate(pieces), shape.whole
+
+    def is_in_view(xy: Floats, inset: float) -> np.ndarray:
+        low, _, high, _ = _view(shape, inset)
+        return np.asarray(((xy >= low) & (xy <= high)).all(1))
+
+    corners = whole.vertices.value[:, :2]
+    at = (abs(points[:, None] - corners) <= slack).all(-1) & np.array(whole.boundary)
+    needed = is_in_view(corners, slack) & whole.boundary & whole.required
+    return bool(
+        (at.sum(0)[needed] == 1).all()
+        and at[is_in_view(points, slack)].any(1).all()
+        and not is_in_view(points, -slack).all()
+    )

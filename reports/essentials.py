@@ -1,0 +1,36 @@
+"""How much each essential of a finding says about its cause."""
+
+import re
+from collections.abc import Collection
+
+# What nearly every stream has: a pass, something to draw, and values to tell its vertices apart.
+_COMMON = re.compile(
+    r"glRenderMode(\(GL_\w+\))?|glFeedbackBuffer(\(GL_\w+\))?|glSelectBuffer"
+    r"|gl(Color|Index|Normal|TexCoord|PassThrough|Bitmap|RasterPos|PushName|LoadName|GetError)"
+    r"|GL_POINTS|GL_LINES|GL_TRIANGLES|a matrix|clipping"
+    r"|gl(Begin|Rect|\w*Draw\w+|EvalMesh\d|Bitmap|CopyPixels|PassThrough|CallLists?|\w+Name|Get\w+)"
+    r" in (feedback|selection) mode"
+)
+# What many bugs of one area need, whatever their cause.
+_GROUNDWORK = re.compile(
+    r"glEnable\((GL_LIGHTING|GL_LIGHTi|GL_TEXTURE_GEN_i|GL_TEXTURE_2D|GL_MAP\w+VERTEX_\d)\)"
+    r"|gl(Light|Material|LightModel|TexGen|Disable|NewList|CallList|PolygonMode|ShadeModel)"
+    r"|gl(Material|PolygonMode|ColorMaterial|CullFace)\(GL_(FRONT|BACK)\w*\)|glNewList\(\w+\)"
+    r"|gl(Enable|Disable)ClientState(\(GL_VERTEX_ARRAY\))?|glVertexPointer|gl\w+Pointer\(GL_FLOAT\)"
+    r"|gl(Bind)?Buffer(Data)?(\(GL_(ARRAY_BUFFER|\w+_DRAW)\))?|glMap\d.*|glTex(Image|Param).*"
+    r"|glMatrixMode\(GL_(PROJECTION|MODELVIEW)\)|gl\w+ in a list|glUseProgram|glGet\w*"
+    r"|a change of state during a pass|more than three corners|w other than 1"
+)
+
+
+def is_common(essential: str) -> bool:
+    return bool(_COMMON.fullmatch(essential))
+
+
+def rarity(essential: str) -> int:
+    return 0 if is_common(essential) else 1 if _GROUNDWORK.fullmatch(essential) else 2
+
+
+def by_rarity(essentials: Collection[str], suspected: Collection[str] = ()) -> list[str]:
+    """The most telling first. Of two that are alike in that, the longer says more."""
+    return sorted(essentials, key=lambda e: (-rarity(e), e not in suspected, -len(e), e))
