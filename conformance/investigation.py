@@ -19,6 +19,7 @@ from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.referee import Referee, Verdict
 from reference.calls_format import format_calls, format_history, parse_calls
 from reference.stream import Stream
+from reports.essentials import is_common
 from reports.results import BASELINED, FLAKY, KNOWN, NEW, DriverInfo, Finding, Fixed, Results
 
 MOST_PER_STREAM = 6  # faults of one stream that are reduced, once one of them has proved new
@@ -145,6 +146,8 @@ class Investigator:
         ignored = as_if_ignored(self.referee, search.best[0], essentials)
         finding = description.describe(self.referee, *search.best, essentials, ignored)
         finding.kin = sorted(search.kin)
+        if not all(map(is_common, essentials)):
+            finding.components += [e for e in shown[1].components if e not in finding.components]
         if listed := next((each for each in self.referee.listed if each.case in search.kin), None):
             finding = replace(_as_listed(finding, listed), case=finding.case)
             finding.id = f"{listed.name}-{finding.case}"

@@ -33,8 +33,11 @@ class Reducer:
 
     def reduce(self) -> Stream:
         self.shrink()
-        self._simplify_calls(_rounder_numbers)
+        self.round_numbers()
         return self.stream
+
+    def round_numbers(self) -> None:
+        self._simplify_calls(_rounder_numbers)
 
     def shrink(self) -> None:
         self._isolate_culprit()

@@ -42,7 +42,7 @@ def _simplest_first(case: Finding) -> tuple[object, ...]:
     is_selection = case.clause.startswith("select.")
     is_array = case.record == "array"
     rare = len(_rare(case, 2)), len(_rare(case, 1))
-    return bool(case.deviation), is_array, is_selection, rare, len(case.stream), case.id
+    return bool(case.deviation), bool(case.kin), is_array, is_selection, rare, len(case.stream), case.id
 
 
 def _groups(cases: list[Finding]) -> Iterator[list[Finding]]:

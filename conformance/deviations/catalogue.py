@@ -43,6 +43,7 @@ class Deviation:
     fixed: str = ""
     renderers: Sequence[str] = ()
     colors: str = ""
+    contexts: str = ""
     remark: str = ""
     same_cause: str = ""
     withdrawn: str = ""
@@ -75,7 +76,8 @@ class Deviation:
         """Whether a driver without it has lost it, rather than never had it."""
         release = self.family.release_of(identity) or ()
         renderer = identity.renderer.lower().startswith(tuple(self.renderers) or "")
-        return renderer and any(_numbers(each) <= release for each in self.seen)
+        context = re.match(self.contexts, f"{identity.context} {identity.version}")
+        return bool(renderer and context) and any(_numbers(each) <= release for each in self.seen)
 
 
 def _load() -> dict[str, Deviation]:

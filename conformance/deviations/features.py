@@ -30,8 +30,14 @@ FRAME = ("glFeedbackBuffer", "glSelectBuffer", "glRenderMode")
 OUTPUT = re.compile(
     r"gl(Begin|Rect|Draw|MultiDraw|EvalMesh|Bitmap|CopyPixels|PassThrough|CallList|\w+Name)"
 )
-_ARRAYS = {"ColorPointer": "glColor", "NormalPointer": "glNormal", "TexCoordPointer": "glTexCoord"}
-_ARRAYS |= {"IndexPointer": "glIndex", "EdgeFlagPointer": "glEdgeFlag"}
+_POINTED = {
+    "glVertexPointer": gl.VERTEX_ARRAY,
+    "glColorPointer": gl.COLOR_ARRAY,
+    "glNormalPointer": gl.NORMAL_ARRAY,
+    "glIndexPointer": gl.INDEX_ARRAY,
+    "glTexCoordPointer": gl.TEXTURE_COORD_ARRAY,
+    "glEdgeFlagPointer": gl.EDGE_FLAG_ARRAY,
+}
 _NUMBERED = re.compile(r"(GL_LIGHT|GL_CLIP_PLANE|GL_TEXTURE|GL_TEXTURE_GEN_)(\d+|[STRQ])")
 _CONSTANTS = {0, 1, *(value for value in enums.VALUES.values() if value > gl.NEVER)}
 _ENTERED = {gl.FEEDBACK: "feedback", gl.SELECT: "selection"}
@@ -76,7 +82,7 @@ def _of_call(made: Call) -> tuple[str, ...]:
     if rule not in ("Enable", "Disable", "Vertex", "Begin", "End", "EndList", "MatrixMode"):
         found.append(stem)
     found += ["glDisable"] * (rule == "Disable") + [made.name] * (not is_plainly_spelled(made))
-    found += [_ARRAYS[rule]] if rule in _ARRAYS else []
+    found += [stem.removesuffix("Pointer")] * (stem in _POINTED and rule != "VertexPointer")
     found += [MATRIX] * (rule in MATRIX_RULES)
     if rule in ("Vertex", "RasterPos") and "4" in made.name:
         values = made.args[0] if made.name.endswith("v") else made.args
@@ -127,4 +133,6 @@ def without(trail: Trail, calls: Iterable[int]) -> Edits:
     stream, chosen = trail.stream, list(calls)
     if any(stream[i].name in rewrites.LIST_CALLS for i in chosen):
         return rewrites.inlined(trail)
+    arrays = {_POINTED[stream[i].name] for i in chosen if stream[i].name in _POINTED}
+    chosen += [i for i, e in enumerate(stream) if e.name == "glEnableClientState" and e.args[0] in arrays]
     return {each: () for i in chosen for each in unit_of(stream, i)}

@@ -47,6 +47,9 @@ class Worker:
             names = [call.name for call in stream if call.name in ("glBegin", "glEnd")]
             if names[-1:] == ["glBegin"]:  # some drivers cannot leave a context in a primitive
                 self.api.glEnd()
+            # Some cannot destroy a context with rendering under way, which must not cost a pass.
+            if any(call.name == "glRenderMode" for call in stream):
+                self.api.glFinish()
             self.platform.destroy(context)
             return observation
         context, executor = self.shared = self.shared or self._new_context()
@@ -61,6 +64,7 @@ class Worker:
     def _discard_shared(self) -> None:
         if self.shared:
             self.platform.make_current(self.shared[0])
+            self.api.glFinish()
             self.platform.destroy(self.shared[0])
         self.shared = None
 

@@ -43,6 +43,13 @@ def _side_effects(verdict: Verdict) -> set[object]:
     return {*errors, *unfinished, *verdict.triggers}
 
 
+def _is_less_plain(new: Shown, old: Shown, is_rounding: bool) -> bool:
+    """Rounder numbers may put a vertex on a clip plane, or make wrong components right."""
+    in_doubt = new[0].judgement.undecided > old[0].judgement.undecided
+    same = features.facts_of(new[1]) <= features.facts_of(old[1])
+    return is_rounding and (in_doubt or not same or len(new[1].components) < len(old[1].components))
+
+
 @dataclass
 class Search:
     referee: Referee
@@ -53,7 +60,7 @@ class Search:
     kin: set[str] = field(default_factory=set)  # the earlier cases that its stream turned into
 
     def __post_init__(self) -> None:
-        self.best = self.first
+        self.best, self.is_rounding = self.first, False
         self.attempts, self.deadline = 0, time.monotonic() + self.seconds
 
     def may_go_on(self) -> bool:
@@ -82,10 +89,12 @@ class Search:
 
     def _still_fails(self, stream: Stream) -> bool:
         shown = self.shown_by(stream, self.fresh)
-        self.best = shown or self.best
-        if shown and shown[1].record != ARRAY:
+        if shown is None or _is_less_plain(shown, self.best, self.is_rounding):
+            return False
+        self.best = shown
+        if shown[1].record != ARRAY:
             self.first = (self.first[0], shown[1])
-        return shown is not None
+        return True
 
     def _varied(self, vary: Callable[[Trail], Iterable[Edits]], stream: Stream) -> list[Stream]:
         others = (
@@ -100,7 +109,8 @@ class Search:
         reducer.shrink()
         while any(map(reducer.attempt, self._varied(variations.plainer, reducer.stream))):
             reducer.shrink()
-        reducer.reduce()
+        self.is_rounding = True
+        reducer.round_numbers()
         return self.best
 
     def essentials(self) -> list[str]:
@@ -115,10 +125,8 @@ class Search:
         plainer = self._varied(variations.plainer, verdict.stream)
         for stream in (*plainer, *self._varied(variations.alternatives, verdict.stream)):
             for _, other in self.alike_in(stream, self.fresh)[:1] if self.may_go_on() else ():
-                if other.cause and other.cause != found.cause:
-                    self.kin.add(other.cause)
-                else:
-                    common &= {*features.features_of(stream), *features.facts_of(other)}
+                self.kin |= {other.cause} if other.cause and other.cause != found.cause else set()
+                common &= {*features.features_of(stream), *features.facts_of(other)}
         return sorted(common)
 
 

@@ -20,7 +20,7 @@ from reference.bounded import Ints
 from reference.expectation import Single
 from reference.grammar import Parsed
 from reference.permitted.pieces import Pieces
-from reference.shapes import Garbage, Record, Ring, Shape
+from reference.shapes import Garbage, Marker, Record, Ring, Shape
 
 LOOK_AHEAD = 16  # records to search for a primitive that is not where it should be
 MOST_MISSES = 12  # in a row, after which the place is lost for good
@@ -141,8 +141,13 @@ class Aligner:
             self.misses *= batch.kinds[i] == ABSENT
             if len(reached) == 1 and batch.kinds[i] > 0:
                 self._learn(next(iter(reached.values())).last, patterns)
-        elif not cut_here and not (self.cut and self.cut[0].cost < NEW):
-            self.misses += 1
+        is_cut = cut_here or (self.cut and self.cut[0].cost < NEW)
+        # Any marker matches any other, so one with another value may also be a neighbour.
+        doubted = isinstance(shapes[0], Marker) and all(
+            path.last and path.last.match and path.last.match.flaws for path in reached.values()
+        )
+        if not is_cut and (doubted or not reached):
+            self.misses += not reached
             self.lost = self.misses > MOST_MISSES
             place, path = min(self.paths.items(), key=lambda item: (item[1].cost, -item[0]))
             for step, cost in self._recoveries(batch, i, place):
@@ -169,12 +174,15 @@ class Aligner:
         usual = len(rendering.blocks_of(shapes[0], parsed.layout, batch.columns))
         if isinstance(batch, Batch) and not batch.inside[i]:
             for match in matching.matches(batch.as_drawn(i), parsed, place, batch.columns):
-                yield Step(batch, i, place, match.end, None), NEW
+                yield Step(batch, i, place, match.end, None), NEW + NEW // 8
         for later in range(place, min(place + LOOK_AHEAD, len(parsed)) + 1):
-            yield Step(batch, i, place, later, None), NEW + 2 + 2 * abs(later - place - usual)
+            cost = NEW + NEW // 4 * (later > place) + 2 + 2 * abs(later - place - usual)
+            yield Step(batch, i, place, later, None), cost
             for match in self._matches(shapes, later, batch) if later > place else ():
-                if match.end > later:
-                    yield Step(batch, i, later, match.end, match, skipped=later - place), NEW
+                is_wrong = _cost(match) >= NEW
+                if match.end > later and not (is_wrong and isinstance(match.shape, Marker)):
+                    step = Step(batch, i, later, match.end, match, skipped=later - place)
+                    yield step, NEW // 8 if is_wrong else NEW
 
     def _could_be_cut(self, shapes: Sequence[Shape], place: int, batch: Source) -> bool:
         rest = (self.parsed, place, batch.columns)

@@ -63,7 +63,7 @@ def judge_feedback(
     judgement.primitives += best.primitives
     judgement.undecided += best.undecided
     judgement.unjudged += best.unjudged
-    judgement.liberties |= best.liberties
+    judgement.liberties |= set() if best.faults else best.liberties
     for clauses, times in best.tally.items():
         judgement.count(clauses, times)
 

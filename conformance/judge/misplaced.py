@@ -89,7 +89,9 @@ class Misplaced:
         for number, step in enumerate(self.misses):
             shape = step.batch.shapes(step.index)[0]
             places = free[: 4 * MOST_SEARCHED] if number < MOST_SEARCHED else []
-            elsewhere = (self._is_at(shape, step.batch, i) for i in places if i not in moved)
+            end = next((each.end for each in self.strays if each.start == step.end), step.end)
+            places = [i for i in places if i not in moved and not step.start <= i < end]
+            elsewhere = (self._is_at(shape, step.batch, i) for i in places)
             if found := next(filter(None, elsewhere), None):
                 moved.update(found)
                 yield self._out_of_order(step, shape)

@@ -18,6 +18,7 @@ Unit = list[Moment]  # one drawing command, or all from glBegin to glEnd
 
 _FLUSH = call("glTranslatef", 0, 0, 0)  # compiled like any command, and without effect
 _MANY_SIDED = (gl.QUADS, gl.QUAD_STRIP, gl.POLYGON)
+_STRIPS = (gl.TRIANGLE_STRIP, gl.TRIANGLE_FAN, gl.QUAD_STRIP)
 _CURRENT = ("color", "normal", "texcoord")
 
 
@@ -117,6 +118,13 @@ def incomplete_in_a_list(trail: Trail) -> Moments:
             yield from itertools.chain(*run)
 
 
+@trigger("list-rect-twice", spelled_out)
+def rectangle_executed_and_compiled(trail: Trail) -> Moments:
+    rectangles = [m for m in trail.moments if m.listed and m.step.rule.startswith("Rect")]
+    executed = {moment.source for moment in rectangles if moment.source == moment.call}
+    return (moment for moment in rectangles if moment.source in executed)
+
+
 @trigger("list-triangulates", inlined)
 def outlined_in_a_list(trail: Trail) -> Moments:
     return draws(trail, lambda m, d: m.listed and d.mode in _MANY_SIDED and is_outlined(m.state))
@@ -204,6 +212,15 @@ def more_than_position(trail: Trail) -> Moments:
         return in_pass and (generates or {gl.LIGHTING, gl.FOG} & state.enabled)
 
     return draws(trail, computes)
+
+
+@trigger("edge-flag-strips")
+def flags_in_outlined_strips(trail: Trail) -> Moments:
+    def hides_edges(moment: Moment, drawn: Drawn) -> bool:
+        flagged = not drawn.vertices.tables["edge_flag"][:, 0].all()
+        return flagged and drawn.mode in _STRIPS and is_outlined(moment.state)
+
+    return draws(trail, hides_edges)
 
 
 @trigger("back-material-varies")
@@ -310,11 +327,16 @@ def after_a_nested_pop(trail: Trail) -> Moments:
 
 
 def _finished(trail: Trail, spoiled: list[Moment]) -> Edits:
-    last = spoiled[-1].call
+    last = len(trail.stream) - 1
     return {last: [trail.stream[last], call("glFinish")]}
 
 
 @trigger("destroy-with-bitmap", _finished)
-def bitmap_left_undrawn(trail: Trail) -> Moments:
-    rendered = [m for m in trail.moments if m.step.rule == "Bitmap" and m.render_mode == gl.RENDER]
-    return iter(rendered[-1:])
+def bitmaps_left_undrawn(trail: Trail) -> Moments:
+    return (m for m in trail.moments if m.step.rule == "Bitmap" and m.render_mode == gl.RENDER)
+
+
+@trigger("destroy-hangs", _finished)
+def rendering_left_unfinished(trail: Trail) -> Moments:
+    drawing = (m for m in trail.moments if m.drawn or m.step.rule.endswith(("Pixels", "Bitmap")))
+    return (moment for moment in drawing if moment.render_mode == gl.RENDER)

@@ -55,7 +55,12 @@ def skips_flat_stage(batch: Batch) -> bool:
 
 @colors("flat-shading")
 def flat_shading(batch: Batch) -> Change | None:
-    return SMOOTH if skips_flat_stage(batch) else None
+    return SMOOTH if skips_flat_stage(batch) and batch.size > 2 else None
+
+
+@colors("flat-segments")
+def flat_segments(batch: Batch) -> Change | None:
+    return SMOOTH if skips_flat_stage(batch) and batch.size == 2 else None
 
 
 @colors("flat-outline")
