@@ -5,8 +5,6 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
-import numpy as np
-
 from conformance.deviations import expected_on
 from conformance.deviations.exact import Exact, law_label
 from conformance.deviations.experiments import Laboratory
@@ -108,13 +106,8 @@ class Referee:
         with contextlib.suppress(Refused), self.logged.for_short_streams():
             for _ in range(TRIES):
                 for found in laboratory.judge(stream, fresh=True).judgement.unexplained:
-                    if pattern.is_like(found) and _are_same(finding.values, found.values):
+                    # Another wrong value is another bug. None is recorded for one that varies.
+                    is_same = not finding.values or found.has_values(finding.values)
+                    if is_same and pattern.is_like(found):
                         return True
         return False
-
-
-def _are_same(recorded: Sequence[float], values: Sequence[float]) -> bool:
-    """Another wrong value is another bug. None is recorded for one that varies."""
-    if not recorded:
-        return True
-    return len(recorded) == len(values) and bool(np.allclose(values, recorded, 1e-3, 1e-4))

@@ -18,7 +18,9 @@ _GROUNDWORK = re.compile(
     r"|gl(Material|PolygonMode|ColorMaterial|CullFace)\(GL_(FRONT|BACK)\w*\)|glNewList\(\w+\)"
     r"|gl(Enable|Disable)ClientState(\(GL_VERTEX_ARRAY\))?|glVertexPointer|gl\w+Pointer\(GL_FLOAT\)"
     r"|gl(Bind)?Buffer(Data)?(\(GL_(ARRAY_BUFFER|\w+_DRAW)\))?|glMap\d.*|glTex(Image|Param).*"
-    r"|glMatrixMode\(GL_(PROJECTION|MODELVIEW)\)|gl\w+ in a list|glUseProgram|glGet\w*"
+    r"|gl(Light|Material)\((GL_LIGHTi|GL_POSITION|GL_AMBIENT|GL_DIFFUSE)\)|glClipPlane.*"
+    r"|glTexGen\(GL_([STRQ]|TEXTURE_GEN_MODE)\)|glActiveTexture\(\w+\)|glLoadIdentity"
+    r"|gl\w+ in a list|glUseProgram|glGet\w*"
     r"|a change of state during a pass|more than three corners|w other than 1"
 )
 

@@ -26,6 +26,8 @@ def _is_alike(a: Finding, b: Finding) -> bool:
 def are_kin(a: Finding, b: Finding) -> bool:
     if a.status != b.status or not (a.case and b.case) or (a.deviation and b.deviation):
         return False
+    if a.history or b.history or a.is_flaky or b.is_flaky:
+        return False  # their essentials are not known
     if a.case in b.kin or b.case in a.kin or (a.status == BASELINED and a.name == b.name):
         return True
     if {e for e in a.as_if_ignored if rarity(e) == 2} & set(b.as_if_ignored):
@@ -34,7 +36,8 @@ def are_kin(a: Finding, b: Finding) -> bool:
     unusual = _rare(a, 1), _rare(b, 1)
     if (rare[0] and rare[0] == rare[1]) or (unusual[0] and unusual[0] == unusual[1]):
         return True
-    return _is_alike(a, b) and (unusual[0] <= unusual[1] or unusual[1] <= unusual[0])
+    mine, theirs = rare if all(rare) else unusual
+    return _is_alike(a, b) and (mine <= theirs or theirs <= mine)
 
 
 def _simplest_first(case: Finding) -> tuple[object, ...]:

@@ -69,6 +69,8 @@ def _of_arguments(made: Call) -> Iterator[str]:
             name = format_argument(made, i)
             if numbered := _NUMBERED.fullmatch(name):
                 yield from (name, f"{stem}({numbered[1]}i)")
+            elif name in ("GL_MODELVIEW", "GL_PROJECTION"):
+                continue
             elif name.startswith(("GL_", "SHADER")):
                 yield f"{stem}({name})"
             elif parameter.type == "enum":

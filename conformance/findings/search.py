@@ -24,6 +24,7 @@ MOST_SECONDS = 40.0
 MOST_IGNORED = 200  # calls in a stream whose calls are still left out one by one
 
 Shown = tuple[Verdict, Discrepancy]
+Likeness = Callable[[Discrepancy, Discrepancy], bool]
 
 
 def is_alike(found: Discrepancy, first: Discrepancy) -> bool:
@@ -34,6 +35,16 @@ def is_alike(found: Discrepancy, first: Discrepancy) -> bool:
         return found.record != ARRAY or first.record == ARRAY
     same_way = bool(first.components) or found.manner == first.manner
     return found.kind == first.kind and found.record == first.record and same_way
+
+
+def _is_the_same(found: Discrepancy, first: Discrepancy) -> bool:
+    """Whether a variation that fails does so by the first fault, in whatever kind of record."""
+    if found.cause == first.cause and is_alike(found, first):
+        return True
+    same_way = (found.kind, found.deviation) == (first.kind, first.deviation)
+    if first.values and found.values:
+        return same_way and found.has_values(first.values)
+    return same_way and found.manner == first.manner
 
 
 def _side_effects(verdict: Verdict) -> set[object]:
@@ -67,7 +78,7 @@ class Search:
         in_time = time.monotonic() < self.deadline and self.is_wanted()
         return in_time and self.attempts < MOST_ATTEMPTS
 
-    def alike_in(self, stream: Stream, fresh: bool) -> list[Shown]:
+    def alike_in(self, stream: Stream, fresh: bool, test: Likeness = is_alike) -> list[Shown]:
         """The stream's own faults that are like the first, whatever they are put down to."""
         self.attempts += 1
         hanging = self.first[1].kind == "timeout"
@@ -80,7 +91,7 @@ class Search:
         if not _side_effects(again) <= _side_effects(self.first[0]):
             return []
         own = (each for each in again.judgement.discrepancies if each not in again.sources)
-        alike = [each for each in own if is_alike(each, self.first[1])]
+        alike = [each for each in own if test(each, self.first[1])]
         return [(again, each) for each in sorted(alike, key=lambda each: each.record == ARRAY)]
 
     def shown_by(self, stream: Stream, fresh: bool) -> Shown | None:
@@ -122,9 +133,12 @@ class Search:
             found
         )
         self.deadline, self.attempts = time.monotonic() + self.seconds / 4, 0
+        self.first = (self.first[0], found)
         plainer = self._varied(variations.plainer, verdict.stream)
         for stream in (*plainer, *self._varied(variations.alternatives, verdict.stream)):
-            for _, other in self.alike_in(stream, self.fresh)[:1] if self.may_go_on() else ():
+            if not self.may_go_on():
+                break
+            for _, other in self.alike_in(stream, self.fresh, _is_the_same)[:1]:
                 self.kin |= {other.cause} if other.cause and other.cause != found.cause else set()
                 common &= {*features.features_of(stream), *features.facts_of(other)}
         return sorted(common)

@@ -39,6 +39,8 @@ _CHOICES: tuple[tuple[str, Sequence[int]], ...] = (
     ("Begin", (gl.TRIANGLES, gl.TRIANGLE_FAN, gl.TRIANGLE_STRIP, gl.POLYGON, gl.QUADS)),
 )
 _A_POINT = (call("glBegin", gl.POINTS), call("glVertex2f", 0, 0), call("glEnd"))
+_FILLERS = (call("glVertex2f", 0.5, -0.25), call("glVertex2f", -0.25, 0.5))
+_PIXELS = ("glDrawPixels", "glCopyPixels", "glBitmap")
 _A_BITMAP = call("glBitmap", 1, 1, 0, 0, 0, 0, Data([0] * 4, "uint8"))
 
 
@@ -57,13 +59,12 @@ def plainer(trail: Trail) -> Iterator[Edits]:
     yield _hoisted(stream, found.get(MID_PASS, []))
     yield _placed(trail, with_matrices=False)
     yield _placed(trail, with_matrices=True)
+    yield _brought_in(stream)
     for name in dict.fromkeys(
         each.name for each in stream if not features.is_plainly_spelled(each)
     ):
         yield {i: [_respelled(each)] for i, each in enumerate(stream) if each.name == name}
-    yield {
-        i: [_A_BITMAP] for i, e in enumerate(stream) if e.name in ("glDrawPixels", "glCopyPixels")
-    }
+    yield {i: [_A_BITMAP] for i, each in enumerate(stream) if each.name in _PIXELS[:2]}
     yield from _substitutions(stream, to_plainer=True)
     yield {i: [_shortened(each)] for i, each in enumerate(stream)}
 
@@ -81,6 +82,46 @@ def alternatives(trail: Trail) -> Iterator[Edits]:
     for other in ([call("glPassThrough", 1)], _A_POINT, [_A_BITMAP]):
         emptied = {each: () for i in drawing for each in features.unit_of(stream, i)}
         yield emptied | dict.fromkeys(drawing, other)
+    for mode in (gl.POINTS, gl.LINES, gl.TRIANGLES, None):
+        yield _drawn_as(stream, mode)
+
+
+def _drawn_as(stream: Stream, mode: int | None) -> Edits:
+    """The same vertices in another kind of record; None stands for raster records."""
+    opening = [] if mode is None else [call("glBegin", mode)]
+    filling = {gl.LINES: 1, gl.TRIANGLES: 2}.get(mode or 0, 0)
+    closing = [] if mode is None else [*_FILLERS[:filling], call("glEnd")]
+    edits: dict[int, Sequence[Call]] = {}
+    for i, made in enumerate(stream):
+        if made.name in ("glBegin", "glEnd"):
+            edits[i] = opening if made.name == "glBegin" else closing
+        elif made.command.rule == "Vertex" and mode is None:
+            edits[i] = [Call(made.name.replace("Vertex", "RasterPos"), made.args), _A_BITMAP]
+        elif made.command.rule == "RasterPos" and mode is not None:
+            vertex = Call(made.name.replace("RasterPos", "Vertex"), made.args)
+            edits[i] = [*opening, vertex, *closing]
+        elif made.name in _PIXELS and mode is not None:
+            edits[i] = ()
+    frame = [i for i, each in enumerate(stream) if each.name in features.FRAME][:2]
+    if edits and mode is not None and frame and min(edits) < frame[-1]:
+        first = min(*edits, *frame)
+        edits |= dict.fromkeys(frame, ())
+        edits[first] = [*(stream[i] for i in frame), *edits[first]]
+    return edits
+
+
+def _brought_in(stream: Stream) -> Edits:
+    """Vertices drawn towards the origin, so that none is clipped."""
+    places = {
+        i: np.array(made.args)
+        for i, made in enumerate(stream)
+        if made.name in ("glVertex2f", "glVertex3f")
+    }
+    reach = max((abs(place).max() for place in places.values()), default=0)
+    if not 1 < reach < 1e30:
+        return {}
+    scale = 2.0 ** -np.ceil(np.log2(reach))
+    return {i: [call(stream[i].name, *(place * scale))] for i, place in places.items()}
 
 
 def _with_room(made: Call) -> Call:
@@ -172,11 +213,19 @@ def _substitutions(stream: Stream, to_plainer: bool) -> Iterator[Edits]:
             for new in (
                 family[:place][:2] if to_plainer else [*family[place + 1 :], *family[:place]][:2]
             ):
-                yield {i: [_swapped(made, rule, old, new)] for i, made in enumerate(stream)}
+                edits = {i: [_swapped(made, rule, old, new)] for i, made in enumerate(stream)}
+                yield edits | {0: [*_defaults_swapped(old, new), *edits[0]]}
     for old in range(4):  # a texture coordinate is named in two ways
         new = 0 if to_plainer else (old + 1) % 4
         enables = (_swapped(e, "", gl.TEXTURE_GEN_S + old, gl.TEXTURE_GEN_S + new) for e in stream)
         yield {i: [_swapped(e, "TexGen", gl.S + old, gl.S + new)] for i, e in enumerate(enables)}
+
+
+def _defaults_swapped(a: int, b: int) -> Iterator[Call]:
+    """Light 0 starts out white, and the others black."""
+    for light in (a, b) if gl.LIGHT0 in (a, b) else ():
+        color = [float(light != gl.LIGHT0)] * 3 + [1]
+        yield from (call("glLightfv", light, part, color) for part in (gl.DIFFUSE, gl.SPECULAR))
 
 
 def _enumerants(made: Call, rule: str) -> Iterator[tuple[int, int]]:

@@ -1,9 +1,11 @@
 """What the judge returns."""
 
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
+
+import numpy as np
 
 from reference import gl
 
@@ -60,6 +62,10 @@ class Discrepancy:
     @property
     def is_explained(self) -> bool:
         return bool(self.deviation or self.cause)
+
+    def has_values(self, values: Sequence[float]) -> bool:
+        is_as_long = len(values) == len(self.values)
+        return is_as_long and bool(np.allclose(self.values, values, 1e-3, 1e-4))
 
 
 @dataclass
