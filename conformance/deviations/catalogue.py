@@ -8,9 +8,10 @@ from functools import cached_property
 from importlib import resources
 
 from conformance.drivers.base import Identity
+from reference import gl
 from reference.calls_format import parse_calls
 from reference.clauses import CLAUSES
-from reference.stream import Stream
+from reference.stream import Stream, call
 
 _FILES = resources.files("conformance.deviations")
 
@@ -63,6 +64,14 @@ class Deviation:
     def stream(self) -> Stream:
         path = _FILES.joinpath(self.family.folder, "streams", f"{self.id}.calls")
         return parse_calls(path.read_text("utf-8"), self.id)
+
+    def stream_for(self, color_index: bool) -> Stream:
+        """At first a lit index only runs from 0 to 1, and a highlight drowns all else in it."""
+        if not (color_index and call("glEnable", gl.LIGHTING) in self.stream):
+            return self.stream
+        indexes = call("glMaterialfv", gl.FRONT_AND_BACK, gl.COLOR_INDEXES, (0, 120, 250))
+        dimmer = call("glLightfv", gl.LIGHT0, gl.SPECULAR, (0.5, 0.5, 0.5, 1))
+        return self.stream if self.colors else (indexes, dimmer, *self.stream)
 
     def is_expected_on(self, identity: Identity) -> bool:
         """On its own family, unless this release or this renderer was seen without it."""

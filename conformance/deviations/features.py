@@ -9,7 +9,7 @@ from conformance.deviations import rewrites
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.trail import Trail
 from conformance.judge import Discrepancy
-from reference import enums, gl
+from reference import assembly, enums, gl
 from reference.calls_format import format_argument
 from reference.stream import Call, Stream
 
@@ -124,7 +124,7 @@ def facts_of(discrepancy: Discrepancy) -> set[str]:
 
 def unit_of(stream: Stream, call: int) -> range:
     """One call; or from a glBegin to its glEnd."""
-    if stream[call].name != "glBegin":
+    if stream[call].name != "glBegin" or stream[call].args[0] not in assembly.MODES:
         return range(call, call + 1)
     ends = (i for i in range(call, len(stream)) if stream[i].name == "glEnd")
     return range(call, next(ends, len(stream) - 1) + 1)

@@ -51,7 +51,13 @@ class Probes:
                 self._try_rewrite(entry)
         unsigned = [name for name in DEVIATIONS if name in self.shown and not has_signature(name)]
         suspects = [Catalogued(DEVIATIONS[name]) for name in unsigned]
-        self.laboratory = replace(self.laboratory, suspects=suspects)
+        self.laboratory = replace(self.laboratory, suspects=self._narrowest_first(suspects))
+
+    def _narrowest_first(self, suspects: list[Catalogued]) -> list[Catalogued]:
+        """Where two triggers are in a stream, the one that fewer streams have says more."""
+        answers = (self.answers[each.entry.id] for each in suspects)
+        streams = [Failing(e.stream, e.observation, self.laboratory.exact) for e in answers]
+        return sorted(suspects, key=lambda each: sum(map(each.is_set_off, streams)))
 
     def without_trigger(self, entry: Deviation, stream: Stream) -> Stream:
         failing = Failing(stream, Observation(), self.laboratory.exact)
@@ -60,12 +66,13 @@ class Probes:
     def _ask(self, entry: Deviation) -> None:
         laboratory = self.laboratory
         colors = "index" if laboratory.exact.capabilities.color_index else "rgba"
-        failing = Failing(entry.stream, Observation(), laboratory.exact)
+        stream = entry.stream_for(colors == "index")
+        failing = Failing(stream, Observation(), laboratory.exact)
         fatal = [] if entry.avoids else [DEVIATIONS[name] for name in self.shown]
         with contextlib.suppress(Refused), laboratory.driver.for_short_streams():
             is_ruined = any(Catalogued(e).is_set_off(failing) for e in fatal)
             if entry.colors in ("", colors) and not is_ruined:
-                self.answers[entry.id] = laboratory.run(entry.stream, fresh=True)
+                self.answers[entry.id] = laboratory.run(stream, fresh=True)
 
     def _failing(self) -> Iterator[Deviation]:
         for name, answer in self.answers.items():
@@ -99,8 +106,8 @@ class Probes:
         entry = DEVIATIONS[name]
         if not entry.without:
             return True
-        control = self.laboratory.run(self.without_trigger(entry, entry.stream), fresh=True)
-        return not control.judgement.unexplained
+        control = self.without_trigger(entry, self.answers[name].stream)
+        return not self.laboratory.run(control, fresh=True).judgement.unexplained
 
     def _try_rewrite(self, entry: Deviation) -> None:
         """One shows if its stream fails in the recorded way, and does not without the trigger."""

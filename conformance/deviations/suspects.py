@@ -154,7 +154,7 @@ class Catalogued(Suspect):
     def is_set_off(self, failing: Failing) -> bool:
         if self.entry.id in TRIGGERS:
             return bool(self.spoiled(failing))
-        return all(failing.calls_with(each) for each in self.entry.needs)
+        return all(failing.calls_with(e) or features.CLIPPED in e for e in self.entry.needs)
 
     def _may_spoil(self, found: Discrepancy) -> bool:
         spoils, records = self.entry.spoils, self.entry.records

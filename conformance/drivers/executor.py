@@ -167,6 +167,8 @@ class Executor:
                 api.glDeleteLists(call.args[0], 1)
             elif call.name == "glBindBuffer":
                 api.glDeleteBuffers(1, ctypes.byref(ctypes.c_uint(call.args[1])))
+            elif call.name == "glEnable":  # so that less depends on the driver's glPopAttrib
+                api.glDisable(call.args[0])
         for kind, name in [key for key in self.objects if key[0] != "program"]:
             handle = ctypes.c_uint(self.objects.pop((kind, name)))
             getattr(api, f"glDelete{kind.title()}s")(1, ctypes.byref(handle))

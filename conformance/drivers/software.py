@@ -50,7 +50,8 @@ class ReferenceDriver(Driver):
                 arrays.checked = number - 1
                 if finished := ends.get(number):
                     words, result = self.output(finished)
-                    arrays.arrays[finished.array].words[: len(words)] = words[: finished.size]
+                    array = arrays.arrays[finished.array].words[: min(len(words), finished.size)]
+                    array[:] = words[: len(array)]
                     observation.returned[number] = result if len(words) <= finished.size else -1
                 arrays.record(number)
         self._answer(expectation, observation)

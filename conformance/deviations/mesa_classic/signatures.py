@@ -39,7 +39,7 @@ def _is_index_vertex(batch: Batch) -> bool:
 @colors("dull-highlight")
 def dull_highlight(batch: Batch) -> Change | None:
     is_dull = any(each.shininess[0] == 0 for pair in batch.inputs.materials for each in pair)
-    return NO_DULL_HIGHLIGHT if is_dull and may_shine(batch) else None
+    return NO_DULL_HIGHLIGHT if is_dull and may_shine(batch) and is_vertex(batch) else None
 
 
 def _from_table(base: Bounded, exponent: Floats | float, steps: int) -> Bounded:

@@ -1,0 +1,85 @@
+"""No catalogued bug hides a second fault in the same pass, before its trigger or after it."""
+
+from functools import cache
+
+import pytest
+import recordings
+from driver_changes import values
+from second_faults import AFTER, BEFORE, changed_marker, crash_at_marker, marked
+
+from conformance.deviations import DEVIATIONS
+from conformance.referee import Referee
+
+FAULTS = {
+    "a wrong marker before": (BEFORE, changed_marker(BEFORE)),
+    "a wrong marker after": (AFTER, changed_marker(AFTER)),
+    "a crash before": (BEFORE, crash_at_marker(BEFORE)),
+    "a crash after": (AFTER, crash_at_marker(AFTER)),
+}
+# The bug itself throws that marker away, so nothing that comes back is changed.
+NO_TRACE = {("bad-mode-rewinds", "a wrong marker before")}
+# A stream with a pass ends with glFinish, so these never meet one.
+WITHOUT_A_PASS = {"destroy-hangs", "destroy-with-bitmap"}
+RECORDED_ON = {
+    entry: name for name in recordings.names() for entry in recordings.load(name)["shows"]
+}
+
+
+@cache
+def referee_of(recording, fault=None):
+    driver = recordings.Recorded(recording)
+    return Referee(FAULTS[fault][1](driver) if fault else driver)
+
+
+def cause_of(name):
+    return DEVIATIONS[name].same_cause or name
+
+
+def stream_of(referee, name, marker):
+    return marked(DEVIATIONS[name], referee.capabilities.color_index, marker)
+
+
+def test_every_entry_is_recorded():
+    assert set(RECORDED_ON) == {name for name, each in DEVIATIONS.items() if not each.withdrawn}
+
+
+@pytest.mark.parametrize("marker", [BEFORE, AFTER])
+@pytest.mark.parametrize("name", RECORDED_ON)
+def test_alone_it_is_known(name, marker):
+    referee = referee_of(RECORDED_ON[name])
+    verdict = referee.judge(stream_of(referee, name, marker))
+    assert verdict.new == []
+    causes = {cause_of(each.deviation) for each in verdict.known}
+    assert cause_of(name) in causes or name in WITHOUT_A_PASS
+
+
+@pytest.mark.parametrize(
+    ("name", "fault"), [(n, f) for n in RECORDED_ON for f in FAULTS if (n, f) not in NO_TRACE]
+)
+def test_a_second_fault_is_new(name, fault):
+    referee = referee_of(RECORDED_ON[name], fault)
+    new = referee.judge(stream_of(referee, name, FAULTS[fault][0])).new
+    assert [each for each in new if not each.deviation]
+
+
+@pytest.mark.driver
+@pytest.mark.parametrize("fault", FAULTS)
+def test_so_it_is_on_this_machines_mesa(mesa, fault):
+    marker, change = FAULTS[fault]
+    referee = Referee(change(mesa))
+    names = [name for name in Referee(mesa).probes.shown if (name, fault) not in NO_TRACE]
+    assert names
+    assert [n for n in names if not referee.judge(stream_of(referee, n, marker)).new] == []
+
+
+@pytest.mark.driver
+def test_vertices_moved_by_three_pixels_are_new_in_every_stream_that_has_any(mesa):
+    unmoved, referee = values("x", lambda x: x)(mesa), Referee(values("x", lambda x: x + 3)(mesa))
+    verdicts = {n: referee.judge(v.stream) for n, (v, _) in Referee(mesa).probes.shown.items()}
+    differing = {
+        name: verdict
+        for name, verdict in verdicts.items()
+        if repr(verdict.observation.contents) != repr(unmoved.run(verdict.stream).contents)
+    }
+    assert len(differing) > 20
+    assert [name for name, verdict in differing.items() if not verdict.new] == []
