@@ -197,7 +197,7 @@ class Investigator:
         verdict, found = shown if is_own else probes.shown[name]
         finding = description.describe_catalogued(self.referee, verdict, found, entry, essentials)
         finding.status = KNOWN if name in self.referee.expected else NEW
-        finding.depends_on = description.dependencies(probes.shown[name][1], entry, essentials)
+        finding.depends_on, finding.topics = description.dependencies(probes.shown[name], entry)
         if self.own_streams and not is_own:
             finding.detail += " (This is the catalogue's stream: yours stayed too long to show.)"
         if entry.workaround and not has_signature(name):

@@ -172,6 +172,8 @@ def of_polygon(mode: int, boundary: tuple[bool, ...], clipped: bool = False) -> 
 _IN_SELECTION = {
     "hidden.polygon-offset": "select.polygon-offset",
     "polygon.mode": "select.polygon-mode",
+    "polygon.edge-flag": "select.polygon-mode",
+    "raster.window-pos": "select.raster",
     "cull": "select.cull",
     "clip": "select.clip",
     "list": "select.lists",

@@ -8,6 +8,10 @@ from reports.essentials import rarity
 from reports.results import BASELINED, NEW, Finding, Results, TestResult
 
 _FIELDS = {"hit depth": "depth", "hit missing": "missing", "hit extra": "extra"}
+_OF_RECORDS = {
+    *("missing", "extra", "records", "position", "order", "count", "grammar", "overflow"),
+    *("hit missing", "hit extra", "hit depth", "hit names", "marker", "direction", "winding"),
+}
 
 
 def _rare(case: Finding, least: int) -> set[str]:
@@ -20,7 +24,12 @@ def _is_alike(a: Finding, b: Finding) -> bool:
         return False
     if a.components and b.components:
         return not set(a.components).isdisjoint(b.components)
-    return a.manner == b.manner
+    return a.manner == b.manner or a.kind == "error"
+
+
+def _may_be_one(a: Finding, b: Finding) -> bool:
+    """Whether one fault in which records come back could show as both."""
+    return _is_alike(a, b) or {a.kind, b.kind} <= _OF_RECORDS
 
 
 def are_kin(a: Finding, b: Finding) -> bool:
@@ -30,22 +39,28 @@ def are_kin(a: Finding, b: Finding) -> bool:
         return False  # their essentials are not known
     if a.case in b.kin or b.case in a.kin or (a.status == BASELINED and a.name == b.name):
         return True
-    if {e for e in a.as_if_ignored if rarity(e) == 2} & set(b.as_if_ignored):
-        return True
     rare = _rare(a, 2), _rare(b, 2)
-    unusual = _rare(a, 1), _rare(b, 1)
-    if (rare[0] and rare[0] == rare[1]) or (unusual[0] and unusual[0] == unusual[1]):
+    if rare[0] and rare[0] == rare[1]:
         return True
-    mine, theirs = rare if all(rare) else unusual
-    return _is_alike(a, b) and (mine <= theirs or theirs <= mine)
+    if a.topics and a.topics[:1] == b.topics[:1]:
+        return _may_be_one(a, b) or not (all(rare) and rare[0].isdisjoint(rare[1]))
+    if not (a.topics or b.topics):
+        return _may_be_one(a, b) and (_is_alike(a, b) or not any(rare))
+    return _is_within(a, b) or _is_within(b, a)
+
+
+def _is_within(broad: Finding, narrow: Finding) -> bool:
+    """A small error may show only with the help of more than it needs."""
+    is_needed = set(broad.topics[:1]) <= set(narrow.topics) and _rare(broad, 2) <= _rare(narrow, 2)
+    return is_needed and (_may_be_one if broad.topics else _is_alike)(broad, narrow)
 
 
 def _simplest_first(case: Finding) -> tuple[object, ...]:
     """A catalogued bug that is one of several cases is only a part of what is wrong."""
     is_selection = case.clause.startswith("select.")
-    is_array = case.record == "array"
-    rare = len(_rare(case, 2)), len(_rare(case, 1))
-    return bool(case.deviation), bool(case.kin), is_array, is_selection, rare, len(case.stream), case.id
+    needs = len(case.topics), len(_rare(case, 2)), len(_rare(case, 1))
+    place = case.kind != "error", case.record == "array", case.record == "raster"
+    return bool(case.deviation), is_selection, place, needs, len(case.stream), case.id
 
 
 def _groups(cases: list[Finding]) -> Iterator[list[Finding]]:

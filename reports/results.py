@@ -93,6 +93,7 @@ class Finding:
     others: list["Finding"] = field(default_factory=list)  # further cases with its essentials
     same_cause: str = ""  # a catalogued deviation that it is shown under
     depends_on: list[str] = field(default_factory=list)  # clauses, beside its own
+    topics: list[str] = field(default_factory=list)  # those that it needs, the narrowest first
     remark: str = ""  # from the catalogue or the baseline
     workaround: str = ""
     rewritten: str = ""  # its stream with the workaround, which this driver gets right

@@ -44,7 +44,7 @@ class Laboratory:
         if not (pending and self.suspects):
             return verdict
         reruns = reruns or iter(range(MOST_RERUNS))
-        failing = Failing(verdict.stream, verdict.observation, self.exact)
+        failing = Failing(verdict.stream, verdict.observation, self.exact, verdict.expectation)
         settled = [each for each in verdict.judgement.discrepancies if each.is_explained]
         sources = {}
         for suspect in self.suspects:

@@ -11,12 +11,15 @@ from conformance.deviations.trail import Trail
 from conformance.judge import Discrepancy
 from reference import assembly, enums, gl
 from reference.calls_format import format_argument
+from reference.expectation import Expectation, Raised
 from reference.stream import Call, Stream
 
 Features = dict[str, list[int]]  # each with the calls that have it
 
 MATRIX, HOMOGENEOUS = "a matrix", "w other than 1"
 MANY_SIDED, MID_PASS = "more than three corners", "a change of state during a pass"
+BETWEEN_DRAWS, TIGHT = "a change of state between two draws", "an array with little room"
+ROOMY, USUAL_SIZE = 4096, 256  # values in an array; a reduced case has one of these if it can
 CLIPPED, LARGE = "clipping", "thousands of vertices"
 _FACTS = {  # of one discrepancy, by the clauses that bear on it
     CLIPPED: {"clip.point", "clip.line", "clip.polygon", "select.clip"},
@@ -86,15 +89,19 @@ def _of_call(made: Call) -> tuple[str, ...]:
     found += ["glDisable"] * (rule == "Disable") + [made.name] * (not is_plainly_spelled(made))
     found += [stem.removesuffix("Pointer")] * (stem in _POINTED and rule != "VertexPointer")
     found += [MATRIX] * (rule in MATRIX_RULES)
+    found += [TIGHT] * (made.name in FRAME[:2] and USUAL_SIZE != made.args[0] in range(1, ROOMY))
     if rule in ("Vertex", "RasterPos") and "4" in made.name:
         values = made.args[0] if made.name.endswith("v") else made.args
         found += [HOMOGENEOUS] * (values[3] != 1)
     return (*found, *[HOMOGENEOUS] * (rule == "VertexPointer" and made.args[0] == 4))
 
 
-def features_of(stream: Stream) -> Features:
+def features_of(stream: Stream, expectation: Expectation | None = None) -> Features:
     found: Features = defaultdict(list)
-    in_primitive = in_list = False
+    for event in expectation.events if expectation else ():
+        if isinstance(event, Raised) and not event.optional:
+            found[f"a {stem_of(stream[event.call])} that must fail"].append(event.call)
+    in_primitive = in_list = has_drawn = False
     mode = ""
     for i, made in enumerate(stream):
         command, stem = made.command, stem_of(made)
@@ -108,7 +115,8 @@ def features_of(stream: Stream) -> Features:
                 leaves = made.args == (gl.RENDER,) or (not mode and not is_output)
                 own += [f"{stem} in {mode or 'GL_RENDER'} mode"] * (not leaves)
             elif mode:
-                own.append(MID_PASS)
+                own += [MID_PASS, BETWEEN_DRAWS][: 1 + (has_drawn and "Pos" not in stem)]
+        has_drawn = made.name != "glRenderMode" and (has_drawn or is_output)
         for feature in dict.fromkeys(own):
             found[feature].append(i)
         if made.name == "glRenderMode" and made.args[0] in (*_ENTERED, gl.RENDER):
@@ -130,11 +138,18 @@ def unit_of(stream: Stream, call: int) -> range:
     return range(call, next(ends, len(stream) - 1) + 1)
 
 
+def with_room(made: Call) -> Call:
+    is_tight = TIGHT in _of_call(made) or (made.name in FRAME[:2] and not made.args[0])
+    return Call(made.name, (made.args[0] + 4 * ROOMY, *made.args[1:])) if is_tight else made
+
+
 def without(trail: Trail, calls: Iterable[int]) -> Edits:
-    """These calls taken out. To take out a list is to inline it."""
+    """These calls taken out. A list is inlined instead, and a tight array is given room."""
     stream, chosen = trail.stream, list(calls)
     if any(stream[i].name in rewrites.LIST_CALLS for i in chosen):
         return rewrites.inlined(trail)
+    if all(TIGHT in _of_call(stream[i]) for i in chosen):
+        return {i: [with_room(stream[i])] for i in chosen}
     arrays = {_POINTED[stream[i].name] for i in chosen if stream[i].name in _POINTED}
     chosen += [i for i, e in enumerate(stream) if e.name == "glEnableClientState" and e.args[0] in arrays]
     return {each: () for i in chosen for each in unit_of(stream, i)}

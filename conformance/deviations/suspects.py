@@ -14,6 +14,7 @@ from conformance.deviations.trail import Moment, Trail
 from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import ARRAY, GEOMETRY, MARKER, family_of
 from conformance.observation import Observation
+from reference.expectation import Expectation
 from reference.stream import Stream
 from reports.essentials import by_rarity, is_common
 from reports.results import Finding
@@ -39,8 +40,15 @@ def trigger(deviation: str, rewrite: Rewrite | None = None) -> Callable[[Trigger
 class Failing:
     """A stream with faults to explain, and what is worked out about it only once."""
 
-    def __init__(self, stream: Stream, observation: Observation, exact: Exact) -> None:
-        self.stream, self.observation, self.exact = stream, observation, exact
+    def __init__(
+        self,
+        stream: Stream,
+        observation: Observation,
+        exact: Exact,
+        expectation: Expectation | None = None,
+    ) -> None:
+        self.stream, self.observation = stream, observation
+        self.exact, self.expectation = exact, expectation
 
     def left_if_spoiled(self, calls: frozenset[int]) -> list[Discrepancy]:
         lenient = replace(self.exact, spoiled=calls)
@@ -52,7 +60,7 @@ class Failing:
 
     @cached_property
     def features(self) -> Features:
-        return features.features_of(self.stream)
+        return features.features_of(self.stream, self.expectation)
 
     def calls_with(self, feature: str) -> list[int]:
         """In the catalogue, a bar parts features of which any one will do."""

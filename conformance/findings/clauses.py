@@ -1,22 +1,150 @@
-"""Which clause a reduced case breaks, and which others it depends on."""
+"""Which clause a reduced case breaks, and which others it depends on.
+
+Many clauses bear on any record. The one to name is the narrowest that the case cannot do without.
+"""
 
 import re
-from collections.abc import Sequence
+import tomllib
+from collections.abc import Iterator, Sequence
+from importlib import resources
+from typing import NamedTuple
 
+from conformance.deviations import features
+from conformance.deviations.suspects import FATAL
+from conformance.deviations.verdict import Verdict
 from conformance.judge import Discrepancy
+from conformance.judge.discrepancy import ARRAY, GEOMETRY, RASTER
+from conformance.judge.feedback import COUNT_CLAUSES, NOT_COUNTED
+from reference import bearing
+from reference.clauses import CLAUSES
+from reference.expectation import Raised, SelectionPass
 
+NEEDS: dict[str, list[str]] = tomllib.loads(
+    resources.files("conformance.findings").joinpath("needs.toml").read_text("utf-8")
+)
 # These bear on the plainest of records, so a finding is not said to depend on them.
 _PLAIN = re.compile(
     r"(token|count|vertex|grammar|marker)\.(?!conversion).*|primitive\.(points|lines|triangles)"
-    r"|polygon\.winding|line\.reset|select\.(hit|count|depth|names|when-written)|error\.none"
-    r"|raster\.position|lighting\.directional"
+    r"|polygon\.winding|line\.(reset|direction)|select\.(hit|count|depth|names|when-written)"
+    r"|error\.none|raster\.position"
 )
+_OF_PASSES = ("size-zero", "reentry", "switch", "next-pass")
+_BY_MANNER = {"not clamped": "shading.clamp", "not culled": "cull.face"}
+_BY_KIND = {
+    "direction": "line.direction",
+    "w": "vertex.clip-w",
+    "hit missing": "select.hit",
+    "hit depth": "select.depth",
+    "hit names": "select.names",
+}
+# Clauses that bear on a reduced case by accident, unless it has this essential.
+_ONLY_WITH = {
+    r"clip\.(attributes|line|polygon|point)|select\.clip": features.CLIPPED,
+    r"overflow\..*|select\.overflow": features.TIGHT,
+    r"raster\.attributes|select\.raster": "glRasterPos",
+    r"transform\.homogeneous": features.HOMOGENEOUS,
+    r"transform\.(matrices|perspective)|select\.pick": features.MATRIX,
+}
 
 
-def clauses_of(found: Discrepancy, essentials: Sequence[str]) -> tuple[str, list[str]]:
-    first, *others = found.clauses
-    return first, [each for each in others if not _PLAIN.fullmatch(each)]
+class Naming(NamedTuple):
+    clause: str
+    depends_on: list[str]
+    topics: list[str]  # what it needs, the narrowest first, in the clauses of feedback mode
 
 
 def is_plain(clause: str) -> bool:
     return bool(_PLAIN.fullmatch(clause))
+
+
+def clauses_of(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) -> Naming:
+    errors = _of_errors(verdict, found)
+    rest = sorted((e for e in found.clauses if _may_matter(e, found, essentials)), key=_lateness)
+    needed = [*errors, *_of_passes(verdict, found, essentials), *_needed(found, essentials)]
+    topics = list(dict.fromkeys([*needed, *(each for each in rest if not is_plain(each))]))
+    is_an_error = found.kind == "error" and "error.none" not in found.clauses
+    if is_an_error or found.kind in (*FATAL, "pixels") or found.clause.endswith("bounds"):
+        topics = [found.clause]
+    candidates = [*topics, *_of_the_part(verdict, found, essentials), *rest, found.clause]
+    if any(isinstance(each, SelectionPass) for each in verdict.expectation.passes):
+        in_selection = [each for clause in candidates for each in _in_selection(clause)]
+        candidates = in_selection if found.clause.startswith("select.") else candidates
+    clause = candidates[0]
+    if clause in errors and _was_raised(verdict) and not clause.startswith(("select.", "list.")):
+        clause = "error.no-effect"
+    others = dict.fromkeys(e for e in (*topics, *found.clauses) if e != clause and not is_plain(e))
+    return Naming(clause, list(others), topics)
+
+
+def _in_selection(clause: str) -> tuple[str, ...]:
+    return (clause,) if CLAUSES[clause].mode == "selection" else bearing.in_selection([clause])
+
+
+def _of_errors(verdict: Verdict, found: Discrepancy) -> list[str]:
+    """A call that must fail is still in the reduced stream only if the fault needs it."""
+    raised = (each for each in verdict.expectation.events if isinstance(each, Raised))
+    last = found.pass_end or found.call
+    return [each.clauses[0] for each in raised if not each.optional and each.call <= last]
+
+
+def _was_raised(verdict: Verdict) -> bool:
+    return all(each.kind != "error" for each in verdict.judgement.discrepancies)
+
+
+def _of_passes(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
+    passes = verdict.expectation.passes
+    own = [*found.clauses, *(clause for each in passes for clause in each.clauses)]
+    yield from (clause for name in _OF_PASSES for clause in own if clause.endswith(name))
+    if sum(each.name == "glFeedbackBuffer" for each in verdict.stream) > 1 and "mode.rebind" in own:
+        yield "mode.rebind"
+    if features.TIGHT in essentials:
+        is_selection = any(isinstance(each, SelectionPass) for each in passes)
+        overflow = (each for each in found.clauses if each.startswith("overflow."))
+        yield "select.overflow" if is_selection else next(overflow, "overflow.prefix")
+
+
+def _needed(found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
+    # What the fault itself tells comes before these clauses of the table.
+    before = {
+        "polygon.edge-flag": "clip.edge" * ("clip.edge" in found.clauses),
+        "lighting.color-material": _BY_MANNER.get(found.manner, "") * (found.kind == "color"),
+        "lighting.local-viewer": "lighting.index" * ("lighting.index" in found.clauses),
+        "raster.window-pos": found.clause * (found.kind in ("token", "direction")),
+    }
+    for clause, (pattern, *kinds) in NEEDS.items():
+        yield from filter(None, [before.get(clause)])
+        is_possible = not kinds or found.kind in kinds
+        if is_possible and any(re.fullmatch(pattern, each) for each in essentials):
+            yield clause
+
+
+def _may_matter(clause: str, found: Discrepancy, essentials: Sequence[str]) -> bool:
+    if clause in (*NEEDS, "error.no-effect", "texture.disabled"):
+        return False
+    if clause.startswith("primitive.") and clause != "primitive.incomplete":
+        return clause.replace("primitive.", "GL_").upper().replace("-", "_") in essentials
+    if clause in ("clip.boundary", "select.depth-ends"):
+        return found.kind in ("missing", "hit depth")
+    if found.kind == "w" and clause.startswith("transform."):
+        return False
+    return all(need in essentials for own, need in _ONLY_WITH.items() if re.fullmatch(own, clause))
+
+
+def _lateness(clause: str) -> int:
+    """Against the judge's order: a matrix that cannot be taken out says more than clipping."""
+    return {"select.pick": -1, "polygon.cover": 1}.get(clause, 0)
+
+
+def _of_the_part(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
+    """For a case that needs nothing unusual: the clause on the part of the answer that is wrong."""
+    if "glPolygonMode" in essentials and found.family == GEOMETRY:
+        yield "polygon.mode"
+    if found.record == ARRAY and any(e.startswith("glFeedbackBuffer(GL_") for e in essentials):
+        yield from (each for each in found.clauses if each in COUNT_CLAUSES.values())
+    if found.record == ARRAY:
+        yield from (each for each in found.clauses if each == "count.color-index")
+    if found.manner == NOT_COUNTED:
+        yield "count.returned"
+    if found.record == RASTER and found.kind in ("color", "texture", "w"):
+        yield "raster.position" if found.kind == "w" else "raster.attributes"
+    yield from filter(None, [_BY_KIND.get(found.kind)])

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from conformance.deviations import Deviation
 from conformance.deviations.distortions import Law
-from conformance.deviations.features import CLIPPED
+from conformance.deviations.features import CLIPPED, features_of
 from conformance.deviations.suspects import FATAL
 from conformance.evidence import comparison_of
 from conformance.findings.clauses import clauses_of, is_plain
@@ -117,7 +117,7 @@ def describe(
     """For a bug that the catalogue does not have."""
     summary = _of_laws(laws) if laws else _summary(found, essentials, ignored)
     finding = _evidence(referee, verdict, found, summary)
-    finding.clause, finding.depends_on = clauses_of(found, essentials)
+    finding.clause, finding.depends_on, finding.topics = clauses_of(verdict, found, essentials)
     finding.essentials, finding.as_if_ignored = list(essentials), list(ignored)
     finding.laws = list(map(str, laws))
     if telling := _telling(ignored, ignored)[:1]:
@@ -151,9 +151,11 @@ def describe_catalogued(
     return finding
 
 
-def dependencies(found: Discrepancy, entry: Deviation, essentials: list[str]) -> list[str]:
-    own, others = clauses_of(found, essentials)
-    return [each for each in (own, *others) if each != entry.clause and not is_plain(each)]
+def dependencies(shown: tuple[Verdict, Discrepancy], entry: Deviation) -> tuple[list[str], list[str]]:
+    """The other clauses that an entry's own stream depends on, and its topics."""
+    naming = clauses_of(*shown, list(features_of(shown[0].stream)))
+    others = [e for e in (naming.clause, *naming.depends_on) if e != entry.clause and not is_plain(e)]
+    return others, naming.topics
 
 
 def of_history(summary: str, history: Sequence[Run], repeats: bool) -> str:

@@ -51,13 +51,15 @@ def _side_effects(verdict: Verdict) -> set[object]:
     """What a reduction must not bring in, or it could end at a different bug."""
     errors = {e.clauses for e in verdict.expectation.events if isinstance(e, Raised)}
     unfinished = {"unfinished"} if any(p.end is None for p in verdict.expectation.passes) else set()
+    names = [each.name for each in verdict.stream]
+    unfinished |= {"open list"} if names.count("glNewList") > names.count("glEndList") else set()
     return {*errors, *unfinished, *verdict.triggers}
 
 
 def _is_less_plain(new: Shown, old: Shown, is_rounding: bool) -> bool:
     """Rounder numbers may put a vertex on a clip plane, or make wrong components right."""
     in_doubt = new[0].judgement.undecided > old[0].judgement.undecided
-    same = features.facts_of(new[1]) <= features.facts_of(old[1])
+    same = set(new[1].clauses) <= set(old[1].clauses)
     return is_rounding and (in_doubt or not same or len(new[1].components) < len(old[1].components))
 
 
@@ -128,7 +130,7 @@ class Search:
         """What the best stream has in common with all its variations that fail too."""
         verdict, found = self.best
         last = found.pass_end or (len(verdict.stream) if found.kind in FATAL else found.call)
-        own = features.features_of(verdict.stream)
+        own = features.features_of(verdict.stream, verdict.expectation)
         common = {name for name, calls in own.items() if calls[0] <= last} | features.facts_of(
             found
         )
@@ -138,9 +140,9 @@ class Search:
         for stream in (*plainer, *self._varied(variations.alternatives, verdict.stream)):
             if not self.may_go_on():
                 break
-            for _, other in self.alike_in(stream, self.fresh, _is_the_same)[:1]:
+            for again, other in self.alike_in(stream, self.fresh, _is_the_same)[:1]:
                 self.kin |= {other.cause} if other.cause and other.cause != found.cause else set()
-                common &= {*features.features_of(stream), *features.facts_of(other)}
+                common &= features.features_of(stream, again.expectation).keys() | features.facts_of(other)
         return sorted(common)
 
 

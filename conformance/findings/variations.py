@@ -17,7 +17,6 @@ from reference.stream import Call, Data, Stream, call
 from reference.vertices import normalized
 
 MOST_SPELLED_OUT = 300  # vertices
-ROOMY = 4096
 _PLACING = ("Vertex", "RasterPos")
 _NUMBERED = (
     range(gl.LIGHT0, gl.LIGHT7 + 1),
@@ -34,9 +33,11 @@ _CHOICES: tuple[tuple[str, Sequence[int]], ...] = (
     ("PolygonMode", (gl.LINE, gl.POINT)),
     ("NewList", (gl.COMPILE, gl.COMPILE_AND_EXECUTE)),
     ("TexGen", (gl.OBJECT_LINEAR, gl.EYE_LINEAR, gl.SPHERE_MAP, gl.NORMAL_MAP, gl.REFLECTION_MAP)),
+    ("BufferData", (gl.STATIC_DRAW, gl.DYNAMIC_DRAW, gl.STREAM_DRAW)),
     ("UseProgram", (1, 2, 3)),
     ("Begin", (gl.LINES, gl.LINE_STRIP, gl.LINE_LOOP)),
     ("Begin", (gl.TRIANGLES, gl.TRIANGLE_FAN, gl.TRIANGLE_STRIP, gl.POLYGON, gl.QUADS)),
+    ("Begin", (gl.POLYGON, gl.QUADS, gl.QUAD_STRIP)),
 )
 _A_POINT = (call("glBegin", gl.POINTS), call("glVertex2f", 0, 0), call("glEnd"))
 _FILLERS = (call("glVertex2f", 0.5, -0.25), call("glVertex2f", -0.25, 0.5))
@@ -47,9 +48,7 @@ _A_BITMAP = call("glBitmap", 1, 1, 0, 0, 0, 0, Data([0] * 4, "uint8"))
 def plainer(trail: Trail) -> Iterator[Edits]:
     """Each leaves out something that the failure may not need."""
     stream, found = trail.stream, features_of(trail.stream)
-    yield {
-        i: [_with_room(stream[i])] for i, each in enumerate(stream) if each.name in features.FRAME
-    }
+    yield {i: [features.with_room(each)] for i, each in enumerate(stream)}
     yield rewrites.inlined(trail)
     if trail.vertex_total <= MOST_SPELLED_OUT:
         routed = (
@@ -122,11 +121,6 @@ def _brought_in(stream: Stream) -> Edits:
         return {}
     scale = 2.0 ** -np.ceil(np.log2(reach))
     return {i: [call(stream[i].name, *(place * scale))] for i, place in places.items()}
-
-
-def _with_room(made: Call) -> Call:
-    is_tight = made.name != "glRenderMode" and 0 <= made.args[0] < ROOMY and made.args[0] != 256
-    return Call(made.name, (ROOMY, *made.args[1:])) if is_tight else made
 
 
 def _hoisted(stream: Stream, changes: list[int]) -> Edits:
@@ -214,18 +208,18 @@ def _substitutions(stream: Stream, to_plainer: bool) -> Iterator[Edits]:
                 family[:place][:2] if to_plainer else [*family[place + 1 :], *family[:place]][:2]
             ):
                 edits = {i: [_swapped(made, rule, old, new)] for i, made in enumerate(stream)}
-                yield edits | {0: [*_defaults_swapped(old, new), *edits[0]]}
+                yield edits | {0: [*_defaults_kept(old, new), *edits[0]]}
     for old in range(4):  # a texture coordinate is named in two ways
         new = 0 if to_plainer else (old + 1) % 4
         enables = (_swapped(e, "", gl.TEXTURE_GEN_S + old, gl.TEXTURE_GEN_S + new) for e in stream)
         yield {i: [_swapped(e, "TexGen", gl.S + old, gl.S + new)] for i, e in enumerate(enables)}
 
 
-def _defaults_swapped(a: int, b: int) -> Iterator[Call]:
+def _defaults_kept(old: int, new: int) -> list[Call]:
     """Light 0 starts out white, and the others black."""
-    for light in (a, b) if gl.LIGHT0 in (a, b) else ():
-        color = [float(light != gl.LIGHT0)] * 3 + [1]
-        yield from (call("glLightfv", light, part, color) for part in (gl.DIFFUSE, gl.SPECULAR))
+    color = [float(old == gl.LIGHT0)] * 3 + [1]
+    parts = (gl.DIFFUSE, gl.SPECULAR) * (gl.LIGHT0 in (old, new))
+    return [call("glLightfv", new, part, color) for part in parts]
 
 
 def _enumerants(made: Call, rule: str) -> Iterator[tuple[int, int]]:

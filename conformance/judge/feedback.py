@@ -33,6 +33,7 @@ COUNT_CLAUSES = {
     gl.TYPE_3D_COLOR_TEXTURE: "count.3d-color-texture",
     gl.TYPE_4D_COLOR_TEXTURE: "count.4d-color-texture",
 }
+NOT_COUNTED = "written but not counted"
 SHARP = 0.05  # a colour or texture coordinate known less well than this tests no clause
 SHARP_INDEX = 1.0  # an index may always be rounded to a whole number
 _INTERPOLATED = (bearing.W, bearing.COLOR, bearing.TEXTURE)
@@ -59,13 +60,30 @@ def judge_feedback(
     best = judged(in_pieces=False)
     if feedback.may_split and any(each.family == GEOMETRY for each in best.faults):
         best = min(best, judged(in_pieces=True), key=lambda judge: len(judge.faults))
-    judgement.discrepancies += best.found.values()
+    judgement.discrepancies += _if_miscounted(feedback, observation, best) or best.found.values()
     judgement.primitives += best.primitives
     judgement.undecided += best.undecided
     judgement.unjudged += best.unjudged
     judgement.liberties |= set() if best.faults else best.liberties
     for clauses, times in best.tally.items():
         judgement.count(clauses, times)
+
+
+def _if_miscounted(
+    feedback: FeedbackPass, observation: Observation, judge: "FeedbackJudge"
+) -> list[Discrepancy]:
+    """One fault in the place of many, if the array is right and only the result is not."""
+    written = len(observation.contents.get(judge.end, {}).get(feedback.array, ()))
+    if not (judge.faults and 0 <= judge.result < written < feedback.size):
+        return []
+    recounted = replace(observation, returned={judge.end: written})
+    again = FeedbackJudge(feedback, recounted, after_overflow=False)
+    again.judge(in_pieces=False)
+    if again.faults:
+        return []
+    message = f"glRenderMode returned {judge.result}, but the array has {written} right values."
+    again.report("count", ("count.returned", *judge.context), message, NOT_COUNTED)
+    return list(again.found.values())
 
 
 class FeedbackJudge:
@@ -208,7 +226,9 @@ class FeedbackJudge:
         ]
         for flaw in (*flaws, *match.flaws):
             clauses = tuple(dict.fromkeys(self._clauses_of_flaw(flaw.kind, shape, batch)))
-            manner = flaw.manner or "not interpolated" * self._is_copied(flaw, step)
+            may_exceed = any(each.startswith(("shading.clamp", "lighting.")) for each in clauses)
+            manner = flaw.manner * (may_exceed or flaw.manner != "not clamped")
+            manner = manner or "not interpolated" * self._is_copied(flaw, step)
             found = (flaw.kind, clauses, batch.call, flaw.message, flaw.excuse, flaw.times)
             self.add(Discrepancy(*found, self.end, record, manner, flaw.components, flaw.values))
 
