@@ -1,4 +1,4 @@
-"""Judging streams on one driver, and turning each fault that is not yet explained into a finding."""
+"""Judging streams on one driver, and turning each unexplained fault into a finding."""
 
 import os
 import re
@@ -225,15 +225,11 @@ class Investigator:
         return shown and self._finding(name, *shown)
 
     def fixed(self, name: str) -> Fixed | None:
-        """Only if its stream now passes, but for other bugs whose output is known exactly."""
+        """Only if nothing at all is wrong with its stream: another bug could mask it."""
         entry, probes = DEVIATIONS[name], self.referee.probes
         was_due = name in self.referee.expected and entry.was_there_before(self.driver.identity)
-        if not was_due or name in probes.shown or name not in probes.answers:
-            return None
-        answer = probes.answers[name]
-        verdict = probes.laboratory.exact.assess(answer.stream, answer.observation)
-        is_clear = all(each.deviation for each in verdict.judgement.discrepancies)
-        return Fixed(name, entry.clause, entry.summary) if is_clear else None
+        is_clear = name in probes.answers and not probes.answers[name].judgement.discrepancies
+        return Fixed(name, entry.clause, entry.summary) if was_due and is_clear else None
 
     @cached_property
     def avoided(self) -> frozenset[str]:

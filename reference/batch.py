@@ -222,7 +222,13 @@ class Batch(VertexStage):
         if isinstance(whole, Record | Ring) and (whole.vertices.error[:, :2] < UNKNOWN).all():
             visible = legal[0] if isinstance(legal[0], Record | Ring) else None
             margin = self.rounding_margin(exact([[-1] * clipping.XY_PLANES]))
-            found.append(Pieces(whole, visible, self.state.viewport, margin, clauses=whole.clauses))
+            pieces = Pieces(whole, visible, self.state.viewport, margin, clauses=whole.clauses)
+            if self.size > 3 and any(isinstance(e, Ring) and e.clipped for e in (whole, visible)):
+                w = self.by_primitive(self.clip)[i][:, 3:]
+                turn = np.sign(facing.signed_area(whole.vertices).value)
+                shaded = self.shade_one(i, int(facing.side_of(self.state, turn)))
+                pieces = replace(pieces, corners=joined([w, shaded]))
+            found.append(pieces)
         return found
 
     def as_drawn(self, i: int) -> Record | Ring:

@@ -33,45 +33,37 @@ def clauses_page() -> str:
 
 
 def _row(entry: Deviation) -> list[str]:
-    link = f"[{entry.id}](../conformance/deviations/streams/{entry.id}.calls)"
+    path = f"../conformance/deviations/{entry.family.folder}/streams/{entry.id}.calls"
     clause = f"`{entry.clause}`" + " (derived)" * (CLAUSES[entry.clause].strength == "derived")
-    return [link, entry.summary, clause, entry.seen, "; ".join(map(str, entry.drivers))]
+    same = f"Same cause as `{entry.same_cause}`." * bool(entry.same_cause)
+    words = " ".join(filter(None, (entry.summary, entry.remark, same)))
+    seen = ", ".join(entry.seen) + f" ({', '.join(entry.renderers)})" * bool(entry.renderers)
+    return [f"[{entry.id}]({path})", words, clause, seen, entry.fixed]
 
 
 def findings_page() -> str:
-    def is_classic(entry: Deviation) -> bool:
-        return all(affected.before == "8" for affected in entry.drivers)
-
-    def is_of_a_renderer(entry: Deviation) -> bool:
-        return all(affected.renderer for affected in entry.drivers)
-
-    entries = sorted(DEVIATIONS.values(), key=lambda entry: entry.id)
-    groups = {
-        "Mesa, on every renderer": [
-            e for e in entries if not is_classic(e) and not is_of_a_renderer(e)
-        ],
-        "softpipe and zink": [e for e in entries if is_of_a_renderer(e)],
-        "Mesa 7.0.4 alone": [e for e in entries if is_classic(e)],
-    }
+    entries = sorted(DEVIATIONS.values(), key=lambda entry: (entry.family.folder, entry.id))
+    standing = [entry for entry in entries if not entry.withdrawn]
     parts = [
         f"# Findings\n\n{GENERATED}",
-        f"The catalogue has {len(entries)} deviations. Each links to its minimal stream, which\n"
-        "`glfeedback replay` turns into a report and a C program.",
-        "*Seen* names the releases that showed it, of the three that were run: 22.3.6 and\n"
-        "25.0.7 on llvmpipe, softpipe and zink, and 7.0.4 (the starseeker/osmesa fork) in RGBA\n"
-        "and colour index. *Expected* is the range in which a run counts it as known. Its ends\n"
-        'are estimates, except that "before 25.0.7" means that this release no longer shows it.\n'
+        f"The catalogue has {len(standing)} deviations. Each links to its minimal stream, which\n"
+        "`glfeedback replay` turns into a report and a C program. *Seen* names the releases that\n"
+        "showed it, of those that were [run](measurements.md), and *fixed* the first later one\n"
+        "that did not. An entry is expected on every Mesa before that.\n"
         "NVIDIA and AMD: not yet run.",
     ]
-    for title, group in groups.items():
-        headers = ["deviation", "what is wrong", "clause", "seen", "expected"]
-        parts += [f"## {title}", table(headers, [_row(entry) for entry in group])]
+    for family, group in itertools.groupby(standing, lambda entry: entry.family.name):
+        headers = ["deviation", "what is wrong", "clause", "seen", "fixed"]
+        parts += [f"## {family}", table(headers, [_row(entry) for entry in group])]
     steered = [[f"`{entry.id}`", entry.avoids] for entry in entries if entry.avoids]
+    withdrawn = [[f"`{e.id}`", e.summary, e.withdrawn] for e in entries if e.withdrawn]
     parts += [
         "## What is not generated",
         "These bugs ruin the whole output. On a driver that shows one, the generators leave out\n"
         "its trigger, and the report says so.",
         table(["deviation", "left out"], steered),
+        "## Ids that are no deviations",
+        table(["id", "what happens", "why it is permitted"], withdrawn),
     ]
     return "\n\n".join(parts) + "\n"
 

@@ -53,7 +53,7 @@ class Law:
     def __str__(self) -> str:
         return f"{self.record}: {self.formula}"
 
-    def undone(self, returned: Floats) -> Floats:
+    def undone(self, returned: Floats | Values) -> Floats:
         if not self.scale:
             is_it = self.scale is None or np.isclose(returned, self.offset, 1e-5)
             return np.where(is_it, np.uint32(MASKED).view(np.float32), returned.astype(np.float32))

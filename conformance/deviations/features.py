@@ -151,5 +151,7 @@ def without(trail: Trail, calls: Iterable[int]) -> Edits:
     if all(TIGHT in _of_call(stream[i]) for i in chosen):
         return {i: [with_room(stream[i])] for i in chosen}
     arrays = {_POINTED[stream[i].name] for i in chosen if stream[i].name in _POINTED}
-    chosen += [i for i, e in enumerate(stream) if e.name == "glEnableClientState" and e.args[0] in arrays]
+    chosen += [
+        i for i, e in enumerate(stream) if e.name == "glEnableClientState" and e.args[0] in arrays
+    ]
     return {each: () for i in chosen for each in unit_of(stream, i)}

@@ -214,7 +214,8 @@ class SignedContext(Context):
             if not (isinstance(last, Single) and isinstance(last.permitted[0], Garbage)):
                 current.items.append(Single(self.call, [Garbage()], Columns(), {"record": ()}))
         elif isinstance(current, SelectionPass):
-            assert isinstance(group := current.groups[-1], SignedHitGroup)
+            group = current.groups[-1]
+            assert isinstance(group, SignedHitGroup)
             group.is_spoiled = True
 
 

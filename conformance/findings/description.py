@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 from conformance.deviations import Deviation
 from conformance.deviations.distortions import Law
-from conformance.deviations.features import CLIPPED, features_of
+from conformance.deviations.features import CLIPPED, facts_of, features_of
 from conformance.deviations.suspects import FATAL
 from conformance.evidence import comparison_of
 from conformance.findings.clauses import clauses_of, is_plain
@@ -57,9 +57,7 @@ def _listed(words: Sequence[str]) -> str:
 def _symptom(found: Discrepancy, is_clipped: bool) -> str:
     if found.record not in _SUBJECTS:
         return found.message.removesuffix(".")
-    is_cut = (
-        is_clipped and found.kind not in ("extra", "hit extra") and not found.manner == "unclipped"
-    )
+    is_cut = is_clipped and found.kind not in ("extra", "hit extra") and found.manner != "unclipped"
     subject = "A " + "clipped " * (is_cut and found.record != "hit") + _SUBJECTS[found.record]
     if found.kind == "token":
         return f"{subject} has {found.manner} where it must have the other line token"
@@ -70,7 +68,8 @@ def _symptom(found: Discrepancy, is_clipped: bool) -> str:
     field = "colour index" if found.components == ("index",) else _FIELDS[found.kind]
     some = found.kind in ("color", "texture") and found.components != ("index",)
     if some and len(found.components) == 1:
-        return f"{subject} has one component of its {field} {found.manner or 'wrong'} ({found.components[0]})"
+        how = f"{found.manner or 'wrong'} ({found.components[0]})"
+        return f"{subject} has one component of its {field} {how}"
     parts = f" ({', '.join(found.components)})" * some
     return f"{subject}'s {field}{parts} is {found.manner or 'wrong'}"
 
@@ -144,17 +143,30 @@ def _of_laws(laws: Sequence[Law]) -> str:
 def describe_catalogued(
     referee: Referee, verdict: Verdict, found: Discrepancy, entry: Deviation, essentials: list[str]
 ) -> Finding:
-    finding = _evidence(referee, verdict, found, entry.summary)
+    """Its summary was written for one family of drivers. On another, only the likeness is known."""
+    summary, remark = entry.summary, entry.remark
+    if entry.family.release_of(referee.driver.identity) is None:
+        plain = referee.assess_plainly(verdict.stream, verdict.observation).judgement.discrepancies
+        own = min(
+            plain, key=lambda e: (e.call != found.call, e.record != found.record), default=found
+        )
+        summary = _summary(own, [*essentials, *facts_of(own)], ())
+        remark = f"This stream fails in the same way on {entry.family.name}, where: {entry.summary}"
+    finding = _evidence(referee, verdict, found, summary)
     finding.id = finding.case = finding.deviation = entry.id
     finding.clause, finding.essentials = entry.clause, essentials
-    finding.remark, finding.same_cause = entry.remark, entry.same_cause
+    finding.remark, finding.same_cause = remark, entry.same_cause
     return finding
 
 
-def dependencies(shown: tuple[Verdict, Discrepancy], entry: Deviation) -> tuple[list[str], list[str]]:
+def dependencies(
+    shown: tuple[Verdict, Discrepancy], entry: Deviation
+) -> tuple[list[str], list[str]]:
     """The other clauses that an entry's own stream depends on, and its topics."""
     naming = clauses_of(*shown, list(features_of(shown[0].stream)))
-    others = [e for e in (naming.clause, *naming.depends_on) if e != entry.clause and not is_plain(e)]
+    others = [
+        e for e in (naming.clause, *naming.depends_on) if e != entry.clause and not is_plain(e)
+    ]
     return others, naming.topics
 
 

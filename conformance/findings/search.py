@@ -142,7 +142,9 @@ class Search:
                 break
             for again, other in self.alike_in(stream, self.fresh, _is_the_same)[:1]:
                 self.kin |= {other.cause} if other.cause and other.cause != found.cause else set()
-                common &= features.features_of(stream, again.expectation).keys() | features.facts_of(other)
+                common &= features.features_of(
+                    stream, again.expectation
+                ).keys() | features.facts_of(other)
         return sorted(common)
 
 

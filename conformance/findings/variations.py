@@ -128,7 +128,7 @@ def _hoisted(stream: Stream, changes: list[int]) -> Edits:
     first = next((i for i, each in enumerate(stream) if each.name == "glRenderMode"), None)
     if first is None:
         return {}
-    return {i: () for i in changes} | {first: [*(stream[i] for i in changes), stream[first]]}
+    return dict.fromkeys(changes, ()) | {first: [*(stream[i] for i in changes), stream[first]]}
 
 
 def _placed(trail: Trail, with_matrices: bool) -> Edits:

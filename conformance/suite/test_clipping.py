@@ -38,7 +38,7 @@ def test_points_on_the_boundary(scene: Scene) -> None:
         drawing.raster_command(scene)
 
 
-@holds("clip.line")
+@holds("clip.line", "line.direction")
 def test_segments(scene: Scene) -> None:
     view.camera(scene)
     with scene.feedback():

@@ -63,7 +63,7 @@ def test_edge_flags(scene: Scene, source: str) -> None:
             drawing.primitives(scene, (*POLYGON_MODES, gl.LINE_STRIP, gl.POINTS), path=path)
 
 
-@holds("line.reset", "line.continue")
+@holds("line.reset", "line.continue", "line.direction")
 def test_line_tokens(scene: Scene) -> None:
     with scene.feedback(scene.cycle(TYPES)):
         for mode in scene.shuffled(LINE_MODES):

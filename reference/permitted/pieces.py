@@ -23,6 +23,8 @@ class Pieces(Shape):
     visible: Record | Ring | None  # clipped by those too
     viewport: tuple[int, int, int, int]
     margin: Floats  # for rounding the attributes at a new vertex
+    # The w and attributes of a polygon's own corners, if its values depend on the order of cuts.
+    corners: Bounded | None = None
 
     @cached_property
     def _simplices(self) -> tuple[Ints, Floats]:
@@ -65,6 +67,9 @@ class Pieces(Shape):
         low, high = values.low.min((0, 1)), values.high.max((0, 1))
         if len(rows) > MOST_CORNERS:
             low, high = rows.low[:, 2:].min(0), rows.high[:, 2:].max(0)
+        if self.corners is not None:
+            low[1:] = np.minimum(low[1:], self.corners.low.min(0))
+            high[1:] = np.maximum(high[1:], self.corners.high.max(0))
         place = Bounded(xy, np.full(2, reach[is_on].max()))
         return joined([place, between(low, high).widened(np.append([0, 0], self.margin))])
 

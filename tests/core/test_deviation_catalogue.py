@@ -4,7 +4,8 @@ import pytest
 from core_helpers import CASES, ROOT, require_mesa
 
 from conformance.deviations import DEVIATIONS, expected_on
-from conformance.deviations.signature import LAYERS
+from conformance.deviations.signature import has_signature
+from conformance.deviations.suspects import TRIGGERS
 from conformance.drivers import DriverOptions, Identity, open_driver
 from conformance.drivers.software import ReferenceDriver
 from conformance.investigation import Investigator
@@ -19,9 +20,12 @@ def mesa(version, renderer="llvmpipe"):
 
 
 def test_entries_streams_and_signatures_go_together():
-    streams = {path.stem for path in (ROOT / "conformance/deviations/streams").iterdir()}
-    assert set(DEVIATIONS) == streams == {name for name, _ in LAYERS}
-    assert {entry.clause for entry in DEVIATIONS.values()} <= set(CLAUSES)
+    streams = {path.stem for path in ROOT.glob("conformance/deviations/*/streams/*")}
+    assert set(DEVIATIONS) == streams >= set(TRIGGERS)
+    for name, entry in DEVIATIONS.items():
+        is_described = entry.shows and entry.spoils and (name in TRIGGERS or entry.needs)
+        assert has_signature(name) or is_described or entry.withdrawn, name
+        assert entry.clause in CLAUSES and entry.same_cause in ("", *DEVIATIONS), name
 
 
 @pytest.mark.parametrize("name", DEVIATIONS)
@@ -34,7 +38,8 @@ def test_a_correct_driver_shows_no_deviation_even_if_it_is_expected_to(name):
 
 def test_entries_match_families_and_ranges():
     assert "flat-shading" in expected_on(mesa("26.1.0-devel", "AMD Radeon (radeonsi)"))
-    assert "flat-shading" not in expected_on(mesa("7.0.4"))
+    assert "flat-shading" not in expected_on(mesa("26.2.6"))
+    assert "list-crash" in expected_on(mesa("21.0.0"))  # it was never seen to be absent there
     assert "list-crash" in expected_on(mesa("23.2.1")) - expected_on(mesa("25.0.7-2+deb13u1"))
     assert "flat-outline" in expected_on(mesa("25.0.7", "zink (llvmpipe)")) - expected_on(
         mesa("25.0.7")
@@ -53,7 +58,9 @@ def test_on_another_driver_a_catalogued_bug_fails_by_name():
         investigator = Investigator(driver)
         results = investigator.new_results()
         investigator.examine(read_calls(CASES / "flat-shading.calls").stream, results)
-    assert [(each.id, each.status) for each in results.findings] == [("flat-shading", "new")]
+    (finding,) = results.findings
+    assert (finding.id, finding.status) == ("flat-shading", "new")
+    assert finding.summary.startswith("A polygon's colour") and "on Mesa" in finding.remark
 
 
 def test_an_expected_bug_that_does_not_show_is_fixed_and_not_steered_around():

@@ -193,7 +193,7 @@ FAULTS = {
     "primitive.line-loop: two vertices are not closed": corners(
         lambda c: c[:1] if len(c) == 2 else c, in_mode(gl.LINE_LOOP)
     ),
-    "primitive.line-loop: closed backwards": corners(
+    "line.direction: a loop is closed backwards": corners(
         lambda c: [*c[:-1], c[-1, ::-1]], in_mode(gl.LINE_LOOP)
     ),
     "primitive.triangles: the last two change places": corners(
@@ -212,9 +212,6 @@ FAULTS = {
     "primitive.polygon: at most 12 corners": corners(lambda c: c[:, :12], in_mode(gl.POLYGON)),
     "primitive.incomplete: three vertices make a quad": counted(
         gl.QUADS, lambda n: n + (n % 4 == 3)
-    ),
-    "primitive.incomplete: a loop of one vertex is a segment": counted(
-        gl.LINE_LOOP, lambda n: max(n, 2)
     ),
     "primitive.incomplete: an odd vertex spoils a quad strip": counted(
         gl.QUAD_STRIP, lambda n: n * (n % 2 == 0)
@@ -291,7 +288,7 @@ FAULTS = {
             [Nothing()] if b.size == 2 and (d.value < 0).any(1).all() else usual(i, d)
         ),
     ),
-    "clip.line: the ends are swapped": shapes(
+    "line.direction: the ends of a clipped segment are swapped": shapes(
         lambda line: replace(line, vertices=line.vertices[::-1]),
         lambda _, shape: "clip.line" in shape.clauses,
     ),

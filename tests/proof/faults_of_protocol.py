@@ -212,7 +212,10 @@ FAULTS = {
     "token.point: given twice in GL_3D": each_record(
         [gl.POINT_TOKEN], lambda block: [block, block], of_type(gl.TYPE_3D)
     ),
-    "token.line: the ends are swapped": each_record(
+    "token.line: the second end is the first again": each_record(
+        [gl.LINE_TOKEN], lambda block: [block._replace(vertices=block.vertices[[0, 0]])]
+    ),
+    "line.direction: the ends of later segments are swapped": each_record(
         [gl.LINE_TOKEN], lambda block: [block._replace(vertices=block.vertices[::-1])]
     ),
     "token.polygon: the first vertex is repeated at the end": each_record(

@@ -52,20 +52,20 @@ SELECT = gl.SELECT
 
 
 def flush(context, *_):
-    if context.mode == SELECT:
+    if context.mode == SELECT and context.current_pass:
         groups = context.current_pass.groups
         groups.append(context.hit_group_type(context.call, context.names, context.batch_type))
 
 
 def record_has_the_new_names(usual, context, *args):
     usual(context, *args)
-    if context.mode == SELECT:
+    if context.mode == SELECT and context.current_pass:
         context.current_pass.groups[-2].names = context.names
 
 
 def no_record(usual, context, *args):
     usual(context, *args)
-    if context.mode == SELECT:
+    if context.mode == SELECT and context.current_pass:
         groups = context.current_pass.groups
         groups[-1].draws = groups.pop(-2).draws
 
@@ -225,7 +225,9 @@ FAULTS = {
     "select.switch: the last hit is lost": rule(
         "RenderMode",
         lambda usual, c, mode: (
-            (c.mode, mode) == (SELECT, gl.FEEDBACK) and c.current_pass.groups.pop(),
+            (c.mode, mode) == (SELECT, gl.FEEDBACK)
+            and c.current_pass
+            and c.current_pass.groups.pop(),
             usual(c, mode),
         ),
     ),

@@ -9,15 +9,17 @@ from unittest import mock
 
 import numpy as np
 from driver_changes import LINE_TOKENS, each_record, tampering, together, values
-from model_changes import batch_method, capable, draws, patched, pieces, shapes
+from faults_of_geometry import counted
+from model_changes import batch_method, capable, context_method, draws, patched, pieces, shapes
 from wrapper_drivers import Editing, Patching, deliver_rightly
 
+from conformance.judge import rendering
 from conformance.observation import Write
 from reference import bounded, clipping, gl, transform, vertices
 from reference.bounded import Bounded
 from reference.expectation import ErrorQuery, Raised
 from reference.grammar import Block
-from reference.shapes import Region
+from reference.shapes import Record, Region, Ring
 
 RUBBISH = 0x44E04000  # reads as GL_LINE_TOKEN
 NOISE = 0.99e-5  # with the last rounding to a float, all that one operation may be off by
@@ -154,6 +156,45 @@ def guard_band(usual, batch):
     return usual()
 
 
+def clipped_further_out(factor):
+    """A larger viewport about the same centre, and a projection that makes up for it."""
+
+    def change(draw):
+        state, (x, y, width, height) = draw.state, draw.state.viewport
+        more = (factor - 1) // 2
+        viewport = (x - more * width, y - more * height, factor * width, factor * height)
+        projection = bounded.exact(np.diag([1 / factor, 1 / factor, 1, 1])) @ state.projection
+        return replace(draw, state=replace(state, viewport=viewport, projection=projection))
+
+    def make_draw(usual, context, *args):
+        draw = usual(*args)
+        is_filled = draw.state.polygon_mode == (gl.FILL, gl.FILL)
+        is_plain = not (draw.sets_raster_position or draw.state.shader)
+        return change(draw) if context.mode == gl.FEEDBACK and is_filled and is_plain else draw
+
+    return context_method("make_draw", make_draw)
+
+
+def middle_of(rows):
+    """In the window. Attributes are linear in clip space, so each corner counts by 1 / w."""
+    shares = 1 / rows[:, 3] / (1 / rows[:, 3]).sum()
+    return np.append(rows[:, :3].mean(0), shares @ rows[:, 3:])
+
+
+def split_in_the_middle(usual, shape, *rest):
+    is_segment = isinstance(shape, Record) and len(shape.vertices) == 2
+    is_triangle = isinstance(shape, Ring) and shape.mode == gl.FILL and len(shape.vertices) == 3
+    if not (is_segment or is_triangle):
+        return usual(shape, *rest)
+    rows = shape.vertices.value
+    table = bounded.exact(np.vstack([rows, middle_of(rows)]))
+    if is_segment:
+        second = replace(shape, vertices=table[[2, 1]], tokens=(gl.LINE_TOKEN,))
+        return usual(replace(shape, vertices=table[[0, 2]]), *rest) + usual(second, *rest)
+    parts = (replace(shape, vertices=table[[i, (i + 1) % 3, 3]]) for i in range(3))
+    return [block for part in parts for block in usual(part, *rest)]
+
+
 def unless_degenerate(block):
     x, y = block.vertices[:, :2].astype(np.float64).T
     if block.token == gl.POLYGON_TOKEN:
@@ -182,6 +223,11 @@ OF_THE_MODEL = {
     "4.6 without x and y clipping": together(
         capable(version=(4, 6)), batch_method("classify", guard_band)
     ),
+    "4.6 with a guard band": together(capable(version=(4, 6)), clipped_further_out(3)),
+    "4.6 with split primitives": together(
+        capable(version=(4, 6)), patched(rendering, "blocks_of", split_in_the_middle)
+    ),
+    "a segment for a loop of one vertex": counted(gl.LINE_LOOP, lambda n: n + (n == 1)),
     "triangles before clipping": draws(triangulated_first, is_smooth_and_filled),
     "doubts decided the other way": batch_method("permitted", doubts_decided_the_other_way),
     "either token on a clipped segment": shapes(

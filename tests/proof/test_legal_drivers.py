@@ -2,11 +2,13 @@
 
 import pytest
 from driver_changes import arguments, records, together
-from legal_variations import COMPOSITES, VARIATIONS
+from legal_variations import COMPOSITES, VARIATIONS, clipped_further_out, split_in_the_middle
+from model_changes import capable, patched
 from suite_runner import suite_tests
-from trials import run_suite
+from trials import HastyInvestigator, first_new_finding, run_suite
 
 from conformance.drivers.software import ReferenceDriver
+from conformance.judge import rendering
 
 CHUNKS = 6
 # Alone, a variation meets the suite's modules that it bears on. In a composite it meets them all.
@@ -27,6 +29,8 @@ MODULES = {
     **dict.fromkeys(("several error flags", "errors at compilation too"), PROTOCOL),
     **dict.fromkeys(("late writes", "early writes", "rubbish after the count"), PROTOCOL),
     **dict.fromkeys(("any result in GL_RENDER mode", "deeper stacks"), PROTOCOL),
+    **dict.fromkeys(("4.6 with a guard band", "4.6 with split primitives"), POLYGONS),
+    "a segment for a loop of one vertex": ("primitives", "lists"),
     "coarse grids": ("transformation", "raster", "newer_paths"),
 }
 
@@ -36,6 +40,7 @@ def assert_accepted(change, profile, tests=None):
     assert accusations == []
     assert results.findings == []
     assert results.primitives > 0
+    return results
 
 
 def test_wrappers_that_change_nothing_are_accepted():
@@ -48,7 +53,16 @@ def test_wrappers_that_change_nothing_are_accepted():
 def test_each_variation_alone_is_accepted(name):
     files = [f"/test_{module}.py" for module in MODULES.get(name, ())]
     tests = [test for test in suite_tests() if not files or any(f in test.name for f in files)]
-    assert_accepted(VARIATIONS[name], "quick", tests)
+    results = assert_accepted(VARIATIONS[name], "quick", tests)
+    assert any("13.7" in note for note in results.notes) == name.startswith("4.6")
+
+
+@pytest.mark.parametrize(
+    "change", [clipped_further_out(3), patched(rendering, "blocks_of", split_in_the_middle)]
+)
+def test_before_4_6_a_guard_band_or_a_split_segment_is_a_fault(change):
+    driver = together(capable(version=(2, 1)), change)(ReferenceDriver())
+    assert first_new_finding(HastyInvestigator(driver), "clip.line")
 
 
 @pytest.mark.slow

@@ -5,9 +5,11 @@ from functools import cache
 import pytest
 import recordings
 from driver_changes import values
+from model_changes import X, nudged
 from second_faults import AFTER, BEFORE, changed_marker, crash_at_marker, marked
 
 from conformance.deviations import DEVIATIONS
+from conformance.drivers.software import ReferenceDriver
 from conformance.referee import Referee
 
 FAULTS = {
@@ -22,12 +24,21 @@ NO_TRACE = {("bad-mode-rewinds", "a wrong marker before")}
 WITHOUT_A_PASS = {"destroy-hangs", "destroy-with-bitmap"}
 RECORDED_ON = {
     entry: name for name in recordings.names() for entry in recordings.load(name)["shows"]
-}
+} | {"shader-points": "imitated"}
+
+
+def imitation():
+    """That bug reads stale memory, and did not show on the machine that made the recordings."""
+    driver = nudged(X, 9, lambda batch, _: batch.size == 1 and batch.state.shader)(
+        ReferenceDriver()
+    )
+    driver.identity = recordings.Recorded("25.0.7-zink").identity
+    return driver
 
 
 @cache
 def referee_of(recording, fault=None):
-    driver = recordings.Recorded(recording)
+    driver = imitation() if recording == "imitated" else recordings.Recorded(recording)
     return Referee(FAULTS[fault][1](driver) if fault else driver)
 
 

@@ -3,21 +3,17 @@
 from suite_runner import suite_tests
 
 from conformance.investigation import Investigator
-from reports.results import KNOWN, NEW, Finding
+from reports.results import NEW
 
 
 class HastyInvestigator(Investigator):
-    """Finds what the real one finds, but neither reduces the stream nor gathers evidence."""
+    """Finds what the real one finds, but neither reduces the stream nor goes on after a finding."""
 
-    def reduce(self, verdict, discrepancy):
-        return verdict, discrepancy
+    def __init__(self, driver, baseline=()):
+        super().__init__(driver, may_reduce=lambda: False, baseline=baseline)
 
-    def describe(self, verdict, discrepancy, focus=()):
-        deviation, message = discrepancy.deviation, discrepancy.message
-        status = KNOWN if deviation in verdict.expected else NEW
-        name = deviation or f"{discrepancy.clause}-{discrepancy.kind}"
-        facts = (discrepancy.clause, discrepancy.kind, message, message)
-        return Finding(name, status, *facts, "", discrepancy.call, deviation)
+    def examine(self, stream, results, *, fresh=False):
+        return [] if results.with_status(NEW) else super().examine(stream, results, fresh=fresh)
 
 
 def generated_tests_of(clause):

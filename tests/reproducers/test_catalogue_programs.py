@@ -71,7 +71,7 @@ def program_for_a_made_up_bug(entry):
 @pytest.mark.parametrize("name", DEVIATIONS)
 def test_it_fails_exactly_where_the_deviation_shows(name, mesa, tmp_path):
     entry = DEVIATIONS[name]
-    named = [each.renderer for each in entry.drivers if each.renderer in RENDERERS]
+    named = entry.renderers
     drivers = {renderer: mesa(renderer) for renderer in ("llvmpipe", *named)}
     shown = {renderer: each for renderer, each in drivers.items() if each.probe(name)}
     if shown:

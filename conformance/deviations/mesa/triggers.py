@@ -13,6 +13,7 @@ from reference.rules.registry import Values
 from reference.state import State
 from reference.stream import call
 
+_FEWEST_STORED = 800  # vertices that can fill the store for those from glBegin and glEnd
 Moments = Iterator[Moment]
 Unit = list[Moment]  # one drawing command, or all from glBegin to glEnd
 
@@ -141,9 +142,9 @@ def mode_changes_while_draws_wait(trail: Trail) -> Moments:
     for unit in units(trail):
         first = unit[0]
         is_immediate = trail.stream[first.call].command.immediate and first.step.rule != "EndList"
-        if first.call in trail.compiled and first.call == first.source and _mode(unit) is not None:
-            waiting += unit
-        elif waiting and (is_immediate or first.step.per_vertex):
+        if (
+            first.call in trail.compiled and first.call == first.source and _mode(unit) is not None
+        ) or (waiting and (is_immediate or first.step.per_vertex)):
             waiting += unit
         else:
             if any(each.step.rule == "RenderMode" for each in waiting):
@@ -258,9 +259,9 @@ def spoils_current(
             is_spoiled = bool(spoiled)
             for moment in unit:
                 names = starts.get(number, set())
-                if spoiled.keys() - {"raster"} and moment.step.rule in ("RasterPos", "WindowPos"):
-                    names = {"raster"}
-                elif "raster" in spoiled and moment.step.rule == "Bitmap":
+                if (
+                    spoiled.keys() - {"raster"} and moment.step.rule in ("RasterPos", "WindowPos")
+                ) or ("raster" in spoiled and moment.step.rule == "Bitmap"):
                     names = {"raster"}
                 state = vars(moment.state)
                 spoiled = {name: old for name, old in spoiled.items() if state[name] is old}
@@ -340,3 +341,18 @@ def bitmaps_left_undrawn(trail: Trail) -> Moments:
 def rendering_left_unfinished(trail: Trail) -> Moments:
     drawing = (m for m in trail.moments if m.drawn or m.step.rule.endswith(("Pixels", "Bitmap")))
     return (moment for moment in drawing if moment.render_mode == gl.RENDER)
+
+
+def as_mode(mode: int) -> Rewrite:
+    def rewrite(trail: Trail, spoiled: list[Moment]) -> Edits:
+        begun = (m for m in spoiled if m.step.rule == "Begin")
+        return {m.source: [call("glBegin", mode)] for m in begun} or spelled_out(trail, spoiled)
+
+    return rewrite
+
+
+@trigger("long-loop-extra", as_mode(gl.LINE_STRIP))
+def late_loops(trail: Trail) -> Moments:
+    """Where the store is full depends on the draws before, and on their attributes."""
+    many = trail.vertex_total >= _FEWEST_STORED
+    return draws(trail, lambda _, drawn: many and drawn.mode == gl.LINE_LOOP)

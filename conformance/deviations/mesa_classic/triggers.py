@@ -2,44 +2,30 @@
 
 from conformance.deviations.mesa.triggers import (
     Moments,
+    as_mode,
     draws,
     gathered,
     inlined,
     is_outlined,
+    late_loops,
     midway,
     spelled_out,
 )
 from conformance.deviations.mesa_classic.signatures import is_directional, spots
-from conformance.deviations.rewrites import Edits
-from conformance.deviations.suspects import Rewrite, trigger
+from conformance.deviations.suspects import trigger
 from conformance.deviations.trail import Drawn, Moment, Trail
 from reference import gl, matrices
-from reference.stream import call
 
 _MOST_VERTICES = 3000  # that the pipeline takes at once; a longer draw is split
-_FEWEST_STORED = 800  # vertices that can fill the store for those from glBegin and glEnd
 
 
-def _as_mode(mode: int) -> Rewrite:
-    def rewrite(trail: Trail, spoiled: list[Moment]) -> Edits:
-        begun = (m for m in spoiled if m.step.rule == "Begin")
-        return {m.source: [call("glBegin", mode)] for m in begun} or spelled_out(trail, spoiled)
-
-    return rewrite
-
-
-@trigger("long-fan-repeats", _as_mode(gl.TRIANGLE_STRIP))
+@trigger("long-fan-repeats", as_mode(gl.TRIANGLE_STRIP))
 def long_fans(trail: Trail) -> Moments:
     fans = (gl.TRIANGLE_FAN, gl.POLYGON)
     return draws(trail, lambda _, d: d.mode in fans and len(d.vertices) > _MOST_VERTICES)
 
 
-@trigger("long-loop-chord", _as_mode(gl.LINE_STRIP))
-def late_loops(trail: Trail) -> Moments:
-    """Where the store is full depends on the draws before, and on their attributes."""
-    many = trail.vertex_total >= _FEWEST_STORED
-    return draws(trail, lambda _, drawn: many and drawn.mode == gl.LINE_LOOP)
-
+trigger("long-loop-chord", as_mode(gl.LINE_STRIP))(late_loops)
 
 midway(
     "new-attribute-restarts",
