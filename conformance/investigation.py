@@ -143,9 +143,16 @@ class Investigator:
             self.driver.timeout = min(self.driver.timeout, 2 * HANG_SECONDS)
         search = self.reduce(shown)
         essentials = search.essentials()
+        if earlier := self.referee.pattern_of(search.in_other_guise()):
+            search.kin.add(earlier.case)
+            shared = [each for each in essentials if each in earlier.essentials]
+            is_whole = all(each in shared or is_common(each) for each in earlier.essentials)
+            essentials = shared if is_whole else essentials
         ignored = as_if_ignored(self.referee, search.best[0], essentials)
         finding = description.describe(self.referee, *search.best, essentials, ignored)
         finding.kin = sorted(search.kin)
+        if earlier:
+            finding.clause, finding.topics = earlier.clause, earlier.topics
         if not all(map(is_common, essentials)):
             finding.components += [e for e in shown[1].components if e not in finding.components]
         if listed := next((each for each in self.referee.listed if each.case in search.kin), None):

@@ -67,6 +67,10 @@ class Referee:
         self._learned.append(Pattern(finding))
         self._excused |= {finding.case} if listed else set()
 
+    def pattern_of(self, case: str | None) -> Finding | None:
+        patterns = (each for each in self.laboratory.suspects if isinstance(each, Pattern))
+        return next((each.finding for each in patterns if each.finding.case == case), None)
+
     @property
     def _plain(self) -> Laboratory:
         return Laboratory(self.logged, Exact(self.capabilities), expected=self.expected)

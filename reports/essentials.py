@@ -20,6 +20,7 @@ _GROUNDWORK = re.compile(
     r"|gl(Bind)?Buffer(Data)?(\(GL_(ARRAY_BUFFER|\w+_DRAW)\))?|glMap\d.*|glTex(Image|Param).*"
     r"|gl(Light|Material)\((GL_LIGHTi|GL_POSITION|GL_AMBIENT|GL_DIFFUSE)\)|glClipPlane.*"
     r"|glTexGen\(GL_([STRQ]|TEXTURE_GEN_MODE)\)|glActiveTexture\(\w+\)|glLoadIdentity"
+    r"|glBitmap\(\w+ = 0\)"
     r"|gl\w+ in a list|glUseProgram|glGet\w*"
     r"|a change of state during a pass|more than three corners|w other than 1"
 )

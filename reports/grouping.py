@@ -1,7 +1,6 @@
 """Making one finding of the cases that have the same essentials."""
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import replace
 
 from reports.essentials import rarity
@@ -10,7 +9,7 @@ from reports.results import BASELINED, NEW, Finding, Results, TestResult
 _FIELDS = {"hit depth": "depth", "hit missing": "missing", "hit extra": "extra"}
 _OF_RECORDS = {
     *("missing", "extra", "records", "position", "order", "count", "grammar", "overflow"),
-    *("hit missing", "hit extra", "hit depth", "hit names", "marker", "direction", "winding"),
+    *("hit missing", "hit extra", "hit depth", "hit names", "marker", "token", "winding"),
 }
 
 
@@ -32,45 +31,53 @@ def _may_be_one(a: Finding, b: Finding) -> bool:
     return _is_alike(a, b) or {a.kind, b.kind} <= _OF_RECORDS
 
 
-def are_kin(a: Finding, b: Finding) -> bool:
-    if a.status != b.status or not (a.case and b.case) or (a.deviation and b.deviation):
-        return False
-    if a.history or b.history or a.is_flaky or b.is_flaky:
-        return False  # their essentials are not known
-    if a.case in b.kin or b.case in a.kin or (a.status == BASELINED and a.name == b.name):
-        return True
-    rare = _rare(a, 2), _rare(b, 2)
-    if rare[0] and rare[0] == rare[1]:
-        return True
-    if a.topics and a.topics[:1] == b.topics[:1]:
-        return _may_be_one(a, b) or not (all(rare) and rare[0].isdisjoint(rare[1]))
-    if not (a.topics or b.topics):
-        return _may_be_one(a, b) and (_is_alike(a, b) or not any(rare))
-    return _is_within(a, b) or _is_within(b, a)
+def kinship(first: Finding, other: Finding) -> int:
+    """How sure it is that a case belongs with the first of a group; 0 if it does not."""
+    if first.status != other.status or not (first.case and other.case):
+        return 0
+    # What a late or flaky case needs is not known, and the catalogue has its own causes.
+    if any(each.history or each.is_flaky for each in (first, other)) or first.deviation:
+        return 0
+    if first.status == BASELINED and first.name == other.name:
+        return 4
+    rare = _rare(first, 2), _rare(other, 2)
+    is_one_topic = first.topics[:1] == other.topics[:1]
+    if _is_alike(first, other) and (is_one_topic or _is_within(first, other)):
+        return 3 if is_one_topic else 2
+    if _may_be_one(first, other) and first.topics:
+        return 2 if is_one_topic else int(_is_within(first, other))
+    if is_one_topic and first.topics:
+        return int(not all(rare) or not rare[0].isdisjoint(rare[1]))
+    return int(is_one_topic and _may_be_one(first, other) and not any(rare))
 
 
 def _is_within(broad: Finding, narrow: Finding) -> bool:
     """A small error may show only with the help of more than it needs."""
-    is_needed = set(broad.topics[:1]) <= set(narrow.topics) and _rare(broad, 2) <= _rare(narrow, 2)
-    return is_needed and (_may_be_one if broad.topics else _is_alike)(broad, narrow)
+    return set(broad.topics[:1]) <= set(narrow.topics) and _rare(broad, 2) <= _rare(narrow, 2)
 
 
 def _simplest_first(case: Finding) -> tuple[object, ...]:
     """A catalogued bug that is one of several cases is only a part of what is wrong."""
     is_selection = case.clause.startswith("select.")
-    needs = len(case.topics), len(_rare(case, 2)), len(_rare(case, 1))
+    needs = len(_rare(case, 2)), len(case.topics), len(_rare(case, 1))
     place = case.kind != "error", case.record == "array", case.record == "raster"
     return bool(case.deviation), is_selection, place, needs, len(case.stream), case.id
 
 
-def _groups(cases: list[Finding]) -> Iterator[list[Finding]]:
-    left = list(cases)
-    while left:
-        group = [left.pop(0)]
-        for member in group:
-            group += (kin := [each for each in left if are_kin(member, each)])
-            left = [each for each in left if each not in kin]
-        yield group
+def _groups(cases: list[Finding]) -> list[list[Finding]]:
+    """A case is compared with the first of each group alone, or likeness would chain them all."""
+    groups: list[list[Finding]] = []
+    for case in cases:
+
+        def closeness(group: list[Finding], case: Finding = case) -> int:
+            linked = (e for e in group if e.case in case.kin or case.case in e.kin)
+            return 5 if any(e.status == case.status for e in linked) else kinship(group[0], case)
+
+        if groups and closeness(closest := max(groups, key=closeness)):
+            closest.append(case)
+        else:
+            groups.append([case])
+    return groups
 
 
 def ungrouped(results: Results) -> Results:
@@ -87,11 +94,9 @@ def grouped(results: Results, earlier: Results | None = None) -> Results:
     """A case that led its finding in ``earlier`` results goes on leading, so that ids stay."""
     flat = ungrouped(results)
     leading = {each.case for each in earlier.findings} if earlier else set()
-    groups = [
-        sorted(group, key=lambda case: (case.case not in leading, _simplest_first(case)))
-        for group in _groups(flat.findings)
-    ]
-    groups.sort(key=lambda group: (group[0].case not in leading, _simplest_first(group[0])))
+    groups = _groups(
+        sorted(flat.findings, key=lambda e: (e.case not in leading, _simplest_first(e)))
+    )
     names: Counter[str] = Counter()
     renamed: dict[str, str] = {}
     findings = []

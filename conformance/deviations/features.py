@@ -43,6 +43,10 @@ _POINTED = {
 }
 _NUMBERED = re.compile(r"(GL_LIGHT|GL_CLIP_PLANE|GL_TEXTURE|GL_TEXTURE_GEN_)(\d+|[STRQ])")
 _CONSTANTS = {0, 1, *(value for value in enums.VALUES.values() if value > gl.NEVER)}
+_PLAIN_CHOICES = (
+    *("GL_MODELVIEW", "GL_PROJECTION", "GL_RENDER", "GL_FLOAT", "GL_UNSIGNED_INT"),
+    *("GL_STATIC_DRAW", "GL_FRONT_AND_BACK"),
+)
 _ENTERED = {gl.FEEDBACK: "feedback", gl.SELECT: "selection"}
 
 
@@ -72,7 +76,7 @@ def _of_arguments(made: Call) -> Iterator[str]:
             name = format_argument(made, i)
             if numbered := _NUMBERED.fullmatch(name):
                 yield from (name, f"{stem}({numbered[1]}i)")
-            elif name in ("GL_MODELVIEW", "GL_PROJECTION"):
+            elif name in _PLAIN_CHOICES:
                 continue
             elif name.startswith(("GL_", "SHADER")):
                 yield f"{stem}({name})"
@@ -110,11 +114,14 @@ def features_of(stream: Stream, expectation: Expectation | None = None) -> Featu
         if in_primitive and (not command.per_vertex or command.rule in ("Material", "CallList")):
             own.append(f"{stem} between glBegin and glEnd")
         elif not command.per_vertex or is_output:
-            own += [f"{stem} in a list"] * (in_list and made.name != "glEndList")
-            if is_output or made.name in FRAME or made.name.startswith("glGet"):
+            if in_list:
+                is_telling = made.name in FRAME or not (command.immediate or command.client)
+                own += [f"{stem} in a list"] * (is_telling and stem not in ("glBegin", "glEndList"))
+            elif is_output or made.name in FRAME or made.name.startswith("glGet"):
                 leaves = made.args == (gl.RENDER,) or (not mode and not is_output)
-                own += [f"{stem} in {mode or 'GL_RENDER'} mode"] * (not leaves)
-            elif mode:
+                is_usual = leaves or (mode and made.name == "glBegin")
+                own += [f"{stem} in {mode or 'GL_RENDER'} mode"] * (not is_usual)
+            elif mode and not command.client:
                 own += [MID_PASS, BETWEEN_DRAWS][: 1 + (has_drawn and "Pos" not in stem)]
         has_drawn = made.name != "glRenderMode" and (has_drawn or is_output)
         for feature in dict.fromkeys(own):

@@ -28,6 +28,11 @@ _SUBJECTS = {
     "marker": "marker",
     "hit": "hit record",
 }
+# True, but no news beside the other essentials.
+_IMPLIED = re.compile(
+    r"gl(Enable|Light)\(GL_(LIGHT|TEXTURE_GEN_)i\)|glBitmap\(\w+ = 0\)|more than three corners"
+    r"|glEnableClientState(\(GL_VERTEX_ARRAY\))?|glTexGen\(GL_(\w|\w+_MODE)\)|glGet|glMap\d.*"
+)
 _FIELDS = {"depth": "z", "w": "w", "color": "colour", "texture": "texture coordinate"}
 _PREDICATES = {
     "missing": "is missing",
@@ -76,7 +81,11 @@ def _symptom(found: Discrepancy, is_clipped: bool) -> str:
 
 def _telling(essentials: Sequence[str], suspected: Sequence[str]) -> list[str]:
     """The rarest, without those that a longer one implies."""
-    unusual = [each for each in by_rarity(essentials, suspected) if rarity(each)]
+    unusual = [
+        each
+        for each in by_rarity(essentials, suspected)
+        if rarity(each) and not _IMPLIED.fullmatch(each)
+    ]
     return [e for e in unusual if not any(re.match(re.escape(e) + r"\W", o) for o in unusual)]
 
 
@@ -119,7 +128,7 @@ def describe(
     finding.clause, finding.depends_on, finding.topics = clauses_of(verdict, found, essentials)
     finding.essentials, finding.as_if_ignored = list(essentials), list(ignored)
     finding.laws = list(map(str, laws))
-    if telling := _telling(ignored, ignored)[:1]:
+    if len(telling := [each for each in _telling(ignored, ignored) if rarity(each) > 1]) == 1:
         finding.detail += f" The answer would be right if there were no {telling[0]}."
     if all(math.isfinite(value) and abs(value) < 1e20 for value in found.values):
         finding.values = [float(f"{value:.7g}") for value in found.values]
@@ -150,7 +159,7 @@ def describe_catalogued(
         own = min(
             plain, key=lambda e: (e.call != found.call, e.record != found.record), default=found
         )
-        summary = _summary(own, [*essentials, *facts_of(own)], ())
+        summary = _summary(own, [*set(essentials) - {"GL_LIGHT0"}, *facts_of(own)], ())
         remark = f"This stream fails in the same way on {entry.family.name}, where: {entry.summary}"
     finding = _evidence(referee, verdict, found, summary)
     finding.id = finding.case = finding.deviation = entry.id

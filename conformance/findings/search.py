@@ -21,7 +21,7 @@ from reference.stream import Call, Stream
 
 MOST_ATTEMPTS = 900  # streams run to reduce one case
 MOST_SECONDS = 40.0
-MOST_IGNORED = 200  # calls in a stream whose calls are still left out one by one
+MOST_IGNORED = 100  # calls or primitives in a stream whose calls are still left out one by one
 
 Shown = tuple[Verdict, Discrepancy]
 Likeness = Callable[[Discrepancy, Discrepancy], bool]
@@ -126,6 +126,15 @@ class Search:
         reducer.round_numbers()
         return self.best
 
+    def in_other_guise(self) -> str | None:
+        """The earlier case that the best stream becomes when it is drawn by plainer means."""
+        verdict, found = self.best
+        for stream in self._varied(variations.equivalents, verdict.stream):
+            for _, other in self.alike_in(stream, self.fresh) if self.is_wanted() else ():
+                if other.cause and (other.kind, other.record) == (found.kind, found.record):
+                    return other.cause
+        return None
+
     def essentials(self) -> list[str]:
         """What the best stream has in common with all its variations that fail too."""
         verdict, found = self.best
@@ -159,10 +168,11 @@ class _Ignoring(Context):
 def as_if_ignored(referee: Referee, verdict: Verdict, essentials: list[str]) -> list[str]:
     """The essentials without whose calls the driver's answer would have been right."""
     stream, found = verdict.stream, []
-    if verdict.observation.failure or len(stream) > MOST_IGNORED:
+    if verdict.observation.failure or max(len(stream), verdict.judgement.primitives) > MOST_IGNORED:
         return []
     for name, calls in features.features_of(stream).items():
-        if name in essentials and not any(stream[i].name in features.FRAME for i in calls):
+        is_asking = any(stream[i].name.startswith((*features.FRAME, "glGet")) for i in calls)
+        if name in essentials and not is_asking:
             model = _Ignoring(referee.capabilities)
             model.ignored = frozenset(calls)
             with contextlib.suppress(Refused, KeyError):

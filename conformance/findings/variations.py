@@ -13,7 +13,7 @@ from reference import gl, grammar
 from reference.commands import COMMANDS, SCALARS
 from reference.rules import Step
 from reference.rules.registry import Values
-from reference.stream import Call, Data, Stream, call
+from reference.stream import DATA_TYPES, Call, Data, Stream, call
 from reference.vertices import normalized
 
 MOST_SPELLED_OUT = 300  # vertices
@@ -45,8 +45,8 @@ _PIXELS = ("glDrawPixels", "glCopyPixels", "glBitmap")
 _A_BITMAP = call("glBitmap", 1, 1, 0, 0, 0, 0, Data([0] * 4, "uint8"))
 
 
-def plainer(trail: Trail) -> Iterator[Edits]:
-    """Each leaves out something that the failure may not need."""
+def equivalents(trail: Trail) -> Iterator[Edits]:
+    """Each draws the same by plainer means."""
     stream, found = trail.stream, features_of(trail.stream)
     yield {i: [features.with_room(each)] for i, each in enumerate(stream)}
     yield rewrites.inlined(trail)
@@ -58,11 +58,18 @@ def plainer(trail: Trail) -> Iterator[Edits]:
     yield _hoisted(stream, found.get(MID_PASS, []))
     yield _placed(trail, with_matrices=False)
     yield _placed(trail, with_matrices=True)
-    yield _brought_in(stream)
-    for name in dict.fromkeys(
-        each.name for each in stream if not features.is_plainly_spelled(each)
-    ):
+    for name in dict.fromkeys(e.name for e in stream if not features.is_plainly_spelled(e)):
         yield {i: [_respelled(each)] for i, each in enumerate(stream) if each.name == name}
+    for i, each in enumerate(stream):
+        if (widened := _widened(each)) != each:
+            yield {i: [widened]}
+
+
+def plainer(trail: Trail) -> Iterator[Edits]:
+    """Each leaves out something that the failure may not need."""
+    stream = trail.stream
+    yield from equivalents(trail)
+    yield _brought_in(stream)
     yield {i: [_A_BITMAP] for i, each in enumerate(stream) if each.name in _PIXELS[:2]}
     yield from _substitutions(stream, to_plainer=True)
     yield {i: [_shortened(each)] for i, each in enumerate(stream)}
@@ -196,6 +203,23 @@ def _respelled(made: Call) -> Call:
         if name in COMMANDS:
             return call(name, *leading, *numbers)
     return call(f"{stem}fv", *leading, numbers)
+
+
+def _widened(made: Call) -> Call:
+    """With an array of floats, or with indices of 32 bits."""
+    given = dict(zip((each.name for each in made.command.parameters), made.args, strict=False))
+    key = "pointer" if "pointer" in given else "indices"
+    data = given.get(key)
+    if not isinstance(data, Data) or data.dtype != DATA_TYPES.get(given.get("type", 0)):
+        return made
+    if key == "indices":
+        given |= {"type": gl.UNSIGNED_INT, key: Data(data.values, "uint32")}
+    else:
+        is_scaled = made.name in ("glColorPointer", "glNormalPointer")
+        values = normalized(data.values)[0] if is_scaled else data.values
+        stride = given["stride"] // data.values.itemsize * 4
+        given |= {"type": gl.FLOAT, "stride": stride, key: Data(values.clip(-1e30, 1e30), "f")}
+    return call(made.name, *given.values())
 
 
 def _substitutions(stream: Stream, to_plainer: bool) -> Iterator[Edits]:

@@ -1,5 +1,7 @@
 """The example cases get the verdicts that their comments state."""
 
+from functools import cache
+
 import pytest
 from core_helpers import CASES, require, require_mesa
 
@@ -15,8 +17,11 @@ ON_BOTH += ["flat-shading", "line-reset-token", "size-zero", "texgen", "texture-
 ON_22_ONLY = ["list-crash", "list-loses-primitives"]
 
 
+referee_of = cache(Referee)  # each asks its driver about the whole catalogue
+
+
 def judge(driver, name):
-    return Referee(driver).judge(read_calls(CASES / f"{name}.calls").stream)
+    return referee_of(driver).judge(read_calls(CASES / f"{name}.calls").stream)
 
 
 def model(name):

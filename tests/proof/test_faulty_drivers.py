@@ -1,31 +1,11 @@
 """Every clause has a faulty driver, and a test of that clause catches it."""
 
-import faults_of_color
-import faults_of_geometry
-import faults_of_paths
-import faults_of_protocol
-import faults_of_selection
 import pytest
+from all_faults import FAULTS, faulty_driver
 from trials import HastyInvestigator, clause_of, first_new_finding
 
-from conformance.drivers.software import ReferenceDriver
 from conformance.investigation import Investigator
-from reference.capabilities import Capabilities
 from reference.clauses import CLAUSES
-
-FAULTS = (
-    faults_of_protocol.FAULTS
-    | faults_of_geometry.FAULTS
-    | faults_of_color.FAULTS
-    | faults_of_paths.FAULTS
-    | faults_of_selection.FAULTS
-)
-INDEX_CLAUSES = ("count.color-index", "vertex.index", "lighting.index")
-
-
-def faulty_driver(fault):
-    capabilities = Capabilities(color_index=clause_of(fault) in INDEX_CLAUSES)
-    return FAULTS[fault](ReferenceDriver(capabilities))
 
 
 def test_every_clause_has_a_fault():

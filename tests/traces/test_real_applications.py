@@ -74,8 +74,8 @@ def test_a_planted_bug_is_reduced_to_a_few_calls(trace, tmp_path, monkeypatch):
         command, "open_driver", lambda options: Corrupting(open_driver(options), ignore_lighting)
     )
     status, results = replay(trace, tmp_path, driver="auto")
-    (stream,) = [f["stream"] for f in results["findings"] if "GL_LIGHTING" in f["stream"]]
-    assert status == 1
+    (stream,) = [f["stream"] for f in results["findings"] if f["status"] == "new"]
+    assert status == 1 and "GL_LIGHTING" in stream
     assert len(stream.splitlines()) <= 15
 
 

@@ -1,0 +1,29 @@
+"""Every faulty driver, by name: its clause, a colon, and what is wrong."""
+
+import os
+
+import faults_of_color
+import faults_of_geometry
+import faults_of_paths
+import faults_of_protocol
+import faults_of_selection
+from trials import clause_of
+
+from conformance.drivers.software import ReferenceDriver
+from reference.capabilities import Capabilities
+
+FAULTS = (
+    faults_of_protocol.FAULTS
+    | faults_of_geometry.FAULTS
+    | faults_of_color.FAULTS
+    | faults_of_paths.FAULTS
+    | faults_of_selection.FAULTS
+)
+INDEX_CLAUSES = ("count.color-index", "vertex.index", "lighting.index")
+# For the proofs that take seconds for each fault.
+SAMPLE = list(FAULTS)[:: 1 if os.environ.get("GLFEEDBACK_EVERY_FAULT") == "1" else 12]
+
+
+def faulty_driver(fault):
+    capabilities = Capabilities(color_index=clause_of(fault) in INDEX_CLAUSES)
+    return FAULTS[fault](ReferenceDriver(capabilities))

@@ -1,0 +1,63 @@
+"""A driver with one fault gets one finding, which says what happened and names the right clause."""
+
+import pytest
+from all_faults import FAULTS, SAMPLE, faulty_driver
+from driver_changes import together
+from trials import clause_of, generated_tests_of
+
+from conformance.drivers.software import ReferenceDriver
+from conformance.investigation import Investigator
+from reports.grouping import grouped
+from reports.results import PASSED
+
+LEAST_SHARE = 0.8  # docs/measurements.md has the share over all faults
+
+
+def report_on(driver, *clauses):
+    investigator = Investigator(driver)
+    results = investigator.new_results()
+    for test in (each for clause in clauses for each in generated_tests_of(clause)[:3]):
+        results.add(test.run(investigator))
+    return grouped(results)
+
+
+@pytest.mark.slow
+def test_most_faults_are_one_finding_under_their_clause():
+    reports = {fault: report_on(faulty_driver(fault), clause_of(fault)) for fault in SAMPLE}
+    caught = {fault: each for fault, each in reports.items() if each.findings}
+    named = [f for f, each in caught.items() if [e.clause for e in each.findings] == [clause_of(f)]]
+    assert len(named) >= LEAST_SHARE * len(caught) > 0, sorted(set(caught) - set(named))
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"),
+    [
+        (
+            "line.direction: the ends of a clipped segment are swapped",
+            "clipped segment comes back reversed",
+        ),
+        ("token.point: given twice in GL_3D", "point is duplicated"),
+        ("marker.order: a marker overtakes a point", "out of order"),
+        ("clip.user-planes: plane 0 is ignored", "comes back unclipped"),
+        ("vertex.color: alpha is 1 for segments", "one component of its colour wrong (A)"),
+        ("count.returned: a last marker is not counted", "but the array has 2 right values"),
+        ("shading.clamp: not after lighting", "not clamped"),
+    ],
+)
+def test_it_says_what_happened(fault, words):
+    (finding,) = report_on(faulty_driver(fault), clause_of(fault)).findings
+    assert words in finding.summary
+
+
+def test_a_clause_that_a_finding_depends_on_has_not_passed():
+    fault = "lighting.two-sided: not under flat shading"
+    results = report_on(faulty_driver(fault), "lighting.two-sided", "shading.flat")
+    assert results.decided["shading.flat"]
+    assert PASSED not in map(results.clause_status, ("lighting.two-sided", "shading.flat"))
+
+
+def test_a_frequent_fault_hides_no_rarer_one_in_the_same_test():
+    both = ("vertex.color: alpha is 1 for segments", "line.continue: the closing segment resets")
+    driver = together(*(FAULTS[fault] for fault in both[::-1]))(ReferenceDriver())
+    results = report_on(driver, "primitive.line-loop")
+    assert {each.clause for each in results.findings} == set(map(clause_of, both))
