@@ -47,6 +47,22 @@ jobs:
           name: report-${{ matrix.environment }}-debian-${{ matrix.debian }}
           path: gl-report-${{ matrix.environment }}
 
+  sid:
+    name: llvmpipe-egl (Mesa of Debian sid; a new finding is a warning)
+    runs-on: ubuntu-latest
+    container: debian:13
+    timeout-minutes: 45
+    steps:
+      - uses: actions/checkout@v4
+      - run: bash .ci/install-packages drivers
+      - run: python3 scripts/test -e llvmpipe-egl --notest
+      - run: bash .ci/sid -n auto
+      - uses: actions/upload-artifact@v4
+        if: ${{ !cancelled() }}
+        with:
+          name: report-sid
+          path: gl-report-sid
+
   # The vendor jobs never take pull requests: those would run anyone's code on your machine.
   nvidia:
     if: vars.NVIDIA_RUNNER == 'true' && github.event_name != 'pull_request'
@@ -75,7 +91,7 @@ jobs:
           path: gl-report-amd
 
   matrix:
-    needs: [mesa, nvidia, amd]
+    needs: [mesa, sid, nvidia, amd]
     if: ${{ !cancelled() }} # also after a job that failed or is switched off
     runs-on: ubuntu-latest
     timeout-minutes: 10
@@ -84,7 +100,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
-      - run: pip install .
+      - run: pip install -c constraints.txt .
       - uses: actions/download-artifact@v4
         with:
           pattern: report-*

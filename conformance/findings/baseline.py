@@ -146,8 +146,6 @@ def _value(value: object) -> str:
         items = list(map(_value, value))
         is_long = sum(map(len, items)) > 70
         return "[\n    " + ",\n    ".join(items) + ",\n]" if is_long else f"[{', '.join(items)}]"
-    if isinstance(value, str) and "\n" in value:
-        return f"'''\n{value}'''"
     return json.dumps(printable(value) if isinstance(value, str) else value, ensure_ascii=False)
 
 
@@ -158,8 +156,8 @@ def _table(header: str, keys: dict[str, object]) -> str:
 def _case_text(finding: Finding) -> str:
     keys = {each.name: getattr(finding, each.name, None) for each in fields(Case)}
     keys["needs_history"] = bool(finding.history) and not finding.is_flaky
-    keys["stream"] = "" if finding.history else finding.stream
-    return "\n" + _table("finding.case", keys)
+    stream = "" if finding.history else f"stream = '''\n{finding.stream}'''\n"
+    return "\n" + _table("finding.case", keys | {"stream": ""}) + stream
 
 
 def format_baseline(results: Results, earlier: Baseline, still_shown: Sequence[Finding]) -> str:

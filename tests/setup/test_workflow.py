@@ -30,9 +30,14 @@ def test_every_mesa_environment_runs_on_two_releases_and_in_the_script():
     assert all(name in (ROOT / ".ci/run").read_text() for name in MESA)
 
 
+def test_sid_runs_in_both():
+    assert any(".ci/sid" in step.get("run", "") for step in JOBS["sid"]["steps"])
+    assert ".ci/sid" in (ROOT / ".ci/run").read_text()
+
+
 def test_the_last_job_merges_all_drivers():
     *_, last = JOBS.values()
-    assert last["needs"] == ["mesa", "nvidia", "amd"]
+    assert last["needs"] == ["mesa", "sid", "nvidia", "amd"]
     assert any(step.get("run", "").startswith("glfeedback matrix") for step in last["steps"])
 
 
