@@ -15,6 +15,7 @@ from reference.errors import Refused
 from reports.results import Finding, Results
 
 SECONDS_BETWEEN_REPORTS = 1.0
+SMALL_AT_FIRST, SMALL_BETWEEN_CROWDED = 40, 2000
 STREAMS_BETWEEN_RESTARTS = 50  # llvmpipe grows by about 2 MB with each wild stream
 
 
@@ -32,9 +33,11 @@ def hunt(
     for number in itertools.takewhile(lambda _: is_wanted(), itertools.count()):
         if number and number % STREAMS_BETWEEN_RESTARTS == 0:
             investigator.referee.logged.restart()
-        stream = mixed_stream(
-            f"{seed} {number}", driver.capabilities, investigator.avoided, modes, wild=True
-        )
+        # A bug without a signature makes a crowded stream take minutes to tell apart.
+        is_costly = any(each.is_a_pattern for each in investigator.findings.values())
+        small = number < SMALL_AT_FIRST or (is_costly and number % SMALL_BETWEEN_CROWDED > 0)
+        own = (f"{seed} {number}", driver.capabilities, investigator.avoided, modes)
+        stream = mixed_stream(*own, wild=True, small=small)
         met = len(investigator.findings)
         try:
             investigator.examine(stream, results)

@@ -4,6 +4,7 @@ import hashlib
 import math
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from conformance.deviations import Deviation
 from conformance.deviations.distortions import Law
@@ -137,6 +138,16 @@ def describe(
     culprit = f"-{verdict.stream[found.call].name}" * (found.kind in FATAL)
     finding.id = f"{finding.clause}-{found.kind}{culprit}-{finding.case}".replace(" ", "-")
     return finding
+
+
+def as_unreduced(finding: Finding, verdict: Verdict, found: Discrepancy) -> Finding:
+    """Most of what its stream has is there by accident, so none of it is named."""
+    summary = _summary(found, (), ()) + " There was no time to find out what it needs."
+    clause, depends_on, topics = clauses_of(verdict, found, ())
+    name = finding.id.replace(finding.clause, clause, 1)
+    return replace(
+        finding, id=name, summary=summary, clause=clause, depends_on=depends_on, topics=topics
+    )
 
 
 def _of_laws(laws: Sequence[Law]) -> str:

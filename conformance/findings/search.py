@@ -76,6 +76,10 @@ class Search:
         self.best, self.is_rounding = self.first, False
         self.attempts, self.deadline = 0, time.monotonic() + self.seconds
 
+    @property
+    def is_late(self) -> bool:
+        return time.monotonic() > self.deadline and len(self.best[0].stream) > MOST_IGNORED
+
     def may_go_on(self) -> bool:
         in_time = time.monotonic() < self.deadline and self.is_wanted()
         return in_time and self.attempts < MOST_ATTEMPTS

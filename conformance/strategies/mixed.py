@@ -134,8 +134,10 @@ def _any_path(
 class Mixture:
     """``wild`` adds what is slow or seldom decided: extreme scales, degenerate shapes, overflow."""
 
-    def __init__(self, scene: Scene, *, newer: bool = False, wild: bool = False) -> None:
-        self.scene, self.newer, self.wild = scene, newer, wild
+    def __init__(
+        self, scene: Scene, *, newer: bool = False, wild: bool = False, crowded: bool = False
+    ) -> None:
+        self.scene, self.newer, self.wild, self.crowded = scene, newer, wild, crowded
         self.formats = arrays.any_formats(scene) if scene.chance(0.3) else None
         self.lists = 0
 
@@ -153,7 +155,7 @@ class Mixture:
                 kind, scene.rng.randint(1, 900) if small else ROOMY * (1 + 25 * self.wild)
             ):
                 self._fill_pass(draws)
-                if self.wild and kind == gl.TYPE_4D_COLOR_TEXTURE:
+                if self.crowded and kind == gl.TYPE_4D_COLOR_TEXTURE:
                     arrays.swarm(scene, scene.rng.randint(500, 5000))
             draws //= 3
 
@@ -252,10 +254,12 @@ def mixed_stream(
     modes: list[str],
     *,
     wild: bool = False,
+    small: bool = False,
 ) -> Stream:
-    """One stream for each seed, without Hypothesis."""
+    """One stream for each seed, without Hypothesis. A wild one is crowded, unless it is small."""
     rng = random.Random(seed)
     scene = Scene(rng, capabilities, avoided, rng.randrange(60))
     scene.selecting = "feedback" not in modes or ("selection" in modes and scene.chance(0.2))
-    Mixture(scene, newer=scene.chance(), wild=wild).build(rng.randint(10, 40) if wild else 12)
+    mixture = Mixture(scene, newer=scene.chance(), wild=wild, crowded=wild and not small)
+    mixture.build(3 if small else rng.randint(10, 40) if wild else 12)
     return scene.stream
