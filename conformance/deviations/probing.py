@@ -46,12 +46,21 @@ class Probes:
             if _is_fatal(entry) and entry in self._failing():
                 self._try_rewrite(entry)
         self._try_signatures([entry.id for entry in self._failing() if has_signature(entry.id)])
-        for entry in self._failing():
-            if not has_signature(entry.id):
-                self._try_rewrite(entry)
-        unsigned = [name for name in DEVIATIONS if name in self.shown and not has_signature(name)]
-        suspects = [Catalogued(DEVIATIONS[name]) for name in unsigned]
-        self.laboratory = replace(self.laboratory, suspects=self._narrowest_first(suspects))
+        for is_expected in (True, False):
+            for entry in self._failing():
+                is_its_turn = (entry.id in plain.expected) == is_expected
+                if is_its_turn and not has_signature(entry.id) and self._is_unexplained(entry):
+                    self._try_rewrite(entry)
+            unsigned = [
+                e for n, e in DEVIATIONS.items() if n in self.shown and not has_signature(n)
+            ]
+            suspects = self._narrowest_first(list(map(Catalogued, unsigned)))
+            self.laboratory = replace(self.laboratory, suspects=suspects)
+
+    def _is_unexplained(self, entry: Deviation) -> bool:
+        """A bug that is expected here may spoil the stream of one that is gone."""
+        verdict = self.laboratory.explained(self._under(entry.id), fresh=True)
+        return bool(verdict.judgement.unexplained)
 
     def _narrowest_first(self, suspects: list[Catalogued]) -> list[Catalogued]:
         """Where two triggers are in a stream, the one that fewer streams have says more."""

@@ -21,6 +21,10 @@ class Platform(ABC):
     def create(self) -> Any:
         """Make a context and make it current."""
 
+    def create_lasting(self) -> Any:
+        """A context that others will come and go beside."""
+        return self.create()
+
     @abstractmethod
     def make_current(self, context: Any) -> None: ...
 
@@ -161,8 +165,13 @@ class OSMesa(Platform):
         # A build that is meant to live beside the system's GL renames its entry points.
         self.prefix = "m" if hasattr(library, "mglBegin") else ""
 
-    def create(self) -> Any:
-        handle = self.new(self.format, 24, 8, 0, None)
+    def create_lasting(self) -> Any:
+        """OSMesa gives contexts of one format one framebuffer, which dies with any of them."""
+        return self.create(accumulation_bits=16 * (self.format == gl.RGBA))
+
+    def create(self, accumulation_bits: int = 0) -> Any:
+        handle = self.new(self.format, 24, 8, accumulation_bits, None)
+        handle = handle or self.new(self.format, 24, 8, 0, None)
         if not handle:
             raise self._refusal("OSMesaCreateContextExt")
         context = (handle, ctypes.create_string_buffer(WINDOW_WIDTH * WINDOW_HEIGHT * 4))

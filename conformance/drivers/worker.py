@@ -36,8 +36,9 @@ class Worker:
         self.shared: tuple[Any, Executor] | None = None
         self.uses = 0
 
-    def _new_context(self) -> tuple[Any, Executor]:
-        return self.platform.create(), Executor(self.api, self.description[1])
+    def _new_context(self, lasting: bool = False) -> tuple[Any, Executor]:
+        create = self.platform.create_lasting if lasting else self.platform.create
+        return create(), Executor(self.api, self.description[1])
 
     def run(self, stream: Stream, fresh: bool, trace: bool) -> Observation:
         if fresh:
@@ -52,7 +53,7 @@ class Worker:
                 self.api.glFinish()
             self.platform.destroy(context)
             return observation
-        context, executor = self.shared = self.shared or self._new_context()
+        context, executor = self.shared = self.shared or self._new_context(lasting=True)
         self.platform.make_current(context)
         executor.save()
         observation = executor.run(stream)

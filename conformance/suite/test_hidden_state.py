@@ -44,11 +44,12 @@ def test_polygon_offset(scene: Scene) -> None:
             drawing.primitives(scene, scene.shuffled(geometry.POLYGON_MODES)[:2])
 
 
-@holds("hidden.secondary-color", needs=("OpenGL 1.4", "RGBA"), weight=0.5)
+@holds("hidden.secondary-color", needs=("OpenGL 1.2", "RGBA"), weight=0.5)
 def test_secondary_color(scene: Scene) -> None:
     with scene.feedback():
-        coloring.secondary_color(scene)
-        drawing.everything(scene)
+        if scene.has("OpenGL 1.4"):
+            coloring.secondary_color(scene)
+            drawing.everything(scene)
         coloring.lighting(scene, shiny=True)
         coloring.light(scene)
         scene.do("LightModeli", gl.LIGHT_MODEL_COLOR_CONTROL, gl.SEPARATE_SPECULAR_COLOR)
