@@ -142,7 +142,10 @@ class Investigator:
         if shown[1].kind == "timeout" and self.referee.logged.hangs > 2:
             self.driver.timeout = min(self.driver.timeout, 2 * HANG_SECONDS)
         search = self.reduce(shown)
-        is_reduced = self.may_reduce() and not search.is_late
+        if search.is_reduced and (cause := search.cut_short()):
+            label = cause[1].deviation or cause[1].cause
+            if not (cause[1].deviation and has_signature(cause[1].deviation)):
+                return self._finding(label, *cause) if label else self._reduced(cause)
         essentials = search.essentials()
         if earlier := self.referee.pattern_of(search.in_other_guise()):
             search.kin.add(earlier.case)
@@ -151,7 +154,7 @@ class Investigator:
             essentials = shared if is_whole else essentials
         ignored = as_if_ignored(self.referee, search.best[0], essentials)
         finding = description.describe(self.referee, *search.best, essentials, ignored)
-        if not is_reduced:
+        if not search.is_reduced:
             finding = description.as_unreduced(finding, *search.best)
         finding.kin = sorted(search.kin)
         if earlier:

@@ -71,7 +71,8 @@ def _groups(cases: list[Finding]) -> list[list[Finding]]:
 
         def closeness(group: list[Finding], case: Finding = case) -> int:
             linked = (e for e in group if e.case in case.kin or case.case in e.kin)
-            return 5 if any(e.status == case.status for e in linked) else kinship(group[0], case)
+            is_linked = any(e.status == case.status for e in linked) and _is_within(group[0], case)
+            return 5 if is_linked else kinship(group[0], case)
 
         if groups and closeness(closest := max(groups, key=closeness)):
             closest.append(case)

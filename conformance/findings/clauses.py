@@ -57,10 +57,13 @@ def is_plain(clause: str) -> bool:
     return bool(_PLAIN.fullmatch(clause))
 
 
-def clauses_of(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) -> Naming:
-    errors = _of_errors(verdict, found)
+def clauses_of(
+    verdict: Verdict, found: Discrepancy, essentials: Sequence[str], is_reduced: bool = True
+) -> Naming:
+    errors = _of_errors(verdict, found) if is_reduced else []
+    passes = _of_passes(verdict, found, essentials) if is_reduced else ()
     rest = sorted((e for e in found.clauses if _may_matter(e, found, essentials)), key=_lateness)
-    needed = [*errors, *_of_passes(verdict, found, essentials), *_needed(found, essentials)]
+    needed = [*errors, *passes, *_needed(found, essentials)]
     topics = list(dict.fromkeys([*needed, *(each for each in rest if not is_plain(each))]))
     is_an_error = found.kind == "error" and "error.none" not in found.clauses
     if is_an_error or found.kind in (*FATAL, "pixels") or found.clause.endswith("bounds"):

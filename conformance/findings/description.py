@@ -31,7 +31,7 @@ _SUBJECTS = {
 }
 # True, but no news beside the other essentials.
 _IMPLIED = re.compile(
-    r"gl(Enable|Light)\(GL_(LIGHT|TEXTURE_GEN_)i\)|glBitmap\(\w+ = 0\)|more than three corners"
+    r"gl(Enable|Light)\(GL_LIGHTi\)|glBitmap\(\w+ = 0\)|more than three corners"
     r"|glEnableClientState(\(GL_VERTEX_ARRAY\))?|glTexGen\(GL_(\w|\w+_MODE)\)|glGet|glMap\d.*"
 )
 _FIELDS = {"depth": "z", "w": "w", "color": "colour", "texture": "texture coordinate"}
@@ -142,8 +142,10 @@ def describe(
 
 def as_unreduced(finding: Finding, verdict: Verdict, found: Discrepancy) -> Finding:
     """Most of what its stream has is there by accident, so none of it is named."""
-    summary = _summary(found, (), ()) + " There was no time to find out what it needs."
-    clause, depends_on, topics = clauses_of(verdict, found, ())
+    facts = sorted(facts_of(found))
+    summary = _summary(replace(found, manner=found.manner * (not found.components)), facts, ())
+    summary += " Its stream could not be reduced, so what it needs is not known."
+    clause, depends_on, topics = clauses_of(verdict, found, facts, is_reduced=False)
     name = finding.id.replace(finding.clause, clause, 1)
     return replace(
         finding, id=name, summary=summary, clause=clause, depends_on=depends_on, topics=topics

@@ -21,6 +21,7 @@ from reference.stream import Call, Stream
 
 MOST_ATTEMPTS = 900  # streams run to reduce one case
 MOST_SECONDS = 40.0
+NEARLY_REDUCED = 20  # calls
 MOST_IGNORED = 100  # calls or primitives in a stream whose calls are still left out one by one
 
 Shown = tuple[Verdict, Discrepancy]
@@ -73,12 +74,12 @@ class Search:
     kin: set[str] = field(default_factory=set)  # the earlier cases that its stream turned into
 
     def __post_init__(self) -> None:
-        self.best, self.is_rounding = self.first, False
+        self.best, self.is_rounding, self.is_finished = self.first, False, False
         self.attempts, self.deadline = 0, time.monotonic() + self.seconds
 
     @property
-    def is_late(self) -> bool:
-        return time.monotonic() > self.deadline and len(self.best[0].stream) > MOST_IGNORED
+    def is_reduced(self) -> bool:
+        return self.is_finished or len(self.best[0].stream) <= NEARLY_REDUCED
 
     def may_go_on(self) -> bool:
         in_time = time.monotonic() < self.deadline and self.is_wanted()
@@ -126,7 +127,7 @@ class Search:
         reducer.shrink()
         while any(map(reducer.attempt, self._varied(variations.plainer, reducer.stream))):
             reducer.shrink()
-        self.is_rounding = True
+        self.is_rounding, self.is_finished = True, self.may_go_on()
         reducer.round_numbers()
         return self.best
 
@@ -138,6 +139,16 @@ class Search:
                 if other.cause and (other.kind, other.record) == (found.kind, found.record):
                     return other.cause
         return None
+
+    def cut_short(self) -> Shown | None:
+        """A wrong value makes the start of a record unrecognisable. With room, it shows as itself."""
+        verdict, found = self.best
+        roomy = tuple(map(features.with_room, verdict.stream))
+        if found.family != GEOMETRY or roomy == verdict.stream:
+            return None
+        again = self.referee.judge(roomy, fresh=self.fresh)
+        own = [each for each in again.judgement.discrepancies if each.components]
+        return (again, own[0]) if own else None
 
     def essentials(self) -> list[str]:
         """What the best stream has in common with all its variations that fail too."""

@@ -62,6 +62,11 @@ def _names_fit(group: HitGroup, record: tuple[int, ...]) -> bool:
     return record[0] == len(group.names) and names == group.names[: len(names)]
 
 
+def _likeliest(permitted: list[Hit]) -> Hit:
+    """Where a hit may come or not, a record with wrong depths is that hit, and no extra one."""
+    return next((hit for hit in permitted if hit.possible and not hit.excuses), permitted[0])
+
+
 def align_hits(
     selection: SelectionPass, records: list[tuple[int, ...]], overflowed: bool
 ) -> tuple[list[Taken], int]:
@@ -88,7 +93,7 @@ def align_hits(
                     moves.append((after, cost, quiet._replace(words=record)))
             moves.append((place, NEW + 1, Taken(group, (), "missing")))
             if record:
-                named, legal = _names_fit(group, record), permitted[0]
+                named, legal = _names_fit(group, record), _likeliest(permitted)
                 problem = "extra" if not legal.possible else "depth" if named else "names"
                 unrelated = not named and not _depths_fit(legal, record)
                 moves.append((after, NEW + NEW // 2 * unrelated, Taken(group, record, problem)))
@@ -98,7 +103,7 @@ def align_hits(
         cheapest = min(path.cost for path in reached.values())
         paths = {place: path for place, path in reached.items() if path.cost < cheapest + 3 * NEW}
     goal = beyond if overflowed else total
-    place = min(paths, key=lambda place: paths[place].cost + NEW * abs(goal - place))
+    place = min(paths, key=lambda place: paths[place].cost + (NEW + 2) * abs(goal - place))
     steps, last = [], paths[place]
     while last.taken and last.before:
         steps.append(last.taken)
@@ -164,7 +169,7 @@ def judge_selection(
 
 
 def _describe(group: HitGroup, words: tuple[int, ...]) -> str:
-    legal = group.permitted()[0]
+    legal = _likeliest(group.permitted())
     least, greatest = legal.typical
     wanted = f"names {list(group.names[:8])} and depths near {least} and {greatest}"
     if not words:
