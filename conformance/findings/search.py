@@ -141,7 +141,7 @@ class Search:
         return None
 
     def cut_short(self) -> Shown | None:
-        """A wrong value makes the start of a record unrecognisable. With room, it shows as itself."""
+        """A wrong value makes a cut record unrecognisable. With room, it shows as itself."""
         verdict, found = self.best
         roomy = tuple(map(features.with_room, verdict.stream))
         if found.family != GEOMETRY or roomy == verdict.stream:
