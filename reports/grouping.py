@@ -48,7 +48,8 @@ def kinship(first: Finding, other: Finding) -> int:
         return 2 if is_one_topic else int(_is_within(first, other))
     if is_one_topic and first.topics:
         return int(not all(rare) or not rare[0].isdisjoint(rare[1]))
-    return int(is_one_topic and _may_be_one(first, other) and not any(rare))
+    is_near = first.kind == other.kind or _may_be_one(first, other)
+    return int(is_one_topic and is_near and not any(rare))
 
 
 def _is_within(broad: Finding, narrow: Finding) -> bool:

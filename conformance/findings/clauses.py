@@ -13,7 +13,7 @@ from conformance.deviations import features
 from conformance.deviations.suspects import FATAL
 from conformance.deviations.verdict import Verdict
 from conformance.judge import Discrepancy
-from conformance.judge.discrepancy import ARRAY, GEOMETRY, RASTER
+from conformance.judge.discrepancy import ARRAY, RASTER
 from conformance.judge.feedback import COUNT_CLAUSES, NOT_COUNTED
 from reference import bearing
 from reference.clauses import CLAUSES
@@ -28,6 +28,7 @@ _PLAIN = re.compile(
     r"|polygon\.winding|line\.(reset|direction)|select\.(hit|count|depth|names|when-written)"
     r"|error\.none|raster\.position"
 )
+MANY_NAMES = 16
 _OF_PASSES = ("size-zero", "reentry", "switch", "next-pass")
 _BY_MANNER = {"not clamped": "shading.clamp", "not culled": "cull.face"}
 _BY_KIND = {
@@ -71,7 +72,9 @@ def clauses_of(
     candidates = [*topics, *_of_the_part(verdict, found, essentials), *rest, found.clause]
     if any(isinstance(each, SelectionPass) for each in verdict.expectation.passes):
         in_selection = [each for clause in candidates for each in _in_selection(clause)]
-        candidates = in_selection if found.clause.startswith("select.") else candidates
+        is_unasked = found.clause == "error.none" and "glFeedbackBuffer" not in essentials
+        if found.clause.startswith("select.") or is_unasked:
+            candidates = in_selection or candidates
     clause = candidates[0]
     if clause in errors and _was_raised(verdict) and not clause.startswith(("select.", "list.")):
         clause = "error.no-effect"
@@ -100,7 +103,9 @@ def _of_passes(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) 
     yield from (clause for name in _OF_PASSES for clause in own if clause.endswith(name))
     if sum(each.name == "glFeedbackBuffer" for each in verdict.stream) > 1 and "mode.rebind" in own:
         yield "mode.rebind"
-    if features.TIGHT in essentials:
+    if sum(each.name == "glPushName" for each in verdict.stream) > MANY_NAMES:
+        yield "select.stack-depth"
+    if features.TIGHT in essentials and found.kind != "result":
         is_selection = any(isinstance(each, SelectionPass) for each in passes)
         overflow = (each for each in found.clauses if each.startswith("overflow."))
         yield "select.overflow" if is_selection else next(overflow, "overflow.prefix")
@@ -126,6 +131,8 @@ def _may_matter(clause: str, found: Discrepancy, essentials: Sequence[str]) -> b
         return False
     if clause.startswith("primitive.") and clause != "primitive.incomplete":
         return clause.replace("primitive.", "GL_").upper().replace("-", "_") in essentials
+    if clause == "line.polygon-reset":
+        return found.kind == "token"
     if clause in ("clip.boundary", "select.depth-ends"):
         return found.kind in ("missing", "hit depth")
     if found.kind == "w" and clause.startswith("transform."):
@@ -140,12 +147,10 @@ def _lateness(clause: str) -> int:
 
 def _of_the_part(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
     """For a case that needs nothing unusual: the clause on the part of the answer that is wrong."""
-    if "glPolygonMode" in essentials and found.family == GEOMETRY:
-        yield "polygon.mode"
-    if found.record == ARRAY and any(e.startswith("glFeedbackBuffer(GL_") for e in essentials):
-        yield from (each for each in found.clauses if each in COUNT_CLAUSES.values())
     if found.record == ARRAY:
         yield from (each for each in found.clauses if each == "count.color-index")
+    if found.record == ARRAY and any(e.startswith("glFeedbackBuffer(GL_") for e in essentials):
+        yield from (each for each in found.clauses if each in COUNT_CLAUSES.values())
     if found.manner == NOT_COUNTED:
         yield "count.returned"
     if found.record == RASTER and found.kind in ("color", "texture", "w"):

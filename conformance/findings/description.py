@@ -34,6 +34,7 @@ _IMPLIED = re.compile(
     r"gl(Enable|Light)\(GL_LIGHTi\)|glBitmap\(\w+ = 0\)|more than three corners"
     r"|glEnableClientState(\(GL_VERTEX_ARRAY\))?|glTexGen\(GL_(\w|\w+_MODE)\)|glGet|glMap\d.*"
 )
+_PARTS = {"line": "polygon's outline", "point": "polygon's corner"}
 _FIELDS = {"depth": "z", "w": "w", "color": "colour", "texture": "texture coordinate"}
 _PREDICATES = {
     "missing": "is missing",
@@ -65,6 +66,8 @@ def _symptom(found: Discrepancy, is_clipped: bool) -> str:
         return found.message.removesuffix(".")
     is_cut = is_clipped and found.kind not in ("extra", "hit extra") and found.manner != "unclipped"
     subject = "A " + "clipped " * (is_cut and found.record != "hit") + _SUBJECTS[found.record]
+    if "polygon.mode" in found.clauses and found.record in _PARTS:
+        subject = subject.replace(_SUBJECTS[found.record], _PARTS[found.record])
     if found.kind == "token":
         return f"{subject} has {found.manner} where it must have the other line token"
     if found.kind == "hit names" and found.manner:
