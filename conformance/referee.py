@@ -9,6 +9,7 @@ from conformance.deviations import expected_on
 from conformance.deviations.exact import Exact, law_label
 from conformance.deviations.experiments import Laboratory
 from conformance.deviations.probing import Probes
+from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import Pattern, Suspect
 from conformance.deviations.verdict import Verdict
 from conformance.drivers import Driver
@@ -41,14 +42,26 @@ class Referee:
         ``naming`` is still accepted; a bug that the driver shows has its name either way.
         """
         if "probes" in vars(self):
-            return self.laboratory.judge(stream, fresh)
+            return self._with_laws(self.laboratory.judge(stream, fresh))
         verdict = self._plain.judge(stream, fresh)
         return self.again(verdict) if verdict.judgement.discrepancies else verdict
 
     def assess(self, stream: Stream, observation: Observation) -> Verdict:
         """Judge what the driver made of a stream earlier."""
         laboratory = self.laboratory
-        return laboratory.explained(laboratory.exact.assess(stream, observation), fresh=True)
+        verdict = laboratory.exact.assess(stream, observation)
+        return self._with_laws(laboratory.explained(verdict, fresh=True))
+
+    def _with_laws(self, verdict: Verdict) -> Verdict:
+        """A value that is wrong in every record is so in spoiled ones, which cannot show it."""
+        found, exact = verdict.judgement.discrepancies, self.probes.laboratory.exact
+        if not (exact.laws and any(e.deviation and not has_signature(e.deviation) for e in found)):
+            return verdict
+        plain = exact.assess(*self.probes.calibration)
+        labels = {each.cause for each in found} | {None}
+        lacking = {e.cause: e for e in plain.judgement.discrepancies if e.cause not in labels}
+        sources = {replace(e, call=0, pass_end=None): (plain, e) for e in lacking.values()}
+        return replace(verdict.having([*found, *sources]), sources={**verdict.sources, **sources})
 
     def again(self, verdict: Verdict) -> Verdict:
         """The same answer, in the light of what has been learned since."""

@@ -36,8 +36,10 @@ class Probes:
         self.shown: dict[str, tuple[Verdict, Discrepancy]] = {}
         self.answers: dict[str, Verdict] = {}  # to each entry's stream, if it could be run
         capabilities = plain.exact.capabilities
+        stream = distortions.calibration(capabilities.color_index)
         with plain.driver.for_short_streams():
-            answer, _ = plain.driver.run(distortions.calibration(capabilities.color_index), True)
+            answer, _ = plain.driver.run(stream, fresh=True)
+        self.calibration = (stream, answer)
         laws = distortions.laws_of(answer, capabilities)
         self.laboratory = replace(plain, exact=Exact(capabilities, laws=laws))
         # Crashes first, so that no other stream is run into one in vain.
@@ -66,7 +68,7 @@ class Probes:
         """Where two triggers are in a stream, the one that fewer streams have says more."""
         answers = (self.answers[each.entry.id] for each in suspects)
         streams = [Failing(e.stream, e.observation, self.laboratory.exact) for e in answers]
-        return sorted(suspects, key=lambda each: sum(map(each.is_set_off, streams)))
+        return sorted(suspects, key=lambda e: (sum(map(e.is_set_off, streams)), not e.entry.fixed))
 
     def without_trigger(self, entry: Deviation, stream: Stream) -> Stream:
         failing = Failing(stream, Observation(), self.laboratory.exact)

@@ -198,6 +198,13 @@ FAULTS = {
     "list-attribute-midway / list.replay: texture coordinates are lost": dropping(
         "TexCoord", in_a_list
     ),
+    "flat-segments / shading.flat: a third colour": shifted("B", 0.02, FLAT, LINE_TOKENS),
+    "nested-pop-forgets / state.attrib-stack: the viewport is never restored": arguments(
+        "PushAttrib", lambda _, mask: (mask & ~gl.VIEWPORT_BIT,)
+    ),
+    "list-loses-first-edge / list.replay: segments in a list are lost": arguments(
+        "Begin", lambda c, mode: mode == gl.LINES and in_a_list(c) and (gl.POINTS,)
+    ),
     "select-polygon-mode / select.polygon-mode: outlines never hit": following(
         "PolygonMode", lambda *_: [("Enable", gl.CULL_FACE), ("CullFace", gl.FRONT_AND_BACK)]
     ),

@@ -13,6 +13,7 @@ EMPTY_PASS = (
     call("glRenderMode", gl.FEEDBACK),
     call("glRenderMode", gl.RENDER),
 )
+EMPTY_PICK = (call("glSelectBuffer", 256), call("glRenderMode", gl.SELECT), EMPTY_PASS[-1])
 
 
 def _marker(mode, value):
@@ -29,7 +30,8 @@ def marked(entry, color_index, value):
     is_cured = (entry.id, value) == ("list-draws-late", AFTER)  # by any call in that place
     if sizes and min(sizes) > 0 and EMPTY_PASS[-1] in stream and not is_cured:
         return _in_passes(stream, value)
-    own = _in_passes(EMPTY_PASS, value)
+    # That entry's trigger is that no feedback array was ever given.
+    own = _in_passes(EMPTY_PICK if entry.id == "failed-entry-switches-mode" else EMPTY_PASS, value)
     return (*own, *stream) if value == BEFORE else (*stream, *own)
 
 

@@ -14,7 +14,9 @@ def test_every_clause_has_a_fault():
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_test_of_its_clause_catches_the_fault(fault):
-    assert first_new_finding(HastyInvestigator(faulty_driver(fault)), clause_of(fault))
+    investigator = HastyInvestigator(faulty_driver(fault))
+    investigator.avoided = frozenset()  # or a fault that looks catalogued would be steered around
+    assert first_new_finding(investigator, clause_of(fault))
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from functools import cache
 import pytest
 import recordings
 from driver_changes import values
-from model_changes import X, nudged
+from model_changes import losing
 from second_faults import AFTER, BEFORE, changed_marker, crash_at_marker, marked
 
 from conformance.deviations import DEVIATIONS
@@ -29,9 +29,7 @@ RECORDED_ON = {
 
 def imitation():
     """That bug reads stale memory, and did not show on the machine that made the recordings."""
-    driver = nudged(X, 9, lambda batch, _: batch.size == 1 and batch.state.shader)(
-        ReferenceDriver()
-    )
+    driver = losing(lambda batch, _: batch.size == 1 and batch.state.shader)(ReferenceDriver())
     driver.identity = recordings.Recorded("25.0.7-zink").identity
     return driver
 

@@ -3,6 +3,7 @@
 from suite_runner import suite_tests
 
 from conformance.investigation import Investigator
+from reports.grouping import grouped
 from reports.results import NEW
 
 
@@ -23,7 +24,7 @@ def generated_tests_of(clause):
 
 def first_new_finding(investigator, clause):
     for test in generated_tests_of(clause):
-        if found := test.run(investigator).with_status(NEW):
+        if found := grouped(test.run(investigator)).with_status(NEW):
             return found[0]
     return None
 

@@ -1,16 +1,14 @@
 """Each kind of discrepancy, made by corrupting what the reference driver returns."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 from c_harness import OtherCorrectDriver, assert_passes_on_correct_drivers, run_on_stub
 
 from conformance.deviations import DEVIATIONS
+from conformance.deviations.exact import Exact
 from conformance.deviations.signature import model_with
 from conformance.drivers.software import ReferenceDriver
 from conformance.observation import FOREIGN_POINTER, Failure, Observation, Pixels, Write
-from conformance.referee import Referee
 from conformance.reproducer import c_program
 from conformance.witness import find_witness, outcomes
 from reference import gl, grammar
@@ -22,8 +20,7 @@ from reports import c_checks as c
 pytestmark = pytest.mark.compiler
 
 DRIVER = ReferenceDriver()
-ON_MESA = ReferenceDriver()
-ON_MESA.identity = replace(ON_MESA.identity, version="4.5 Mesa 22.3.6")
+KNOWN = frozenset({"line-reset-token", "size-zero", "bad-mode-rewinds"})
 
 
 def calls(text):
@@ -142,7 +139,7 @@ CASES = {
     "extra": (SCENE, records(lambda b: b.append(b[1])), "extra", c.TokenCount),
     "half a quad": (SCENE, rewritten(4, corners=[0, 1, 2]), "records", c.VertexCount),
     "drawn twice": (SCENE, records(lambda b: b.insert(4, b[4])), "extra", c.Area),
-    "backwards": (SCENE, rewritten(2, corners=[1, 0]), "position", c.VerticesAmong),
+    "backwards": (SCENE, rewritten(2, corners=[1, 0]), "direction", c.VerticesAmong),
     "order": (SCENE, records(lambda b: b.insert(0, b.pop(1))), None, c.TokenAt),
     "wrong edge": (OUTLINE, records(lambda b: b.__setitem__(2, b[1])), "records", c.VertexCount),
     "one of many points": (POINTS, nudged(700, 0, 4), "color", c.VerticesAmong),
@@ -180,11 +177,11 @@ CASES = {
 }
 
 
-def program_of(stream, observation, pick, driver=DRIVER):
-    verdict = Referee(driver).assess(stream, observation)
+def program_of(stream, observation, pick, known=frozenset()):
+    verdict = Exact(DRIVER.capabilities, known).assess(stream, observation)
     discrepancy = next(filter(pick, verdict.judgement.discrepancies))
-    checks = find_witness(verdict, discrepancy, driver.capabilities)
-    return c_program(verdict, discrepancy, driver.identity, driver.capabilities, "A bug."), checks
+    checks = find_witness(verdict, discrepancy, DRIVER.capabilities)
+    return c_program(verdict, discrepancy, DRIVER.identity, DRIVER.capabilities, "A bug."), checks
 
 
 def assert_tells_apart(program, stream, wrong, folder, *flags):
@@ -243,7 +240,7 @@ def test_another_known_bug_in_the_records_does_not_keep_it_failing(tmp_path):
     for observation in (only_known, both):
         rewritten(2, gl.LINE_TOKEN)(stream, observation)
     rewritten(3, gl.LINE_RESET_TOKEN)(stream, both)
-    program, _ = program_of(stream, both, lambda each: not each.deviation, ON_MESA)
+    program, _ = program_of(stream, both, lambda each: not each.deviation, KNOWN)
     assert_tells_apart(program, stream, both, tmp_path)
     assert run_on_stub(program, stream, only_known, tmp_path).returncode == 0
 
@@ -255,6 +252,6 @@ def test_another_known_bug_in_the_state_machine_does_not_keep_it_failing(fixed, 
     before, after = (
         ReferenceDriver(model=model_with(b)).run(stream) for b in (bugs, bugs - {fixed})
     )
-    program, _ = program_of(stream, before, lambda each: each.deviation == fixed, ON_MESA)
+    program, _ = program_of(stream, before, lambda each: each.deviation == fixed, KNOWN)
     assert_tells_apart(program, stream, before, tmp_path)
     assert run_on_stub(program, stream, after, tmp_path).returncode == 0

@@ -69,7 +69,9 @@ def _by_tables(lighting: Lighting, each: Incidence) -> Incidence:
 
 @colors("power-tables")
 def power_tables(batch: Batch) -> Change | None:
-    return Change(incidence=_by_tables) if may_shine(batch) or spots(batch.state) else None
+    is_shiny = any(each.shininess[0] for pair in batch.inputs.materials for each in pair)
+    has_powers = (is_shiny and may_shine(batch)) or spots(batch.state)
+    return Change(incidence=_by_tables) if has_powers else None
 
 
 @watcher("spot-direction-as-normal", ["Light"])
