@@ -58,7 +58,10 @@ class Laboratory:
                 # A fault that is still there is not this bug's, but what it proves to be there.
                 here, still = set(map(_place, pending)), set(map(_place, found))
                 claimed = [each for each in claimed if _place(each) not in still]
-                pending = [each for each in pending if _place(each) not in still]
+                if self._is_still_suspect(suspect, again):  # it would be rewritten without end
+                    found = {e: own for e, own in found.items() if _place(e) not in here}
+                else:
+                    pending = [each for each in pending if _place(each) not in still]
                 for moved, own in found.items():
                     if _place(moved) in here or own.deviation not in self.expected:
                         sources[moved] = again.source_of(own)
@@ -71,6 +74,11 @@ class Laboratory:
             each for each in sources if (*_place(each), each.deviation, each.cause) not in there
         ]
         return replace(verdict.having(settled + added + pending), sources=sources)
+
+    def _is_still_suspect(self, suspect: Suspect, again: Verdict) -> bool:
+        failing = Failing(again.stream, again.observation, self.exact, again.expectation)
+        left = again.judgement.unexplained
+        return isinstance(suspect, Catalogued) and bool(left and suspect.claims(failing, left))
 
     def _experiment(
         self,

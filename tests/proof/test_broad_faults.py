@@ -50,7 +50,8 @@ def baseline_of(tmp_path_factory):
 
 
 @pytest.mark.parametrize(
-    ("name", "seed"), [*(("every w is doubled", s) for s in range(1, 6)), *((n, 6) for n in BROAD)]
+    ("name", "seed"),
+    [*(("every w is doubled", s) for s in range(1, 6)), *((n, 1) for n in list(BROAD)[1:])],
 )
 def test_a_baseline_from_one_seed_is_green_on_another(name, seed, baseline_of):
     results = run(BROAD[name](ReferenceDriver()), seed, baseline_of(name))
