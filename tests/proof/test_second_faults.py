@@ -23,7 +23,10 @@ NO_TRACE = {("bad-mode-rewinds", "a wrong marker before")}
 # A stream with a pass ends with glFinish, so these never meet one.
 WITHOUT_A_PASS = {"destroy-hangs", "destroy-with-bitmap"}
 RECORDED_ON = {
-    entry: name for name in recordings.names() for entry in recordings.load(name)["shows"]
+    entry: name
+    for name in recordings.names()
+    for entry in recordings.load(name)["shows"]
+    if name.partition("-")[0] in DEVIATIONS[entry].seen
 } | {"shader-points": "imitated"}
 
 
