@@ -82,6 +82,9 @@ def read_baseline(path: Path) -> Baseline:
     """Raise InputError with the file, line and cause."""
     check_size(path, MAX_FILE_BYTES)
     lines = [line for _, line in read_lines(path, MAX_LINE)]
+    for number, line in enumerate(lines, 1):
+        if "\N{REPLACEMENT CHARACTER}" in line:  # writing the file again would lose a note
+            raise InputError(f"{path}:{number}: this is not valid text; save the file as UTF-8")
     try:
         document = tomllib.loads("\n".join(lines))
     except tomllib.TOMLDecodeError as error:
@@ -146,7 +149,8 @@ def _value(value: object) -> str:
         items = list(map(_value, value))
         is_long = sum(map(len, items)) > 70
         return "[\n    " + ",\n    ".join(items) + ",\n]" if is_long else f"[{', '.join(items)}]"
-    return json.dumps(printable(value) if isinstance(value, str) else value, ensure_ascii=False)
+    text = json.dumps(printable(value) if isinstance(value, str) else value, ensure_ascii=False)
+    return text.replace("\N{REPLACEMENT CHARACTER}", "\\ufffd")
 
 
 def _table(header: str, keys: dict[str, object]) -> str:

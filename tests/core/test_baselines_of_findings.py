@@ -57,6 +57,12 @@ def test_it_reads_alike_however_it_is_saved(encoding, tmp_path):
     )
 
 
+def test_a_note_in_a_code_page_is_refused_rather_than_spoiled(tmp_path):
+    (tmp_path / "a.toml").write_bytes(text_of(summary="Grüße").encode("cp1252"))
+    with pytest.raises(InputError, match=r"a\.toml:\d+: .*UTF-8"):
+        read_baseline(tmp_path / "a.toml")
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
