@@ -158,6 +158,8 @@ class Search:
         common = {name for name, calls in own.items() if calls[0] <= last} | features.facts_of(
             found
         )
+        if found.kind in FATAL:  # a mode that it needs is there as a call of glRenderMode
+            common = {name for name in common if not name.endswith(" mode")}
         self.deadline, self.attempts = time.monotonic() + self.seconds / 4, 0
         self.first = (self.first[0], found)
         plainer = self._varied(variations.plainer, verdict.stream)
