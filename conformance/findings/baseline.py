@@ -90,7 +90,7 @@ def read_baseline(path: Path) -> Baseline:
     except tomllib.TOMLDecodeError as error:
         place = re.search(r" \(at line (\d+), column \d+\)", str(error))
         cause = str(error).replace(place[0], "") if place else str(error)
-        number = place[1] if place else len(lines)
+        number = int(place[1]) if place else len(lines)
         raise InputError(f"{path}:{number}: this is not valid TOML: {cause}") from None
     except (RecursionError, ValueError):
         raise InputError(f"{path}: a value is too long, or nested too deeply") from None
