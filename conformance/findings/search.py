@@ -21,7 +21,7 @@ from reference.stream import Call, Stream
 
 MOST_ATTEMPTS = 900  # streams run to reduce one case
 MOST_SECONDS = 40.0
-NEARLY_REDUCED = 20  # calls
+NEARLY_REDUCED = 20  # calls; or different commands, once no call can be removed
 MOST_IGNORED = 100  # calls or primitives in a stream whose calls are still left out one by one
 
 Shown = tuple[Verdict, Discrepancy]
@@ -79,7 +79,10 @@ class Search:
 
     @property
     def is_reduced(self) -> bool:
-        return self.is_finished or len(self.best[0].stream) <= NEARLY_REDUCED
+        """A fault that depends on stale memory keeps calls that have nothing to do with it."""
+        stream = self.best[0].stream
+        is_plain = len({each.name for each in stream}) <= NEARLY_REDUCED
+        return is_plain and (self.is_finished or len(stream) <= NEARLY_REDUCED)
 
     def may_go_on(self) -> bool:
         in_time = time.monotonic() < self.deadline and self.is_wanted()
