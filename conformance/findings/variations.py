@@ -216,7 +216,7 @@ def _widened(made: Call) -> Call:
         given |= {"type": gl.UNSIGNED_INT, key: Data(data.values, "uint32")}
     else:
         is_scaled = made.name in ("glColorPointer", "glNormalPointer")
-        values = normalized(data.values)[0] if is_scaled else data.values
+        values = normalized(data.values)[0] if is_scaled else data.values.astype(float)
         stride = given["stride"] // data.values.itemsize * 4
         given |= {"type": gl.FLOAT, "stride": stride, key: Data(values.clip(-1e30, 1e30), "f")}
     return call(made.name, *given.values())
