@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, replace
 from functools import cached_property
 
-from conformance.deviations import DEVIATIONS, distortions, features
+from conformance.deviations import DEVIATIONS, features
 from conformance.deviations.exact import law_label
 from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import FATAL
@@ -101,7 +101,7 @@ class Investigator:
 
     def _finding(self, label: str, verdict: Verdict, found: Discrepancy) -> Finding:
         if label not in self.findings:
-            listed = next((e for e in self.referee.listed if label in (e.deviation, e.case)), None)
+            listed = self.referee.listed_as(label)
             if found.deviation:
                 finding = self._catalogued(found.deviation, (verdict, found))
             elif listed and listed.is_a_pattern:
@@ -146,6 +146,16 @@ class Investigator:
             label = cause[1].deviation or cause[1].cause
             if not (cause[1].deviation and has_signature(cause[1].deviation)):
                 return self._finding(label, *cause) if label else self._reduced(cause)
+        finding = self._described(search)
+        if not all(map(is_common, finding.essentials)):
+            finding.components += [e for e in shown[1].components if e not in finding.components]
+        if listed := self.referee.listed_as(*sorted(search.kin)):
+            finding = replace(_as_listed(finding, listed), case=finding.case)
+            finding.id = f"{listed.name}-{finding.case}"
+        self.referee.learn(finding, listed=listed is not None)
+        return self.findings.setdefault(finding.case, finding)
+
+    def _described(self, search: Search) -> Finding:
         essentials = search.essentials()
         if earlier := self.referee.pattern_of(search.in_other_guise()):
             search.kin.add(earlier.case)
@@ -156,16 +166,11 @@ class Investigator:
         finding = description.describe(self.referee, *search.best, essentials, ignored)
         if not search.is_reduced:
             finding = description.as_unreduced(finding, *search.best)
+        elif earlier:
+            finding = description.under(finding, earlier.clause, finding.depends_on, earlier.topics)
         finding.kin = sorted(search.kin)
-        if earlier:
-            finding.clause, finding.topics = earlier.clause, earlier.topics
-        if not all(map(is_common, essentials)):
-            finding.components += [e for e in shown[1].components if e not in finding.components]
-        if listed := next((each for each in self.referee.listed if each.case in search.kin), None):
-            finding = replace(_as_listed(finding, listed), case=finding.case)
-            finding.id = f"{listed.name}-{finding.case}"
-        self.referee.learn(finding, listed=listed is not None)
-        return self.findings.setdefault(finding.case, finding)
+        finding.neighbours = sorted(search.neighbours() - search.kin)
+        return finding
 
     def _with_history(self, verdict: Verdict, found: Discrepancy) -> Finding:
         """No fault is dropped: it is reduced with the streams before it, or saved with them."""
@@ -180,14 +185,13 @@ class Investigator:
             finding.is_flaky = not shown
             finding.summary = description.of_history(finding.summary, runs, repeats=bool(shown))
             finding.status = NEW if shown or found.kind == "crash" else FLAKY
-            listed = next((each for each in self.referee.listed if each.case == label), None)
+            listed = self.referee.listed_as(label)
             self.findings[label] = _as_listed(finding, listed) if listed else finding
         return self.findings[label]
 
     def _of_laws(self, label: str, shown: Shown) -> Finding:
         laws = [law for law in self.referee.laboratory.exact.laws if law_label(law.field) == label]
-        stream = distortions.calibration(self.referee.capabilities.color_index)
-        plain = self.referee.judge(stream)
+        plain = self.referee.assess(*self.referee.probes.calibration)
         shown = next(((plain, e) for e in plain.judgement.discrepancies if e.cause == label), shown)
         search = self.reduce(shown)
         return description.describe(self.referee, *search.best, search.essentials(), laws=laws)

@@ -100,6 +100,9 @@ class Referee:
         """The baseline's findings that this driver still has."""
         return [finding for finding in self.baseline if self._shows(finding)]
 
+    def listed_as(self, *labels: str) -> Finding | None:
+        return next((each for each in self.listed if each.case in labels), None)
+
     @property
     def laboratory(self) -> Laboratory:
         catalogued = self.probes.laboratory

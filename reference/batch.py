@@ -193,7 +193,7 @@ class Batch(VertexStage):
 
     def permitted(self, i: int) -> list[Shape]:
         if self.kinds[i] == ABSENT:
-            return [Nothing(clauses=self.why_absent(bool(self.outside[i])))]
+            return [Nothing(clauses=self.why_absent(i))]
         if self.kinds[i] != IRREGULAR:
             return [self.regular_shape(i)]
         distance = self.distances[i]
@@ -239,8 +239,10 @@ class Batch(VertexStage):
         tokens = EITHER_LINE_TOKEN if self.size == 2 else (gl.POINT_TOKEN,)
         return Record(tokens, self.vertices[i])
 
-    def why_absent(self, outside: bool) -> tuple[str, ...]:
-        return bearing.of_clipping(self.draw, self.size) if outside else ("cull.face",)
+    def why_absent(self, i: int) -> tuple[str, ...]:
+        behind = (self.by_primitive(self.clip).value[i, :, 3] < 0).any()
+        clipping = bearing.of_clipping(self.draw, self.size, behind)
+        return clipping if self.outside[i] else ("cull.face",)
 
     def regular_shape(self, i: int) -> Shape:
         if self.size > 2:

@@ -3,6 +3,11 @@
 import re
 from collections.abc import Collection
 
+# Unusual values. They describe a finding, but other values may show the same bug.
+MARKER_VALUE, NEAR_A_PLANE = "certain marker values", "a place just inside a clip plane"
+BITMAP_MOVE, OVERBRIGHT = "a bitmap that moves the position", "a colour outside [0, 1]"
+LONG_NORMAL, UNTEXTURED = "a normal that is not of unit length", "texturing disabled"
+ODDITIES = (MARKER_VALUE, NEAR_A_PLANE, BITMAP_MOVE, OVERBRIGHT, LONG_NORMAL, UNTEXTURED)
 # What nearly every stream has: a pass, something to draw, and values to tell its vertices apart.
 _COMMON = re.compile(
     r"glRenderMode(\(GL_\w+\))?|glFeedbackBuffer(\(GL_\w+\))?|glSelectBuffer"
@@ -23,6 +28,7 @@ _GROUNDWORK = re.compile(
     r"|glBitmap\(\w+ = 0\)"
     r"|gl\w+ in a list|glUseProgram|glGet\w*"
     r"|a change of state during a pass|more than three corners|w other than 1"
+    r"|a vertex behind the eye"
 )
 
 
@@ -31,7 +37,8 @@ def is_common(essential: str) -> bool:
 
 
 def rarity(essential: str) -> int:
-    return 0 if is_common(essential) else 1 if _GROUNDWORK.fullmatch(essential) else 2
+    is_groundwork = essential in ODDITIES or _GROUNDWORK.fullmatch(essential)
+    return 0 if is_common(essential) else 1 if is_groundwork else 2
 
 
 def by_rarity(essentials: Collection[str], suspected: Collection[str] = ()) -> list[str]:

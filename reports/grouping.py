@@ -40,6 +40,10 @@ def kinship(first: Finding, other: Finding) -> int:
         return 0
     if first.status == BASELINED and first.name == other.name:
         return 4
+    if other.deviation and other.clause in first.topics and first.kind == other.kind:
+        return 3
+    if other.deviation and [other.clause] == first.topics[:1] and other.kind == "state":
+        return 1
     rare = _rare(first, 2), _rare(other, 2)
     is_one_topic = first.topics[:1] == other.topics[:1]
     if _is_alike(first, other) and (is_one_topic or _is_within(first, other)):
@@ -73,13 +77,23 @@ def _groups(cases: list[Finding]) -> list[list[Finding]]:
         def closeness(group: list[Finding], case: Finding = case) -> int:
             linked = (e for e in group if e.case in case.kin or case.case in e.kin)
             is_linked = any(e.status == case.status for e in linked) and _is_within(group[0], case)
+            near = (e for e in group if e.case in case.neighbours or case.case in e.neighbours)
+            is_linked |= any(e.status == case.status for e in near)
             return 5 if is_linked else kinship(group[0], case)
 
         if groups and closeness(closest := max(groups, key=closeness)):
             closest.append(case)
         else:
             groups.append([case])
-    return groups
+    return list(map(_led, groups))
+
+
+def _led(group: list[Finding]) -> list[Finding]:
+    """What one case does without is not the cause of them all."""
+    first = group[0]
+    plainer = (e for e in group if e.deviation and e.clause in first.topics[1:])
+    leader = next(plainer, first)
+    return [leader, *(each for each in group if each is not leader)]
 
 
 def ungrouped(results: Results) -> Results:

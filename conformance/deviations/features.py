@@ -20,9 +20,10 @@ MATRIX, HOMOGENEOUS = "a matrix", "w other than 1"
 MANY_SIDED, MID_PASS = "more than three corners", "a change of state during a pass"
 BETWEEN_DRAWS, TIGHT = "a change of state between two draws", "an array with little room"
 ROOMY, USUAL_SIZE = 4096, 256  # values in an array; a reduced case has one of these if it can
-CLIPPED, LARGE = "clipping", "thousands of vertices"
+CLIPPED, BEHIND, LARGE = "clipping", "a vertex behind the eye", "thousands of vertices"
 _FACTS = {  # of one discrepancy, by the clauses that bear on it
     CLIPPED: {"clip.point", "clip.line", "clip.polygon", "select.clip"},
+    BEHIND: {"clip.behind-eye"},
     LARGE: {"state.large-pass"},
 }
 MATRIX_RULES = (

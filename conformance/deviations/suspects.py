@@ -16,7 +16,7 @@ from conformance.judge.discrepancy import ARRAY, GEOMETRY, MARKER, family_of
 from conformance.observation import Observation
 from reference.expectation import Expectation
 from reference.stream import Stream
-from reports.essentials import by_rarity, is_common
+from reports.essentials import ODDITIES, by_rarity, is_common
 from reports.results import Finding
 
 Trigger = Callable[[Trail], Iterable[Moment]]  # gives the moments that the bug spoils
@@ -106,9 +106,13 @@ class Pattern(Suspect):
     finding: Finding
 
     @cached_property
+    def essentials(self) -> list[str]:
+        return [each for each in self.finding.essentials if each not in ODDITIES]
+
+    @cached_property
     def is_broad(self) -> bool:
         """With nothing unusual to take out, only a close likeness tells it from other bugs."""
-        return all(map(is_common, self.finding.essentials))
+        return all(map(is_common, self.essentials))
 
     def labelled(self, found: Discrepancy) -> Discrepancy:
         return replace(found, cause=self.finding.case)
@@ -125,8 +129,7 @@ class Pattern(Suspect):
         return loose or (found.kind, found.manner) == (own.kind, own.manner)
 
     def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
-        essentials = self.finding.essentials
-        shown = [each for each in found if self.is_like(each) and failing.has(essentials, each)]
+        shown = [e for e in found if self.is_like(e) and failing.has(self.essentials, e)]
         return _with_consequences(shown, found)
 
     def untested(self, claimed: list[Discrepancy]) -> list[Discrepancy]:
@@ -135,7 +138,7 @@ class Pattern(Suspect):
     def experiments(self, failing: Failing, claimed: list[Discrepancy]) -> Iterator[Edits]:
         stream, own = failing.stream, self.finding
         spoils_more = claimed[0].family in (GEOMETRY, *FATAL)
-        for key in by_rarity(own.essentials, own.as_if_ignored):
+        for key in by_rarity(self.essentials, own.as_if_ignored):
             calls = failing.calls_with(key)
             keeps_passes = not is_common(key) or all(
                 stream[i].name not in features.FRAME for i in calls

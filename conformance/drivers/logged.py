@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 
 from conformance.drivers.base import Driver
 from conformance.observation import Observation
@@ -39,10 +39,15 @@ class LoggedDriver:
             self.driver.close()
         self.log.clear()
 
-    @contextmanager
-    def for_short_streams(self, hanging: bool = False) -> Iterator[None]:
+    def for_short_streams(self) -> AbstractContextManager[None]:
         """Wait less long, so that a driver that hangs in many of them is soon done with."""
-        seconds = HANG_SECONDS if hanging or self.hangs > 1 else SHORT_SECONDS
+        return self._waiting(HANG_SECONDS if self.hangs > 1 else SHORT_SECONDS)
+
+    def for_hangs(self) -> AbstractContextManager[None]:
+        return self._waiting(HANG_SECONDS)
+
+    @contextmanager
+    def _waiting(self, seconds: float) -> Iterator[None]:
         usual, self.driver.timeout = self.driver.timeout, min(self.driver.timeout, seconds)
         try:
             yield

@@ -13,11 +13,12 @@ from conformance.deviations import features
 from conformance.deviations.suspects import FATAL
 from conformance.deviations.verdict import Verdict
 from conformance.judge import Discrepancy
-from conformance.judge.discrepancy import ARRAY, RASTER
+from conformance.judge.discrepancy import ARRAY, HIT, RASTER
 from conformance.judge.feedback import COUNT_CLAUSES, NOT_COUNTED
 from reference import bearing
 from reference.clauses import CLAUSES
 from reference.expectation import Raised, SelectionPass
+from reports.essentials import MARKER_VALUE, NEAR_A_PLANE
 
 NEEDS: dict[str, list[str]] = tomllib.loads(
     resources.files("conformance.findings").joinpath("needs.toml").read_text("utf-8")
@@ -26,12 +27,16 @@ NEEDS: dict[str, list[str]] = tomllib.loads(
 _PLAIN = re.compile(
     r"(token|count|vertex|grammar|marker)\.(?!conversion).*|primitive\.(points|lines|triangles)"
     r"|polygon\.winding|line\.(reset|direction)|select\.(hit|count|depth|names|when-written)"
-    r"|error\.none|raster\.position"
+    r"|error\.none|raster\.position|query\.(size|type|pointer)|select\.queries"
 )
 MANY_NAMES = 16
 _OF_PASSES = ("size-zero", "reentry", "switch", "next-pass")
 _BY_MANNER = {"not clamped": "shading.clamp", "not culled": "cull.face"}
+_BY_ODDITY = {MARKER_VALUE: "marker.value", NEAR_A_PLANE: "clip.point"}
+# These are in the table, but the judge's word that they bear on a reduced case is enough too.
+_ALSO_UNNEEDED = ("lighting.all-lights", *bearing.TEXGEN.values())
 _BY_KIND = {
+    "winding": "polygon.winding",
     "direction": "line.direction",
     "w": "vertex.clip-w",
     "hit missing": "select.hit",
@@ -43,7 +48,7 @@ _ONLY_WITH = {
     r"clip\.(attributes|line|polygon|point)|select\.clip": features.CLIPPED,
     r"overflow\..*|select\.overflow": features.TIGHT,
     r"raster\.attributes|select\.raster": "glRasterPos",
-    r"transform\.homogeneous": features.HOMOGENEOUS,
+    r"clip\.behind-eye": features.BEHIND,
     r"transform\.(matrices|perspective)|select\.pick": features.MATRIX,
 }
 
@@ -64,7 +69,7 @@ def clauses_of(
     errors = _of_errors(verdict, found) if is_reduced else []
     passes = _of_passes(verdict, found, essentials) if is_reduced else ()
     rest = sorted((e for e in found.clauses if _may_matter(e, found, essentials)), key=_lateness)
-    needed = [*errors, *passes, *_needed(found, essentials)]
+    needed = sorted([*errors, *passes, *_needed(found, essentials)], key=_is_not_about_compiling)
     topics = list(dict.fromkeys([*needed, *(each for each in rest if not is_plain(each))]))
     is_an_error = found.kind == "error" and "error.none" not in found.clauses
     if is_an_error or found.kind in (*FATAL, "pixels") or found.clause.endswith("bounds"):
@@ -80,6 +85,11 @@ def clauses_of(
         clause = "error.no-effect"
     others = dict.fromkeys(e for e in (*topics, *found.clauses) if e != clause and not is_plain(e))
     return Naming(clause, list(others), topics)
+
+
+def _is_not_about_compiling(clause: str) -> bool:
+    """A stream about a list's errors or immediate commands needs an error or a second array."""
+    return clause not in ("list.errors", "list.immediate")
 
 
 def _in_selection(clause: str) -> tuple[str, ...]:
@@ -99,13 +109,15 @@ def _was_raised(verdict: Verdict) -> bool:
 
 def _of_passes(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
     passes = verdict.expectation.passes
-    own = [*found.clauses, *(clause for each in passes for clause in each.clauses)]
+    own = [clause for each in passes for clause in each.clauses]
+    own += found.clauses * (found.kind != "stray write")  # those are all that a write could break
     yield from (clause for name in _OF_PASSES for clause in own if clause.endswith(name))
-    if sum(each.name == "glFeedbackBuffer" for each in verdict.stream) > 1 and "mode.rebind" in own:
+    is_rebound = "mode.rebind" in (*own, *found.clauses) or found.kind == "result"
+    if sum(each.name == "glFeedbackBuffer" for each in verdict.stream) > 1 and is_rebound:
         yield "mode.rebind"
     if sum(each.name == "glPushName" for each in verdict.stream) > MANY_NAMES:
         yield "select.stack-depth"
-    if features.TIGHT in essentials and found.kind != "result":
+    if features.TIGHT in essentials and found.kind not in ("result", "error"):
         is_selection = any(isinstance(each, SelectionPass) for each in passes)
         overflow = (each for each in found.clauses if each.startswith("overflow."))
         yield "select.overflow" if is_selection else next(overflow, "overflow.prefix")
@@ -117,22 +129,33 @@ def _needed(found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
         "polygon.edge-flag": "clip.edge" * ("clip.edge" in found.clauses),
         "lighting.color-material": _BY_MANNER.get(found.manner, "") * (found.kind == "color"),
         "lighting.local-viewer": "lighting.index" * ("lighting.index" in found.clauses),
+        "lighting.all-lights": "lighting.normalize" * _is_about_normals(found, essentials),
         "raster.window-pos": found.clause * (found.kind in ("token", "direction")),
     }
     for clause, (pattern, *kinds) in NEEDS.items():
         yield from filter(None, [before.get(clause)])
         is_possible = not kinds or found.kind in kinds
+        is_possible &= clause != "lighting.attenuation" or clause in found.clauses
         if is_possible and any(re.fullmatch(pattern, each) for each in essentials):
             yield clause
 
 
+def _is_about_normals(found: Discrepancy, essentials: Sequence[str]) -> bool:
+    """Under a light that no call has placed, a matrix can change a colour through the normal."""
+    is_placed = any(each.startswith(("glLight(GL_POS", "glLight(GL_SPOT")) for each in essentials)
+    is_lit = found.kind == "color" and "lighting.directional" in found.clauses
+    return is_lit and features.MATRIX in essentials and not is_placed
+
+
 def _may_matter(clause: str, found: Discrepancy, essentials: Sequence[str]) -> bool:
-    if clause in (*NEEDS, "error.no-effect", "texture.disabled"):
+    if clause in (*NEEDS, "error.no-effect") and clause not in _ALSO_UNNEEDED:
         return False
     if clause.startswith("primitive.") and clause != "primitive.incomplete":
         return clause.replace("primitive.", "GL_").upper().replace("-", "_") in essentials
-    if clause == "line.polygon-reset":
+    if clause in ("line.polygon-reset", "line.continue"):
         return found.kind == "token"
+    if clause in ("polygon.winding", "polygon.cover"):
+        return (clause == "polygon.winding") == (found.kind == "winding")
     if clause in ("clip.boundary", "select.depth-ends"):
         return found.kind in ("missing", "hit depth")
     if found.kind == "w" and clause.startswith("transform."):
@@ -145,12 +168,22 @@ def _lateness(clause: str) -> int:
     return {"select.pick": -1, "polygon.cover": 1}.get(clause, 0)
 
 
+def _has_a_record_too_many(verdict: Verdict) -> bool:
+    extra = (each for each in verdict.judgement.discrepancies if each.kind == "hit extra")
+    return any(each.clause == "select.when-written" for each in extra)
+
+
 def _of_the_part(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
     """For a case that needs nothing unusual: the clause on the part of the answer that is wrong."""
     if found.record == ARRAY:
         yield from (each for each in found.clauses if each == "count.color-index")
     if found.record == ARRAY and any(e.startswith("glFeedbackBuffer(GL_") for e in essentials):
         yield from (each for each in found.clauses if each in COUNT_CLAUSES.values())
+    yield from (clause for oddity, clause in _BY_ODDITY.items() if oddity in essentials)
+    if found.kind == "records" or found.manner == "duplicated":
+        yield from (each for each in found.clauses if each.startswith("token."))
+    if found.record == HIT and _has_a_record_too_many(verdict):
+        yield "select.when-written"
     if found.manner == NOT_COUNTED:
         yield "count.returned"
     if found.record == RASTER and found.kind in ("color", "texture", "w"):

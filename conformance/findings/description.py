@@ -148,11 +148,13 @@ def as_unreduced(finding: Finding, verdict: Verdict, found: Discrepancy) -> Find
     facts = sorted(facts_of(found))
     summary = _summary(replace(found, manner=found.manner * (not found.components)), facts, ())
     summary += " Its stream could not be reduced, so what it needs is not known."
-    clause, depends_on, topics = clauses_of(verdict, found, facts, is_reduced=False)
+    naming = clauses_of(verdict, found, facts, is_reduced=False)
+    return under(replace(finding, summary=summary), *naming)
+
+
+def under(finding: Finding, clause: str, depends_on: list[str], topics: list[str]) -> Finding:
     name = finding.id.replace(finding.clause, clause, 1)
-    return replace(
-        finding, id=name, summary=summary, clause=clause, depends_on=depends_on, topics=topics
-    )
+    return replace(finding, id=name, clause=clause, depends_on=depends_on, topics=topics)
 
 
 def _of_laws(laws: Sequence[Law]) -> str:
@@ -188,7 +190,7 @@ def dependencies(
     shown: tuple[Verdict, Discrepancy], entry: Deviation
 ) -> tuple[list[str], list[str]]:
     """The other clauses that an entry's own stream depends on, and its topics."""
-    naming = clauses_of(*shown, list(features_of(shown[0].stream)))
+    naming = clauses_of(*shown, list(features_of(shown[0].stream).keys() - {"GL_LIGHT0"}))
     others = [
         e for e in (naming.clause, *naming.depends_on) if e != entry.clause and not is_plain(e)
     ]

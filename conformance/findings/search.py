@@ -2,14 +2,14 @@
 
 import contextlib
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
 from conformance.deviations import features, rewrites
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.suspects import FATAL
 from conformance.deviations.trail import Trail
-from conformance.findings import variations
+from conformance.findings import oddities, variations
 from conformance.judge import Discrepancy, compare
 from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.reduction import Reducer
@@ -19,7 +19,7 @@ from reference.errors import Refused
 from reference.expectation import Raised
 from reference.stream import Call, Stream
 
-MOST_ATTEMPTS = 900  # streams run to reduce one case
+MOST_ATTEMPTS = 2500  # streams run to reduce one case
 MOST_SECONDS = 40.0
 NEARLY_REDUCED = 20  # calls; or different commands, once no call can be removed
 MOST_IGNORED = 100  # calls or primitives in a stream whose calls are still left out one by one
@@ -46,6 +46,11 @@ def _is_the_same(found: Discrepancy, first: Discrepancy) -> bool:
     if first.values and found.values:
         return same_way and found.has_values(first.values)
     return same_way and found.manner == first.manner
+
+
+def _may_be_related(found: Discrepancy, first: Discrepancy) -> bool:
+    """A signature's discrepancy has a kind of its own."""
+    return found.family == first.family or bool(found.deviation and found.record == first.record)
 
 
 def _side_effects(verdict: Verdict) -> set[object]:
@@ -92,9 +97,8 @@ class Search:
         """The stream's own faults that are like the first, whatever they are put down to."""
         self.attempts += 1
         hanging = self.first[1].kind == "timeout"
-        patience = self.referee.logged.for_short_streams(hanging) if hanging else None
         try:
-            with patience or contextlib.nullcontext():
+            with self.referee.logged.for_hangs() if hanging else contextlib.nullcontext():
                 again = self.referee.judge(stream, fresh=fresh)
         except Refused:
             return []
@@ -174,7 +178,28 @@ class Search:
                 common &= features.features_of(
                     stream, again.expectation
                 ).keys() | features.facts_of(other)
-        return sorted(common)
+        return sorted(common.union(self._oddities()))
+
+    def _oddities(self) -> Iterator[str]:
+        verdict, found = self.best
+        for name, edits in oddities.made_ordinary(verdict.stream, found):
+            with contextlib.suppress(Refused):
+                if edits and self.may_go_on():
+                    stream = rewrites.edited(verdict.stream, edits).stream
+                    left = self.referee.judge(stream, fresh=self.fresh).judgement.discrepancies
+                    yield from [name] * (not any(_is_the_same(each, found) for each in left))
+
+    def neighbours(self) -> set[str]:
+        """The other bugs that the fault turns into, when one call is taken out of its stream."""
+        verdict, found = self.best
+        own = {each.deviation or each.cause for each in verdict.judgement.discrepancies}
+        others: set[str | None] = set()
+        for i in range(len(verdict.stream)) if len(verdict.stream) <= NEARLY_REDUCED else ():
+            shorter = verdict.stream[:i] + verdict.stream[i + 1 :]
+            if found.kind not in FATAL and self.may_go_on():
+                alike = self.alike_in(shorter, self.fresh, _may_be_related)
+                others |= {each.deviation or each.cause for _, each in alike}
+        return {each for each in others - own if each}
 
 
 class _Ignoring(Context):

@@ -49,6 +49,7 @@ def equivalents(trail: Trail) -> Iterator[Edits]:
     """Each draws the same by plainer means."""
     stream, found = trail.stream, features_of(trail.stream)
     yield {i: [features.with_room(each)] for i, each in enumerate(stream)}
+    yield _framed_outside_lists(stream)
     yield rewrites.inlined(trail)
     if trail.vertex_total <= MOST_SPELLED_OUT:
         routed = (
@@ -70,6 +71,7 @@ def plainer(trail: Trail) -> Iterator[Edits]:
     stream = trail.stream
     yield from equivalents(trail)
     yield _brought_in(stream)
+    yield _made_valid(stream)
     yield {i: [_A_BITMAP] for i, each in enumerate(stream) if each.name in _PIXELS[:2]}
     yield from _substitutions(stream, to_plainer=True)
     yield {i: [_shortened(each)] for i, each in enumerate(stream)}
@@ -83,6 +85,7 @@ def alternatives(trail: Trail) -> Iterator[Edits]:
         bound = (i for i, each in enumerate(stream) if each.name == "glFeedbackBuffer")
         yield {i: [Call("glFeedbackBuffer", (stream[i].args[0], kind))] for i in bound}
     yield _as_plain_matrices(trail)
+    yield _w_from_a_matrix(stream)
     outputs = [i for i, each in enumerate(stream) if features.OUTPUT.match(each.name)]
     drawing = [i for i in outputs if not stream[i].name.endswith(("Name", "List", "Lists"))]
     for other in ([call("glPassThrough", 1)], _A_POINT, [_A_BITMAP]):
@@ -130,12 +133,50 @@ def _brought_in(stream: Stream) -> Edits:
     return {i: [call(stream[i].name, *(place * scale))] for i, place in places.items()}
 
 
+def _made_valid(stream: Stream) -> Edits:
+    """Raster positions, in any spelling, moved into the view."""
+    edits = {}
+    for i, made in enumerate(stream):
+        if made.command.rule == "RasterPos":
+            values = Step.of(made).args[0]
+            inside = [min(abs(value), 1) for value in values.numbers]
+            edits[i] = [call(made.name, *([inside] if values.is_array else inside))]
+    return edits
+
+
+def _w_from_a_matrix(stream: Stream) -> Edits:
+    """A clip w like the first, from vertices whose own w is 1."""
+    given = {i: e for i, e in enumerate(stream) if e.name in ("glVertex4f", "glRasterPos4f")}
+    w = max((abs(each.args[3]) for each in given.values()), default=0)
+    if not 1e-3 < w < 1e3:
+        return {}
+    edits = {
+        i: [call(e.name[:-2] + "3f", *np.clip(e.args[:3], -w, w) / w)] for i, e in given.items()
+    }
+    return edits | {0: [call("glMultMatrixf", np.eye(4).ravel() * w), *edits.get(0, stream[:1])]}
+
+
 def _hoisted(stream: Stream, changes: list[int]) -> Edits:
     """Changes of state before the first pass, not in it."""
     first = next((i for i, each in enumerate(stream) if each.name == "glRenderMode"), None)
     if first is None:
         return {}
     return dict.fromkeys(changes, ()) | {first: [*(stream[i] for i in changes), stream[first]]}
+
+
+def _framed_outside_lists(stream: Stream) -> Edits:
+    """A pass that starts or ends while a list is open does so before or after that instead."""
+    edits: dict[int, list[Call]] = {}
+    for start in (i for i, each in enumerate(stream) if each.name == "glNewList"):
+        ends = (i for i in range(start, len(stream)) if stream[i].name == "glEndList")
+        end = next(ends, start)
+        for i in (i for i in range(start, end) if stream[i].name in features.FRAME):
+            edits[i] = []
+            if stream[i].args == (gl.RENDER,):
+                edits.setdefault(end, [stream[end]]).append(stream[i])
+            else:
+                edits.setdefault(start, [stream[start]]).insert(-1, stream[i])
+    return edits
 
 
 def _placed(trail: Trail, with_matrices: bool) -> Edits:

@@ -7,7 +7,7 @@ import numpy as np
 
 from conformance.judge import matching, rendering, values
 from conformance.judge.alignment import LOOK_AHEAD, Source, Step
-from conformance.judge.discrepancy import RECORDS, Discrepancy
+from conformance.judge.discrepancy import RASTER, RECORDS, Discrepancy
 from reference import bearing, gl, grammar
 from reference.batch import Batch
 from reference.enums import name_of
@@ -188,7 +188,8 @@ class Misplaced:
                 return extra(batch, shape.clauses, "was not clipped away", "unclipped")
         earlier = parsed.blocks(max(first - LOOK_AHEAD, 0), first)
         owner = stray.before.batch if stray.before else stray.after
-        if any(np.array_equal(block.vertices, each.vertices) for each in earlier):
+        is_invalid = record == RASTER and any("raster.invalid" in e[2].clauses for e in gone)
+        if not is_invalid and any(np.array_equal(block.vertices, e.vertices) for e in earlier):
             return extra(owner, (), "came back twice", "duplicated")
         if gone:
             return extra(gone[0][0], gone[0][2].clauses, "should not be there", "")
