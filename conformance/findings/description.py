@@ -75,12 +75,14 @@ def _symptom(found: Discrepancy, is_clipped: bool) -> str:
     if found.kind not in _FIELDS:
         return f"{subject} {_MANNERS.get(found.manner) or _PREDICATES[found.kind]}"
     field = "colour index" if found.components == ("index",) else _FIELDS[found.kind]
+    is_by_chance = found.manner == "not interpolated" and not is_clipped
+    manner = "wrong" if is_by_chance else found.manner or "wrong"
     some = found.kind in ("color", "texture") and found.components != ("index",)
     if some and len(found.components) == 1:
-        how = f"{found.manner or 'wrong'} ({found.components[0]})"
+        how = f"{manner} ({found.components[0]})"
         return f"{subject} has one component of its {field} {how}"
     parts = f" ({', '.join(found.components)})" * some
-    return f"{subject}'s {field}{parts} is {found.manner or 'wrong'}"
+    return f"{subject}'s {field}{parts} is {manner}"
 
 
 def _telling(essentials: Sequence[str], suspected: Sequence[str]) -> list[str]:

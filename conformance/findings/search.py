@@ -17,7 +17,7 @@ from conformance.referee import Referee, Verdict
 from reference.context import Context
 from reference.errors import Refused
 from reference.expectation import Raised
-from reference.stream import Call, Stream
+from reference.stream import Call, Stream, call
 
 MOST_ATTEMPTS = 2500  # streams run to reduce one case
 MOST_SECONDS = 40.0
@@ -80,6 +80,7 @@ class Search:
 
     def __post_init__(self) -> None:
         self.best, self.is_rounding, self.is_finished = self.first, False, False
+        self.is_steady = True
         self.attempts, self.deadline = 0, time.monotonic() + self.seconds
 
     @property
@@ -87,7 +88,7 @@ class Search:
         """A fault that depends on stale memory keeps calls that have nothing to do with it."""
         stream = self.best[0].stream
         is_plain = len({each.name for each in stream}) <= NEARLY_REDUCED
-        return is_plain and (self.is_finished or len(stream) <= NEARLY_REDUCED)
+        return is_plain and self.is_steady and (self.is_finished or len(stream) <= NEARLY_REDUCED)
 
     def may_go_on(self) -> bool:
         in_time = time.monotonic() < self.deadline and self.is_wanted()
@@ -178,7 +179,12 @@ class Search:
                 common &= features.features_of(
                     stream, again.expectation
                 ).keys() | features.facts_of(other)
-        return sorted(common.union(self._oddities()))
+        common.update(self._oddities())
+        if found.kind not in FATAL and self.may_go_on():
+            # Unless it stays through a change that cannot matter, its going proved nothing.
+            placebos = (verdict.stream, (call("glFlush"), *verdict.stream))
+            self.is_steady = all(self.alike_in(each, self.fresh) for each in placebos)
+        return sorted(common)
 
     def _oddities(self) -> Iterator[str]:
         verdict, found = self.best
@@ -205,9 +211,9 @@ class Search:
 class _Ignoring(Context):
     ignored: frozenset[int]
 
-    def issue(self, call: Call) -> None:
+    def issue(self, made: Call) -> None:
         if self.call not in self.ignored:
-            super().issue(call)
+            super().issue(made)
 
 
 def as_if_ignored(referee: Referee, verdict: Verdict, essentials: list[str]) -> list[str]:
