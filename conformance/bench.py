@@ -52,7 +52,7 @@ class Bench:
             note = "A test that had failed was cut short, for lack of time."
             self.results.notes += [note] * (note not in self.results.notes)
         else:
-            self.investigator.examine(stream, self.results)
+            self.investigator.examine(self.investigator.fitted(stream), self.results)
 
     def settings(self, weight: float) -> settings:
         """Hypothesis only generates. Streams are reduced as streams, which works for any source."""

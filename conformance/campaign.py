@@ -27,9 +27,9 @@ def hunt(
     baseline: Sequence[Finding] = (),
 ) -> Iterator[Results]:
     """Yield what has been learned since the last time: regularly, and at once on a new finding."""
-    investigator = Investigator(driver, is_wanted, baseline)
+    investigator = Investigator(driver, is_wanted, baseline, modes=modes)
     results, reported = investigator.new_results("fuzz"), time.monotonic()
-    results.notes += investigator.steering_notes() + investigator.stale_notes()
+    results.notes += investigator.steering_notes()
     for number in itertools.takewhile(lambda _: is_wanted(), itertools.count()):
         if number and number % STREAMS_BETWEEN_RESTARTS == 0:
             investigator.referee.logged.restart()
@@ -37,7 +37,7 @@ def hunt(
         is_costly = any(each.is_a_pattern for each in investigator.findings.values())
         small = number < SMALL_AT_FIRST or (is_costly and number % SMALL_BETWEEN_CROWDED > 0)
         own = (f"{seed} {number}", driver.capabilities, investigator.avoided, modes)
-        stream = mixed_stream(*own, wild=True, small=small)
+        stream = investigator.fitted(mixed_stream(*own, wild=True, small=small))
         met = len(investigator.findings)
         try:
             investigator.examine(stream, results)

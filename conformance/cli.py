@@ -8,6 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from conformance.drivers.base import DriverUnavailable
+from conformance.harness.provenance import version_of
 from reference.errors import InputError
 
 COMMANDS = {
@@ -31,7 +32,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(
         "glfeedback", description="Test the feedback and selection modes of an OpenGL driver."
     )
-    parser.add_argument("--version", action="version", version=f"glfeedback {_version()}")
+    parser.add_argument(
+        "--version", action="version", version=f"glfeedback {version_of('glfeedback')}"
+    )
     subparsers = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
     try:
         for name, summary in COMMANDS.items():
@@ -52,10 +55,3 @@ def main(argv: Sequence[str] | None = None) -> int:
     except KeyboardInterrupt:
         return INTERRUPTED
     return CANNOT_WORK
-
-
-def _version() -> str:
-    try:
-        return importlib.metadata.version("glfeedback")
-    except importlib.metadata.PackageNotFoundError:
-        return "(not installed)"

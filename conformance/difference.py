@@ -30,7 +30,10 @@ def shared_capabilities(first: Capabilities, second: Capabilities) -> Capabiliti
         for name, value in vars(first).items()
         if name.startswith("max_") or name == "version"
     }
-    return replace(first, extensions=first.extensions & second.extensions, **limits)
+    lacks = {
+        name: getattr(first, name) | getattr(second, name) for name in ("missing", "unanswered")
+    }
+    return replace(first, extensions=first.extensions & second.extensions, **lacks, **limits)
 
 
 def differences(first: Verdict, second: Verdict) -> Iterator[Difference]:

@@ -1,9 +1,7 @@
 """Judging streams on one driver, and turning each unexplained fault into a finding."""
 
-import os
-import re
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from functools import cached_property
 
 from conformance.deviations import DEVIATIONS, features
@@ -11,33 +9,25 @@ from conformance.deviations.exact import law_label
 from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import FATAL
 from conformance.drivers import Driver
+from conformance.drivers.fitting import MODES, fitted
 from conformance.drivers.logged import HANG_SECONDS
-from conformance.findings import description, history
+from conformance.findings import description, entry_points, history
+from conformance.findings.clauses import clauses_of
 from conformance.findings.search import MOST_SECONDS, Search, Shown, as_if_ignored, is_alike
+from conformance.harness.provenance import driver_info, versions
 from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.referee import Referee, Verdict
 from reference.calls_format import format_calls, format_history, parse_calls
+from reference.clauses import CLAUSES
 from reference.stream import Stream
 from reports.essentials import is_common
-from reports.results import BASELINED, FLAKY, KNOWN, NEW, DriverInfo, Finding, Fixed, Results
+from reports.results import BASELINED, FLAKY, KNOWN, NEW, Finding, Fixed, Results
 
 MOST_PER_STREAM = 6  # faults of one stream that are reduced, once one of them has proved new
 SHORT_STREAM = 60  # calls: a user's stream of no more is shown as it is
 LONG_STREAM = 400  # calls: one that does not reduce to these gives way to the catalogue's
 SECONDS_FOR_KNOWN = 4.0
-_DRIVER_VARIABLES = re.compile(
-    r"GALLIUM_DRIVER|MESA_\w*OVERRIDE|LIBGL_ALWAYS_SOFTWARE|DRI_PRIME|__(EGL|GLX|NV)_.*"
-)
-
-
-def driver_info(driver: Driver) -> DriverInfo:
-    given = dict(getattr(getattr(driver, "options", None), "environment", ()))
-    inherited = {
-        name: value for name, value in os.environ.items() if _DRIVER_VARIABLES.fullmatch(name)
-    }
-    environment = inherited | given if driver.identity.is_real else {}
-    return DriverInfo(**asdict(driver.identity), environment=environment)
 
 
 def _plainest_first(found: Discrepancy) -> tuple[bool, bool, int]:
@@ -54,13 +44,30 @@ class Investigator:
         may_reduce: Callable[[], bool] = lambda: True,
         baseline: Sequence[Finding] = (),
         own_streams: bool = False,
+        modes: Sequence[str] = MODES,
     ) -> None:
         self.driver, self.may_reduce, self.own_streams = driver, may_reduce, own_streams
-        self.referee = Referee(driver, baseline)
+        self.referee, self.modes = Referee(driver, baseline, modes), modes
         self.findings: dict[str, Finding] = {}  # by the label of their discrepancies
 
     def new_results(self, kind: str = "suite") -> Results:
-        return Results(driver_info(self.driver), kind)
+        notes = [*self.driver.notes]
+        if unanswered := ", ".join(sorted(self.driver.capabilities.unanswered)).replace("_", " "):
+            notes.append(
+                f"The driver gives no value for these, so no stream passes them: {unanswered}."
+            )
+        driver, modes = driver_info(self.driver), list(self.modes)
+        return Results(driver, kind, modes=modes, notes=notes, versions=versions())
+
+    def fitted(self, stream: Stream) -> Stream:
+        """A generated stream, without what this driver lacks or this run leaves out."""
+        return fitted(stream, self.driver.capabilities, self.modes)
+
+    def check_entry_points(self, results: Results) -> None:
+        results.decided[entry_points.CLAUSE] = 1
+        if finding := entry_points.finding_of(self.driver.capabilities, self.modes):
+            listed = self.referee.listed_as(finding.case)
+            results.add_finding(_as_listed(finding, listed) if listed else finding)
 
     def examine(self, stream: Stream, results: Results, *, fresh: bool = False) -> list[Finding]:
         """Judge a stream and return its findings. Raise Refused if the model refuses it."""
@@ -73,7 +80,8 @@ class Investigator:
         results.primitives += judgement.primitives
         results.undecided += judgement.undecided
         for clause, count in judgement.decided.items():
-            results.decided[clause] = results.decided.get(clause, 0) + count
+            if CLAUSES[clause].mode in self.modes:
+                results.decided[clause] = results.decided.get(clause, 0) + count
         results.notes += sorted(judgement.liberties.difference(results.notes))
         found = {finding.id: finding for finding in self._findings_of(verdict)}
         for finding in found.values():
@@ -208,13 +216,17 @@ class Investigator:
     def _catalogued(self, name: str, shown: Shown) -> Finding:
         entry, probes = DEVIATIONS[name], self.referee.probes
         essentials = sorted(features.features_of(entry.stream))
-        if self.own_streams and len(shown[0].stream) > SHORT_STREAM:
+        is_of_other_mode = self.fitted(entry.stream) != entry.stream and len(self.modes) == 1
+        wants_own = self.own_streams or is_of_other_mode
+        if wants_own and len(shown[0].stream) > SHORT_STREAM:
             shown = self.reduce(shown, SECONDS_FOR_KNOWN).best
-        is_own = self.own_streams and len(shown[0].stream) <= LONG_STREAM
+        is_own = wants_own and len(shown[0].stream) <= LONG_STREAM
         verdict, found = shown if is_own else probes.shown[name]
         finding = description.describe_catalogued(self.referee, verdict, found, entry, essentials)
         finding.status = KNOWN if name in self.referee.expected else NEW
         finding.depends_on, finding.topics = description.dependencies(probes.shown[name], entry)
+        if entry.mode not in self.modes and not entry.clause.startswith("driver."):
+            finding.clause = clauses_of(verdict, found, essentials).clause
         if self.own_streams and not is_own:
             finding.detail += " (This is the catalogue's stream: yours stayed too long to show.)"
         if entry.workaround and not has_signature(name):
@@ -229,7 +241,10 @@ class Investigator:
 
     def probe_verdict(self, name: str) -> Verdict:
         probes = self.referee.probes
-        verdict = self.referee.again(probes.answers[name])
+        answer = probes.answers[name]
+        if (stream := self.fitted(answer.stream)) != answer.stream:
+            return self.referee.judge(stream)
+        verdict = self.referee.again(answer)
         if name not in probes.shown or any(
             e.deviation == name for e in verdict.known + verdict.new
         ):
@@ -257,10 +272,11 @@ class Investigator:
         entries = (DEVIATIONS[name] for name in sorted(self.avoided))
         return [f"Not generated on this driver, because of {e.id}: {e.avoids}." for e in entries]
 
-    def stale_notes(self) -> list[str]:
+    @property
+    def stale(self) -> list[str]:
+        """The baseline's findings that no longer show as they are listed."""
         listed = {each.name for each in self.referee.listed}
-        stale = dict.fromkeys(e.name for e in self.referee.baseline if e.name not in listed)
-        return [f"Stale baseline entry: {name} no longer shows as it is listed." for name in stale]
+        return list(dict.fromkeys(e.name for e in self.referee.baseline if e.name not in listed))
 
 
 def _as_listed(finding: Finding, listed: Finding) -> Finding:

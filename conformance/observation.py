@@ -11,6 +11,7 @@ Words = NDArray[np.uint32]
 UNTOUCHED = 0x7FA5A5A5  # fills arrays and their guards; as a float it is a NaN no arithmetic makes
 MASKED = 0x7FC5A5A5  # put in place of a value that is known to be wrong; it matches anything
 FOREIGN_POINTER = -1  # a pointer that is the start of none of the stream's arrays
+UNWRITTEN = "nothing"  # what a query gave, if it left its result as it was
 
 
 class Write(NamedTuple):
@@ -35,7 +36,7 @@ class Pixels(NamedTuple):
 
 @dataclass
 class Observation:
-    returned: dict[int, int | float | Pixels | None] = field(default_factory=dict)  # by call
+    returned: dict[int, int | float | str | Pixels | None] = field(default_factory=dict)  # by call
     # After each glRenderMode: every array, up to the last value in it that is not UNTOUCHED.
     contents: dict[int, dict[int, Words]] = field(default_factory=dict)
     writes: list[Write] = field(default_factory=list)

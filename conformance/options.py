@@ -7,11 +7,20 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from conformance.drivers import fitting
 from conformance.drivers.base import CONTEXT_TYPES, DriverOptions
+from conformance.drivers.contexts import is_python_name
 
 DEFAULT_SEED = 0
 PROFILES = {"quick": 1, "default": 4, "deep": 20}  # streams for each test, before its weight
-MODES = ("feedback", "selection")
+MODES = fitting.MODES
+_DRIVERS = f"auto, {', '.join(CONTEXT_TYPES)}, reference, or FILE.py:CLASS"
+
+
+def _driver(text: str) -> str:
+    if text not in ("auto", *CONTEXT_TYPES, "reference") and not is_python_name(text):
+        raise argparse.ArgumentTypeError(f"invalid choice: {text!r} (choose from {_DRIVERS})")
+    return text
 
 
 def _seed(text: str) -> int:
@@ -38,11 +47,12 @@ def _seconds(text: str) -> float:
 
 OPTIONS: dict[str, dict[str, Any]] = {
     "driver": {
-        "choices": ("auto", *CONTEXT_TYPES, "reference"),
+        "metavar": "NAME",
+        "type": _driver,
         "default": "auto",
-        "help": "how to get a context; auto takes the first real one, hardware before software",
+        "help": f"how to get a context: {_DRIVERS}; auto takes the first real one, hardware first",
     },
-    "library": {"metavar": "PATH", "help": "the library under test, such as an OSMesa build"},
+    "library": {"metavar": "PATH", "help": "the library under test, such as an adapter"},
     "device": {"metavar": "N", "type": _natural, "help": "an EGL device from 'glfeedback drivers'"},
     "color-index": {"action": "store_true", "help": "use a colour-index context (k = 1)"},
     "timeout": {
@@ -54,7 +64,7 @@ OPTIONS: dict[str, dict[str, Any]] = {
     "expect": {
         "metavar": "TEXT",
         "help": "stop unless the vendor or renderer string contains this text; "
-        "start it with 'hardware:' to refuse software renderers too",
+        "'hardware:NVIDIA' (or AMD, Intel, Apple) takes only that card's own driver",
     },
     "profile": {"choices": tuple(PROFILES), "default": "default", "help": "how many streams"},
     "seed": {
@@ -76,8 +86,24 @@ OPTIONS: dict[str, dict[str, Any]] = {
         "type": Path,
         "help": "write this run's failures as a baseline: findings if FILE ends in .toml",
     },
+    "fail-unexpected-pass": {
+        "action": "store_true",
+        "help": "an entry of the baseline that no longer fails is a failure",
+    },
+    "flakes": {
+        "metavar": "FILE",
+        "type": Path,
+        "action": "append",
+        "help": "tests that may fail, as regular expressions",
+    },
+    "skips": {
+        "metavar": "FILE",
+        "type": Path,
+        "action": "append",
+        "help": "tests not to run, as regular expressions",
+    },
 }
-BASELINES = ("baseline", "write-baseline")
+BASELINES = ("baseline", "write-baseline", "fail-unexpected-pass")
 DRIVER = ("driver", "library", "device", "color-index", "timeout", "expect")
 
 

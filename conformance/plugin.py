@@ -11,9 +11,10 @@ from hypothesis.configuration import set_hypothesis_home_dir
 from conformance import options
 from conformance.bench import Bench
 from conformance.drivers import DriverUnavailable, open_driver
+from conformance.findings import entry_points
 from conformance.findings.baseline_options import Baselines
 from conformance.investigation import Investigator
-from conformance.outcome import status_of
+from conformance.outcome import is_unexpected_pass, status_of
 from conformance.session import Recorder
 from reference.clauses import CLAUSES
 from reference.errors import InputError
@@ -24,7 +25,7 @@ from reports.terminal import format_finding
 SUITE = Path(__file__).resolve().parent / "suite"
 BENCH = pytest.StashKey[Bench]()
 INVESTIGATOR = pytest.StashKey[Investigator]()
-BASELINE = pytest.StashKey[dict[str, str]]()
+BASELINES = pytest.StashKey[Baselines]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -66,10 +67,11 @@ def pytest_sessionstart(session: pytest.Session) -> None:
         return
     try:
         baselines = Baselines(config.option, has_tests=True)
-        config.stash[BASELINE] = baselines.tests
+        config.stash[BASELINES] = baselines
         driver = open_driver(options.driver_options(config.option))
         config.add_cleanup(driver.close)
-        investigator = Investigator(driver, baseline=baselines.findings)
+        modes = options.chosen_modes(config.option)
+        investigator = Investigator(driver, baseline=baselines.findings, modes=modes)
         config.stash[INVESTIGATOR] = investigator
         if not hasattr(config, "workerinput"):
             config.pluginmanager.register(Recorder(config, investigator, baselines))
@@ -92,7 +94,8 @@ def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item
 
     def is_wanted(item: pytest.Item) -> bool:
         clauses = clauses_of(item)
-        return not clauses or any(CLAUSES[clause].mode in modes for clause in clauses)
+        is_of_both = not clauses or entry_points.CLAUSE in clauses
+        return is_of_both or any(CLAUSES[clause].mode in modes for clause in clauses)
 
     if unwanted := [item for item in items if not is_wanted(item)]:
         config.hook.pytest_deselected(items=unwanted)
@@ -113,8 +116,12 @@ def bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_call(item: pytest.Item) -> None:
-    if BENCH in item.stash and item.config.stash[BASELINE].get(name_of(item)) == statuses.SKIP:
-        pytest.skip("the baseline skips it")
+    if BENCH in item.stash:
+        baselines, name = item.config.stash[BASELINES], name_of(item)
+        if baselines.tests.get(name) == statuses.SKIP:
+            pytest.skip("the baseline skips it")
+        if name in baselines.skips:
+            pytest.skip("--gl-skips lists it")
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
@@ -133,15 +140,22 @@ def pytest_runtest_makereport(
         return report  # our own failure, which the session reports as such
     results.strict = config.option.gl_strict
     skip_reason = str(call.excinfo.value) if report.skipped and call.excinfo else ""
-    status, relevant = status_of(
-        results, bench.clauses, config.stash[BASELINE].get(name), skip_reason
-    )
+    baselines = config.stash[BASELINES]
+    listed, is_a_flake = baselines.tests.get(name), name in baselines.flakes
+    status, relevant = status_of(results, bench.clauses, listed, skip_reason, is_a_flake)
+    stale = f"Stale baseline entry: {name} is listed as {listed}, and no longer fails."
+    if is_unexpected_pass(results, status, listed) and not is_a_flake:
+        results.notes.append(stale)
+        if baselines.passes_fail:
+            status, results.unexpected_passes = statuses.UNEXPECTED_PASS, [name]
     findings = [finding.id for finding in results.findings]
     test = statuses.TestResult(
         name, status, report.duration, list(bench.clauses), findings, skip_reason
     )
     results.tests.append(test)
-    if status == statuses.EXPECTED_FAIL:
+    if status == statuses.UNEXPECTED_PASS:
+        report.outcome, report.longrepr = "failed", stale
+    elif status in (statuses.EXPECTED_FAIL, statuses.KNOWN_FLAKE):
         report.outcome, report.longrepr = "skipped", None
         report.wasxfail = ", ".join(finding.name for finding in relevant)
     elif status not in (statuses.PASS, statuses.SKIP):

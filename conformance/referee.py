@@ -13,7 +13,9 @@ from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import Pattern, Suspect
 from conformance.deviations.verdict import Verdict
 from conformance.drivers import Driver
+from conformance.drivers.fitting import MODES
 from conformance.drivers.logged import LoggedDriver
+from conformance.findings import entry_points
 from conformance.observation import Observation
 from reference.calls_format import parse_calls
 from reference.errors import Refused
@@ -28,8 +30,10 @@ TRIES = 3  # for a baseline's stream: a bug that reads stale memory does not sho
 class Referee:
     """The first stream that fails makes it run the catalogue's streams, and the baseline's."""
 
-    def __init__(self, driver: Driver, baseline: Sequence[Finding] = ()) -> None:
-        self.driver, self.baseline = driver, baseline
+    def __init__(
+        self, driver: Driver, baseline: Sequence[Finding] = (), modes: Sequence[str] = MODES
+    ) -> None:
+        self.driver, self.baseline, self.modes = driver, baseline, modes
         self.capabilities = driver.capabilities
         self.expected = expected_on(driver.identity)
         self.logged = LoggedDriver(driver)
@@ -55,7 +59,8 @@ class Referee:
     def _with_laws(self, verdict: Verdict) -> Verdict:
         """A value that is wrong in every record is so in spoiled ones, which cannot show it."""
         found, exact = verdict.judgement.discrepancies, self.probes.laboratory.exact
-        if not (exact.laws and any(e.deviation and not has_signature(e.deviation) for e in found)):
+        is_spoiled = any(each.deviation and not has_signature(each.deviation) for each in found)
+        if not (exact.laws and is_spoiled and "feedback" in self.modes):
             return verdict
         plain = exact.assess(*self.probes.calibration)
         labels = {each.cause for each in found} | {None}
@@ -112,6 +117,9 @@ class Referee:
         return replace(catalogued, suspects=suspects, listed=frozenset(labels))
 
     def _shows(self, finding: Finding) -> bool:
+        if finding.kind == entry_points.KIND:
+            missing = entry_points.missing_for(self.capabilities, self.modes)
+            return bool(missing) and set(missing) <= set(finding.components)
         laboratory = self.probes.laboratory
         if finding.deviation:
             return finding.deviation in self.probes.shown

@@ -1,14 +1,12 @@
 """The standalone C program that shows a discrepancy."""
 
-from dataclasses import asdict
-
 from conformance.drivers.base import Identity
+from conformance.harness.provenance import chosen_by, info_of
 from conformance.judge import Discrepancy
 from conformance.referee import Verdict
 from conformance.witness import find_witness
 from reference.capabilities import Capabilities
 from reports.c_program import print_program
-from reports.results import DriverInfo
 
 
 def c_program(
@@ -22,7 +20,7 @@ def c_program(
     checks = find_witness(verdict, discrepancy, capabilities)
     if not checks:
         return ""
-    driver = DriverInfo(**asdict(identity), environment=_environment(identity))
+    driver = info_of(identity, _environment(identity) | chosen_by(identity))
     paragraphs = list(dict.fromkeys([title, discrepancy.message]))
     return print_program(verdict.stream, checks, driver, paragraphs)
 

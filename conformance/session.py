@@ -13,7 +13,6 @@ from conformance.investigation import Investigator
 from reference.errors import InputError
 from reports import output, storage
 from reports.grouping import grouped
-from reports.results import CRASH, EXPECTED_FAIL, FAIL, KNOWN, PASS, TIMEOUT
 from reports.terminal import format_finding, format_summary, printable
 
 SECONDS_TO_SAVE = 0.5
@@ -44,7 +43,8 @@ class Recorder:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self) -> None:
-        self.results.notes += self.investigator.steering_notes() + self.investigator.stale_notes()
+        self.results.notes += self.investigator.steering_notes()
+        self.baselines.note_stale(self.investigator.stale, self.results)
 
     def pytest_report_header(self) -> str:
         driver = self.results.driver
@@ -54,7 +54,7 @@ class Recorder:
 
     def pytest_runtest_logreport(self, report: pytest.TestReport) -> None:
         if data := getattr(report, "gl_results", None):
-            self.failures += [report] * report.failed
+            self.failures += [report] * hasattr(report, "gl_failing")
             with self.lock:
                 self.results.add(storage.from_json(data))
                 self.results.seconds = time.monotonic() - self.started
@@ -94,10 +94,14 @@ class Recorder:
             return
         if self.broken:
             session.exitstatus = pytest.ExitCode.INTERNAL_ERROR
-        elif exitstatus == pytest.ExitCode.OK and results.is_failure and not self.baseline:
+        elif exitstatus == pytest.ExitCode.OK and results.is_failure and not self._excuses_tests:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED
         elif exitstatus == pytest.ExitCode.INTERRUPTED and stopped and results.is_failure:
             session.exitstatus = pytest.ExitCode.TESTS_FAILED  # -x, with -n
+
+    @property
+    def _excuses_tests(self) -> bool:
+        return bool(self.baseline or self.baselines.flakes.patterns)
 
     def _show_each_failure_once(self) -> None:
         """Only now is it known which cases are one finding, and what its files are called."""
@@ -114,25 +118,10 @@ class Recorder:
             shown.update(own)
 
     def _stale_entries(self) -> list[str]:
-        ran = {test.name: test.status for test in self.results.tests}
-        notes = []
-        for name, listed in self.baseline.items():
-            if name not in ran:
-                if self.whole_suite and self.results.complete:
-                    notes.append(f"Stale baseline entry: there is no test {name}.")
-            elif listed in (FAIL, CRASH, TIMEOUT, EXPECTED_FAIL) and self._passes(
-                name, ran[name], listed
-            ):
-                notes.append(
-                    f"Stale baseline entry: {name} is listed as {listed}, and no longer fails."
-                )
-        return notes
-
-    def _passes(self, name: str, status: str, listed: str) -> bool:
-        if status != EXPECTED_FAIL or listed == EXPECTED_FAIL or self.results.strict:
-            return status == PASS
-        known = {finding.id for finding in self.results.with_status(KNOWN)}
-        return all(set(test.findings) <= known for test in self.results.tests if test.name == name)
+        ran = {test.name for test in self.results.tests}
+        gone = [name for name in self.baseline if name not in ran]
+        is_whole = self.whole_suite and self.results.complete
+        return [f"Stale baseline entry: there is no test {name}." for name in gone if is_whole]
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_terminal_summary(self, terminalreporter: Any) -> Any:

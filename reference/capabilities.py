@@ -1,12 +1,15 @@
 """What the specification leaves to the implementation, as one context answers it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+
+from reference.commands import Command
 
 WINDOW_WIDTH = 128
 WINDOW_HEIGHT = 96
 
 # Feature: the version that made it core, and the extension that gives the same entry points.
 FEATURES: dict[str, tuple[tuple[int, int], str | None]] = {
+    "OpenGL 1.1": ((1, 1), None),
     "OpenGL 1.2": ((1, 2), None),
     "OpenGL 1.3": ((1, 3), None),
     "OpenGL 1.4": ((1, 4), None),
@@ -15,6 +18,7 @@ FEATURES: dict[str, tuple[tuple[int, int], str | None]] = {
     "framebuffer objects": ((3, 0), "GL_ARB_framebuffer_object"),
     "colour clamping control": ((3, 0), None),
     "half floats": ((3, 0), "GL_ARB_half_float_vertex"),
+    "rectangle textures": ((3, 1), "GL_ARB_texture_rectangle"),
     "instanced draws": ((3, 1), None),
     "instance number in GLSL 1.20": ((99, 0), "GL_ARB_draw_instanced"),  # never core
     "primitive restart": ((3, 1), None),
@@ -25,6 +29,15 @@ FEATURES: dict[str, tuple[tuple[int, int], str | None]] = {
     "fixed restart index": ((4, 3), "GL_ARB_ES3_compatibility"),
     "multiple indirect draws": ((4, 3), None),
     "clip control": ((4, 5), "GL_ARB_clip_control"),
+}
+# What makes the objects that a parameter of each type names.
+MAKERS = {
+    "framebuffer": ("glGenFramebuffers",),
+    "renderbuffer": ("glGenRenderbuffers",),
+    "program": (
+        *("glCreateShader", "glShaderSource", "glCompileShader"),
+        *("glCreateProgram", "glAttachShader", "glLinkProgram"),
+    ),
 }
 
 
@@ -51,10 +64,29 @@ class Capabilities:
     max_list_nesting: int = 64
     max_eval_order: int = 8
     quads_follow_provoking_vertex: bool = True
+    missing: frozenset[str] = frozenset()  # entry points that it must have, and lacks
+    unanswered: frozenset[str] = frozenset()  # limits above that are only the least it may have
 
     def has(self, feature: str) -> bool:
         version, extension = FEATURES[feature]
         return self.version >= version or extension in self.extensions
+
+    def lacking_for(self, command: Command) -> list[str]:
+        makers = (name for each in command.parameters for name in MAKERS.get(each.type, ()))
+        return [name for name in (command.name, *makers) if name in self.missing]
+
+    def can_call(self, command: Command) -> bool:
+        is_due = command.feature is None or self.has(command.feature)
+        return is_due and not (self.missing and self.lacking_for(command))
+
+    @property
+    def is_partial(self) -> bool:
+        """Whether it lacks something that the generators take for granted."""
+        return bool(self.missing or self.unanswered) or not self.has("OpenGL 1.1")
+
+    def completed(self) -> "Capabilities":
+        version = max(self.version, (1, 1))
+        return replace(self, version=version, missing=frozenset(), unanswered=frozenset())
 
     @property
     def color_size(self) -> int:

@@ -152,7 +152,7 @@ declare("GetError", "", "immediate")
 for _query in ("Integer", "Float", "Double"):
     declare(f"Get{_query}v", "enum pname, result result", "immediate", rule="Get")
 declare("GetBooleanv", "enum pname, result result", "immediate")
-declare("GetPointerv", "enum pname, result result", "immediate")
+declare("GetPointerv", "enum pname, result result", "immediate", needs="OpenGL 1.1")
 declare("Flush", "", "immediate", rule="NoEffect")
 declare("Finish", "", "immediate", rule="NoEffect")
 
@@ -161,7 +161,8 @@ declare("Begin", "primitive mode")
 declare("End", "", "vertex")
 _vector("Vertex", "234", "s i f d", "x y z w", "vertex")
 _vector("Color", "34", "b ub s us i ui f d", "red green blue alpha", "vertex")
-_vector("Index", "", "ub s i f d", "c", "vertex")
+_vector("Index", "", "s i f d", "c", "vertex")
+_vector("Index", "", "ub", "c", "vertex", needs="OpenGL 1.1")
 _vector("Normal", "3", "b s i f d", "x y z", "vertex")
 _vector("TexCoord", "1234", "s i f d", "s t r q", "vertex")
 _vector(
@@ -214,7 +215,7 @@ declare("PopAttrib")
 declare("CullFace", "enum mode")
 declare("FrontFace", "enum mode")
 declare("PolygonMode", "enum face mode")
-declare("PolygonOffset", "float factor units")
+declare("PolygonOffset", "float factor units", needs="OpenGL 1.1")
 declare("PointSize", "float size")
 declare("LineWidth", "float width")
 declare("LineStipple", "int factor, ushort pattern", rule="NoEffect")
@@ -252,16 +253,23 @@ declare("CallLists", "sizei n, enum type, data lists", "vertex")
 declare("ListBase", "uint base")
 
 # Arrays and buffer objects
-declare("EnableClientState", "enum array", "client")
-declare("DisableClientState", "enum array", "client")
+declare("EnableClientState", "enum array", "client", needs="OpenGL 1.1")
+declare("DisableClientState", "enum array", "client", needs="OpenGL 1.1")
 declare("ClientActiveTexture", "enum unit", "client", needs="OpenGL 1.3")
-declare("PushClientAttrib", "bitfield mask", "client")
-declare("PopClientAttrib", "", "client")
+declare("PushClientAttrib", "bitfield mask", "client", needs="OpenGL 1.1")
+declare("PopClientAttrib", "", "client", needs="OpenGL 1.1")
 for _name in ("Vertex", "Color", "TexCoord"):
-    declare(f"{_name}Pointer", "int size, enum type, sizei stride, data pointer", "client")
+    declare(
+        f"{_name}Pointer",
+        "int size, enum type, sizei stride, data pointer",
+        "client",
+        needs="OpenGL 1.1",
+    )
 for _name in ("Normal", "Index"):
-    declare(f"{_name}Pointer", "enum type, sizei stride, data pointer", "client")
-declare("EdgeFlagPointer", "sizei stride, data pointer", "client")
+    declare(
+        f"{_name}Pointer", "enum type, sizei stride, data pointer", "client", needs="OpenGL 1.1"
+    )
+declare("EdgeFlagPointer", "sizei stride, data pointer", "client", needs="OpenGL 1.1")
 declare("BindBuffer", "enum target, uint name", "immediate", needs="buffer objects")
 declare(
     "BufferData",
@@ -279,9 +287,9 @@ declare("PrimitiveRestartIndex", "uint index", "immediate", needs="primitive res
 
 # Draws
 _ELEMENTS = "sizei count, enum type, data indices"
-declare("ArrayElement", "int index", "vertex")
-declare("DrawArrays", "primitive mode, int first, sizei count")
-declare("DrawElements", f"primitive mode, {_ELEMENTS}")
+declare("ArrayElement", "int index", "vertex", needs="OpenGL 1.1")
+declare("DrawArrays", "primitive mode, int first, sizei count", needs="OpenGL 1.1")
+declare("DrawElements", f"primitive mode, {_ELEMENTS}", needs="OpenGL 1.1")
 declare("DrawRangeElements", f"primitive mode, uint start end, {_ELEMENTS}", needs="OpenGL 1.2")
 declare("MultiDrawArrays", "primitive mode, int[] first count, sizei draws", needs="OpenGL 1.4")
 declare(

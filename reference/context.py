@@ -91,6 +91,8 @@ class Context:
         expectation = self.expectation
         expectation.events.sort(key=lambda event: event.call)
         expectation.ends_in_primitive = self.primitive is not None
+        is_askable = "glGetError" not in self.capabilities.missing
+        expectation.shows_last_errors = is_askable and not expectation.ends_in_primitive
         unfinished = self.mode != gl.RENDER or self.lists.open is not None
         if unfinished or expectation.ends_in_primitive or any(self.stacks.values()):
             expectation.needs_new_context = True
@@ -100,6 +102,8 @@ class Context:
         command = call.command
         if command.feature:
             self.require(command.feature)
+        if self.capabilities.missing and (lacking := self.capabilities.lacking_for(command)):
+            raise Refused(f"the library has no {lacking[0]}")
         if command.client and self.primitive is not None:
             raise Refused("what it does between glBegin and glEnd is undefined (2.6.3)")
         step = Step.of(call)
@@ -164,6 +168,13 @@ class Context:
     def require(self, feature: str) -> None:
         if not self.capabilities.has(feature):
             raise Refused(f"this context lacks {feature}")
+
+    def is_within(self, limit: str, used: float) -> bool:
+        """Whether there is room for one more, by the limit of this name."""
+        has_room: bool = used < getattr(self.capabilities, limit)
+        if not has_room and limit in self.capabilities.unanswered:
+            raise Refused(f"the driver does not say what its {limit.replace('_', ' ')} is")
+        return has_room
 
     def count_vertices(self, count: int) -> None:
         self.check_vertex_limit(count)

@@ -134,4 +134,5 @@ class Expectation:
     events: list[Event] = field(default_factory=list)
     passes: list[FeedbackPass | SelectionPass] = field(default_factory=list)
     ends_in_primitive: bool = False  # then even glGetError is an error
+    shows_last_errors: bool = True
     needs_new_context: bool = False  # it relies on, or leaves, state that cannot be put back

@@ -6,13 +6,26 @@ from pathlib import Path
 
 from reference.errors import InputError
 from reference.textfile import check_size, read_lines
-from reports.results import BASELINED, CRASH, EXPECTED_FAIL, FAIL, TIMEOUT, Results, TestResult
+from reports.results import (
+    BASELINED,
+    CRASH,
+    EXPECTED_FAIL,
+    FAIL,
+    SKIP,
+    TIMEOUT,
+    Results,
+    TestResult,
+)
 from reports.storage import TEST_STATUSES
 from reports.text import printable
 
 MAX_FILE_BYTES = 16 << 20
 MAX_LINE = 4096
-_STATUSES = {status.lower(): status for status in TEST_STATUSES}
+MISSING = "Missing"
+# deqp-runner writes these too. As there, none of them excuses a failure.
+_OTHERS = ("Flake", "Warn", MISSING, "UnexpectedPass")
+_IMPROVEMENTS = (f"UnexpectedImprovement({each})" for each in (FAIL, CRASH, TIMEOUT, SKIP, "Warn"))
+_STATUSES = {status.lower(): status for status in (*TEST_STATUSES, *_OTHERS, *_IMPROVEMENTS)}
 _SEPARATORS = ",;\t"  # spreadsheets save with any of these
 _HEADINGS = ("status", "result")
 _COMMENT = re.compile(r"\s#.*")
@@ -74,7 +87,7 @@ def _problem(cells: list[str]) -> str | None:
     if status.lower() not in _STATUSES:
         misplaced = any(cell.lower() in _STATUSES for cell in rest)
         hint = "; the status is the second column, and a name has no commas" * misplaced
-        return f"expected one of {', '.join(TEST_STATUSES)}, not {status[:80]!r}{hint}"
+        return f"expected one of {', '.join(TEST_STATUSES[:6])}, not {status[:80]!r}{hint}"
     if len(rest) > 1:
         return f"expected name,Status or name,Status,seconds, not {len(cells)} columns"
     if rest and not _SECONDS.fullmatch(rest[0]):

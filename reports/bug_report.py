@@ -5,6 +5,7 @@ from pathlib import Path
 from reports import coverage
 from reports.records import format_comparison
 from reports.results import Finding, Results
+from reports.shell import WINDOWS
 from reports.terminal import describe_context, environment_words, replay_command
 from reports.text import code_block, markdown, safe_name
 
@@ -16,20 +17,22 @@ _STRENGTHS = {
 
 def format_bug_report(finding: Finding, results: Results) -> str:
     clause, driver = coverage.clause_named(finding.clause), results.driver
+    language = "powershell" if driver.system == WINDOWS else "sh"
     facts = {
         "GL_VENDOR": driver.vendor,
         "GL_RENDERER": driver.renderer,
         "GL_VERSION": driver.version,
         "Context": describe_context(driver),
+        "Libraries": ", ".join(driver.libraries),
     }
     blocks = [
         f"# {markdown(finding.summary)}",
-        "\n".join(f"- {name}: {markdown(text)}" for name, text in facts.items()),
+        "\n".join(f"- {name}: {markdown(text)}" for name, text in facts.items() if text),
         "## What the specification requires",
         f"> {markdown(clause.text)}",
         f"{coverage.citation(clause)}. {_STRENGTHS.get(clause.strength, '')}".strip(),
         "## What happens",
-        f"At call {finding.call + 1}: {markdown(finding.detail)}",
+        f"At call {finding.call + 1}: " * bool(finding.stream) + markdown(finding.detail),
     ]
     blocks += [markdown(finding.remark)] * bool(finding.remark)
     if finding.comparison:
@@ -41,7 +44,7 @@ def format_bug_report(finding: Finding, results: Results) -> str:
             f"Make these calls in {where}. `buffer` is the output array.",
             code_block(finding.history + finding.stream, "c"),
             f"With glfeedback, save them as `reproducers/{safe_name(finding.id)}.calls` and run:",
-            code_block(replay_command(finding, driver, Path()), "sh"),
+            code_block(replay_command(finding, driver, Path()), language),
         ]
     if finding.workaround:
         blocks += ["## Workaround", f"{markdown(finding.workaround)} This passes on the driver:"]
@@ -52,7 +55,7 @@ def format_bug_report(finding: Finding, results: Results) -> str:
             "It exits with 1 while the bug is there, and with 0 on a correct driver.",
         ]
         if words := environment_words(driver):
-            blocks += ["Run it with:", code_block(" ".join(words), "sh")]
+            blocks += ["Run it with:", code_block(" ".join(words), language)]
         blocks.append(code_block(finding.program, "c"))
     blocks.append(f"Found by glfeedback: {markdown(f'{finding.id}, clause {clause.id}')}.")
     return "\n\n".join(blocks) + "\n"

@@ -45,13 +45,15 @@ def _c_type(parameter: Parameter) -> str:
         return "void *"
     if parameter.type == "data":
         return "const void *"
+    if parameter.type == "intptr":
+        return "const ptrdiff_t *" if parameter.is_array else "ptrdiff_t"
     name = {"primitive": "enum", **dict.fromkeys(_OBJECTS, "uint")}.get(parameter.type)
     return f"const GL{parameter.type} *" if parameter.is_array else f"GL{name or parameter.type}"
 
 
 def is_in_every_library(name: str) -> bool:
     """Only OpenGL 1.1 can be linked against everywhere."""
-    return name in COMMANDS and COMMANDS[name].feature is None
+    return name in COMMANDS and COMMANDS[name].feature in (None, "OpenGL 1.1")
 
 
 def entry_point(name: str) -> str:
@@ -61,7 +63,7 @@ def entry_point(name: str) -> str:
     else:
         result = _RETURN_TYPES.get(name, "void")
         parameters = ", ".join(map(_c_type, COMMANDS[name].parameters)) or "void"
-    return f'{result} (GLAPIENTRY *{name})({parameters}) = load("{name}");'
+    return f'{result} (APIENTRY *{name})({parameters}) = load("{name}");'
 
 
 class CallPrinter:
@@ -88,9 +90,9 @@ class CallPrinter:
             self.variables[name] = [f"static GLubyte {name}[{(16 * width + 8) * height + 1}];"]
         else:
             kind = QUERY_TYPES[made.name]
-            unset = "(GLvoid *)90" if made.name == "glGetPointerv" else "90"
+            unset = "(GLvoid *)165" if made.name == "glGetPointerv" else "165"
             self.variables[name] = [
-                f"{kind} {name}[16] = {{{unset}}}; /* 90 if it is not written */"
+                f"{kind} {name}[16] = {{{unset}}}; /* 165 if it is not written */"
             ]
         return name
 
@@ -113,9 +115,8 @@ class CallPrinter:
             typed = made.name == "glBitmap" and value.dtype != "uint8"  # its pointer is no void *
             return "(const GLubyte *)" * typed + array
         if parameter.is_array:
-            return self._input_array(
-                f"GL{parameter.type}", format_array(value, SCALARS[parameter.type])
-            )
+            kind = _c_type(parameter).split()[1]
+            return self._input_array(kind, format_array(value, SCALARS[parameter.type]))
         if parameter.type == "data" and value is not None:
             return f"(const void *){value}"
         if parameter.type in _OBJECTS and value:

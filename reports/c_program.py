@@ -2,7 +2,6 @@
 
 import math
 import re
-import shlex
 import textwrap
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
@@ -16,10 +15,22 @@ from reference.calls_format import format_call, format_number
 from reference.capabilities import WINDOW_HEIGHT, WINDOW_WIDTH
 from reference.stream import Stream
 from reports import c_checks as c
+from reports import shell
 from reports.c_calls import CallPrinter, c_string, entry_point, is_in_every_library
 from reports.results import DriverInfo
 
-_LIBRARIES = {"egl": "-lEGL -lGL", "osmesa": "-lOSMesa", "glfw": "-lglfw -lGL"}
+NATIVE = "native"  # the system's own way to a context: EGL, WGL or CGL
+# For each kind of context, what to link with on Linux, Windows and macOS.
+_LIBRARIES = {
+    NATIVE: ("-lEGL -lGL", "-lopengl32 -lgdi32", "-framework OpenGL"),
+    "glfw": ("-lglfw -lGL", "-lglfw3 -lopengl32 -lgdi32", "-lglfw -framework OpenGL"),
+    "osmesa": ("-lOSMesa", "-losmesa", "-lOSMesa"),
+    "adapter": ("", "", ""),
+}
+_SYSTEMS = {"Linux": "Linux", shell.WINDOWS: "Windows", "Darwin": "macOS"}
+_CONSTANT = re.compile(r"\bGL_\w+")
+_CONSTANTS = enums.VALUES | {"GL_VERTEX_SHADER": 0x8B31}
+_FIRST_NEWER = 0x8000  # Windows has the header of OpenGL 1.1, which has nearly none from here on
 _CALLED = re.compile(r"(?<![\w\"])([a-z]\w+)\(")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
 
@@ -27,7 +38,7 @@ _STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
 def print_program(
     stream: Stream, checks: Sequence[c.Check], driver: DriverInfo, paragraphs: Sequence[str]
 ) -> str:
-    context = driver.context if driver.is_real else "egl"
+    context = driver.context if driver.context in _LIBRARIES else NATIVE
     body = _Body(stream, checks)
     statements = body.statements()
     setup = [line for lines in body.calls.variables.values() for line in lines]
@@ -44,6 +55,8 @@ def print_program(
     return _template().render(
         paragraphs=[textwrap.wrap(_comment(text), 96) for text in (*paragraphs, seen)],
         build=_comment(build),
+        elsewhere=_other_systems(driver, context),
+        newer=_newer_constants("\n".join(setup + statements)),
         run=_comment(run),
         context=context,
         driver=driver,
@@ -87,15 +100,36 @@ def _comment(text: str) -> str:
 
 
 def _commands(driver: DriverInfo, context: str) -> tuple[str, str]:
-    libraries, environment = _LIBRARIES[context], dict(driver.environment)
-    if driver.library and context == "glfw":
-        environment["LD_PRELOAD"] = driver.library
-    elif driver.library and (folder := PurePath(driver.library).parent).name:
-        libraries = shlex.join([driver.library, f"-Wl,-rpath,{folder}"])
-    elif driver.library:
-        libraries = shlex.quote(f"-l:{driver.library}")
-    settings = "".join(f"{name}={shlex.quote(value)} " for name, value in environment.items())
-    return f"cc reproducer.c -o reproducer {libraries}", f"{settings}./reproducer"
+    system = driver.system if driver.system in _SYSTEMS else "Linux"
+    libraries = _LIBRARIES[context][list(_SYSTEMS).index(system)]
+    environment, library = dict(driver.environment), driver.library
+    if library and system == shell.WINDOWS:
+        libraries = f"{shell.joined([library], system)} {libraries}".strip()
+    elif library and context == "glfw":
+        environment["LD_PRELOAD"] = library
+    elif library and (folder := PurePath(library).parent).name:
+        libraries = shell.joined([library, f"-Wl,-rpath,{folder}"], system)
+    elif library:
+        libraries = shell.joined([f"-l:{library}"], system)
+    compiler = "gcc" if system == shell.WINDOWS else "cc"
+    run = " ".join([*shell.settings(environment, system), "./reproducer"])
+    return f"{compiler} reproducer.c -o reproducer {libraries}", run
+
+
+def _other_systems(driver: DriverInfo, context: str) -> str:
+    linked = zip(_SYSTEMS, _LIBRARIES[context], strict=True)
+    others = (f"{_SYSTEMS[s]} {flags}" for s, flags in linked if s != (driver.system or "Linux"))
+    return "" if driver.library else "; ".join(others)
+
+
+def _newer_constants(code: str) -> dict[str, str]:
+    names = dict.fromkeys(_CONSTANT.findall(_STRING.sub("", code)))
+    is_newer = re.compile("GL_(CLIP_DISTANCE|HALF_FLOAT|INVALID_FRAMEBUFFER)").match
+    return {
+        name: f"0x{_CONSTANTS[name]:04X}"
+        for name in names
+        if name in _CONSTANTS and (_CONSTANTS[name] >= _FIRST_NEWER or is_newer(name))
+    }
 
 
 def _number(value: float) -> str:

@@ -6,11 +6,22 @@ from collections.abc import Iterable
 from dataclasses import replace
 
 from reports.grouping import grouped, ungrouped
-from reports.results import CRASH, EXPECTED_FAIL, FAIL, PASS, SKIP, TIMEOUT, Results, TestResult
+from reports.results import (
+    CRASH,
+    EXPECTED_FAIL,
+    FAIL,
+    KNOWN_FLAKE,
+    PASS,
+    SKIP,
+    TIMEOUT,
+    UNEXPECTED_PASS,
+    Results,
+    TestResult,
+)
 from reports.storage import to_json
 
 MIXED = "merged"  # the kind of results made from runs of several kinds
-_BEST_FIRST = (SKIP, PASS, EXPECTED_FAIL, FAIL, TIMEOUT, CRASH)
+_BEST_FIRST = (SKIP, PASS, EXPECTED_FAIL, KNOWN_FLAKE, UNEXPECTED_PASS, FAIL, TIMEOUT, CRASH)
 _OVERLAP = (
     "Some merged runs overlap in part. All of their findings are here, "
     "but the counts leave the smaller runs out and are lower bounds."
@@ -22,7 +33,9 @@ def merge_by_driver(runs: Iterable[Results]) -> list[Results]:
     groups: dict[object, list[Results]] = {}
     for run in runs:
         # Shards may land on different cards of one model, so the device's number does not count.
-        key = json.dumps(vars(replace(run.driver, device=None)), sort_keys=True)
+        # Nor do the keys that an older results file lacks.
+        driver = replace(run.driver, device=None, libraries=[], system="")
+        key = json.dumps(vars(driver), sort_keys=True)
         groups.setdefault(key, []).append(run)
     return [_merge(group) for group in groups.values()]
 

@@ -9,6 +9,7 @@ FORMAT_VERSION = 1
 # The status of a test, in the words of deqp-runner.
 PASS, FAIL, CRASH, TIMEOUT = "Pass", "Fail", "Crash", "Timeout"
 SKIP, EXPECTED_FAIL = "Skip", "ExpectedFail"
+KNOWN_FLAKE, UNEXPECTED_PASS = "KnownFlake", "UnexpectedImprovement(Pass)"
 # The status of a finding (the first three) or of a clause.
 NEW, KNOWN, BASELINED = "new", "known", "baselined"
 FLAKY = "flaky"  # only in ``Results.flaky``
@@ -17,7 +18,7 @@ INVOLVED, FIXED, PASSED, NOT_TESTED = "involved", "fixed", "passed", "not tested
 
 @dataclass
 class DriverInfo:
-    context: str  # egl, glfw, osmesa, or reference, which is no real driver
+    context: str  # as --gl-driver names it; "reference" is no real driver
     vendor: str
     renderer: str
     version: str
@@ -25,6 +26,8 @@ class DriverInfo:
     library: str | None = None
     device: int | None = None
     environment: dict[str, str] = field(default_factory=dict)  # variables that choose a driver
+    libraries: list[str] = field(default_factory=list)  # the files that were really loaded
+    system: str = ""  # Linux, Windows or Darwin
 
     @property
     def is_real(self) -> bool:
@@ -114,7 +117,9 @@ class Finding:
     @property
     def is_a_pattern(self) -> bool:
         """Whether its stream alone shows it, and nothing more exact is known of it."""
-        return not (self.deviation or self.laws or self.history or self.is_flaky)
+        return bool(self.stream) and not (
+            self.deviation or self.laws or self.history or self.is_flaky
+        )
 
 
 @dataclass
@@ -157,6 +162,8 @@ class Results:
     fixed: list[Fixed] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)  # steering, stale baseline entries, and the like
     flaky: list[Finding] = field(default_factory=list)  # what did not repeat, but for crashes
+    unexpected_passes: list[str] = field(default_factory=list)  # only if they fail the run
+    versions: dict[str, str] = field(default_factory=dict)  # of what decides a seed's streams
 
     def add(self, other: "Results") -> None:
         """Take in another part of the same run: a test, a shard or a fuzzing job."""
@@ -167,6 +174,8 @@ class Results:
         for clause, count in other.decided.items():
             self.decided[clause] = self.decided.get(clause, 0) + count
         self.tests += other.tests
+        self.unexpected_passes = sorted({*self.unexpected_passes, *other.unexpected_passes})
+        self.versions = other.versions | self.versions
         for finding in (*other.findings, *other.flaky):
             self.add_finding(finding)
         self.fixed += [fixed for fixed in other.fixed if fixed not in self.fixed]
@@ -230,10 +239,13 @@ class Results:
         else:
             text = "nothing was tested"
         text += f", {len(self.flaky)} flaky" * bool(self.flaky)
+        if passes := len(self.unexpected_passes):
+            text += f", {passes} unexpected pass{'es' * (passes > 1)}"
         text += "" if self.driver.is_real else " (reference model: no real driver was tested)"
         return text + ("" if self.complete else " (incomplete run)")
 
     @property
     def is_failure(self) -> bool:
         """Whether anything unexpected was found, which is exit status 1."""
-        return bool(self.with_status(NEW) or (self.strict and self.with_status(KNOWN)))
+        is_too_strict = self.strict and self.with_status(KNOWN)
+        return bool(self.with_status(NEW) or is_too_strict or self.unexpected_passes)

@@ -21,10 +21,12 @@ from reports.results import (
     FLAKY,
     FORMAT_VERSION,
     KNOWN,
+    KNOWN_FLAKE,
     NEW,
     PASS,
     SKIP,
     TIMEOUT,
+    UNEXPECTED_PASS,
     Finding,
     Results,
     TestResult,
@@ -34,7 +36,7 @@ RESULTS_FILE = "results.json"
 GENERATOR = "glfeedback"
 MAX_FILE_BYTES = 64 << 20
 MAX_NUMBER = 10**20
-TEST_STATUSES = (PASS, FAIL, CRASH, TIMEOUT, SKIP, EXPECTED_FAIL)
+TEST_STATUSES = (PASS, FAIL, CRASH, TIMEOUT, SKIP, EXPECTED_FAIL, KNOWN_FLAKE, UNEXPECTED_PASS)
 _CHOICES = {
     (Finding, "status"): (NEW, KNOWN, BASELINED, FLAKY),
     (TestResult, "status"): TEST_STATUSES,

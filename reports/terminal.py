@@ -1,14 +1,12 @@
 """Results as text for a terminal or a CI log."""
 
-import re
-import shlex
 import textwrap
 from collections import Counter
 from pathlib import Path
 
 from tabulate import tabulate
 
-from reports import coverage
+from reports import coverage, shell
 from reports.records import format_comparison
 from reports.results import (
     BASELINED,
@@ -46,10 +44,7 @@ def reproducer_path(finding: Finding, directory: Path, suffix: str) -> Path:
 
 def environment_words(driver: DriverInfo) -> list[str]:
     """What goes before a shell command to choose the same driver again."""
-    variables = sorted(driver.environment.items())
-    if all(re.fullmatch(r"[A-Za-z_][A-Za-z0-9_]*", name) for name, _ in variables):
-        return [f"{name}={shlex.quote(value)}" for name, value in variables]
-    return ["env", "--", *(shlex.quote(f"{name}={value}") for name, value in variables)]
+    return shell.settings(driver.environment, driver.system)
 
 
 def replay_command(finding: Finding, driver: DriverInfo, directory: Path) -> str:
@@ -61,7 +56,7 @@ def replay_command(finding: Finding, driver: DriverInfo, directory: Path) -> str
         words += ["--gl-device", str(driver.device)]
     if driver.color_index:
         words.append("--gl-color-index")
-    return printable(" ".join([*environment_words(driver), shlex.join(words)]))
+    return printable(" ".join([*environment_words(driver), shell.joined(words, driver.system)]))
 
 
 def _not_an_option(path: str) -> str:
@@ -85,6 +80,7 @@ def format_summary(results: Results) -> str:
             _list(title, [_entry(f.id, f.clause, f.summary + _also(f)) for f in findings])
         )
     fixed = [_entry(each.deviation, each.clause, each.summary) for each in results.fixed]
+    sections.append(_list("Unexpected passes", results.unexpected_passes[:MOST_NOTES]))
     sections.append(_list("Fixed: expected of this driver, but not shown", fixed))
     notes = results.notes[:MOST_NOTES]
     if more := len(results.notes) - len(notes):
@@ -107,7 +103,8 @@ def _identity(results: Results) -> str:
         "Tested": coverage.amount_tested(results) + seconds,
         "Tests": ", ".join(f"{count:,} {status}" for status, count in statuses),
     }
-    return "\n".join(f"{name + ':':9}{printable(text)}" for name, text in facts.items() if text)
+    lines = [f"{name + ':':9}{printable(text)}" for name, text in facts.items() if text]
+    return "\n".join([*lines, *(f"Loaded:  {printable(path)}" for path in driver.libraries)])
 
 
 def _area_tables(results: Results) -> list[str]:

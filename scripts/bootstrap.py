@@ -27,8 +27,7 @@ CANNOT_WORK = 2
 MESA = {
     "apt-get": (
         "apt-get update",
-        "apt-get install -y --no-install-recommends "
-        "libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri libosmesa6",
+        "apt-get install -y --no-install-recommends libegl1 libegl-mesa0 libgl1 libgl1-mesa-dri",
     ),
     "dnf": ("dnf install -y mesa-libEGL mesa-libGL mesa-dri-drivers",),
     "zypper": ("zypper --non-interactive install Mesa-libEGL1 Mesa-libGL1 Mesa-dri",),

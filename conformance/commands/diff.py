@@ -1,8 +1,8 @@
 """``glfeedback diff``."""
 
 import argparse
+import platform
 import re
-import shlex
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -14,24 +14,25 @@ from conformance import options
 from conformance.deviations import DEVIATIONS
 from conformance.difference import Difference, differences, shared_capabilities
 from conformance.drivers import DriverOptions, open_driver
+from conformance.drivers.fitting import fitted
 from conformance.investigation import Investigator
 from conformance.strategies.mixed import mixed_stream
 from reference.calls_format import format_calls, read_calls
 from reference.errors import InputError, Refused
 from reference.stream import Stream
-from reports import output, storage
+from reports import output, shell, storage
 from reports.grouping import grouped
 from reports.terminal import printable
 
 STREAMS_PER_STEP = 20  # times the profile's number
 SIDES = ("first", "second")
-_EXAMPLE = 'glfeedback diff egl "GALLIUM_DRIVER=softpipe osmesa --gl-library build/libOSMesa.so"'
+_EXAMPLE = 'glfeedback diff egl "GALLIUM_DRIVER=softpipe egl"'
 
 
 def _driver(text: str) -> DriverOptions:
     """As on a command line: variables, the context type, and then its options."""
     try:
-        words = shlex.split(text)
+        words = shell.split(text, platform.system())
     except ValueError as error:
         raise argparse.ArgumentTypeError(f"{text!r}: {error}") from None
     environment = []
@@ -71,16 +72,14 @@ def _streams(
     if arguments.files:
         return
     modes = options.chosen_modes(arguments)
+    capabilities = shared_capabilities(*(each.driver.capabilities for each in pair))
     for name, deviation in DEVIATIONS.items():
         if deviation.mode in modes and all(each.can_probe(name) for each in pair):
-            yield name, deviation.stream
-    capabilities = shared_capabilities(*(each.driver.capabilities for each in pair))
+            yield name, fitted(deviation.stream, capabilities, modes)
     avoided = pair[0].avoided | pair[1].avoided
     for number in range(options.PROFILES[arguments.gl_profile] * STREAMS_PER_STEP):
-        yield (
-            f"random-{number}",
-            mixed_stream(f"{arguments.gl_seed} {number}", capabilities, avoided, modes),
-        )
+        stream = mixed_stream(f"{arguments.gl_seed} {number}", capabilities, avoided, modes)
+        yield f"random-{number}", fitted(stream, capabilities, modes)
 
 
 def _outcome(difference: Difference) -> str:
@@ -94,9 +93,11 @@ def run(arguments: argparse.Namespace) -> int:
         raise InputError("give --gl-color-index to both drivers, or to neither")
     started, rows = time.monotonic(), []
     with open_driver(arguments.first) as first, open_driver(arguments.second) as second:
-        pair = [Investigator(first), Investigator(second)]
+        pair = [Investigator(e, modes=options.chosen_modes(arguments)) for e in (first, second)]
         streams = list(_streams(arguments, pair))
         results = [each.new_results("diff") for each in pair]
+        for investigator, own in zip(pair, results, strict=True):
+            investigator.check_entry_points(own)
         for side, each in zip(SIDES, results, strict=True):
             output.prepare(arguments.gl_out / side)
             print(printable(f"{side}: {each.driver.renderer}, {each.driver.version}"), flush=True)

@@ -7,6 +7,7 @@ from tabulate import tabulate
 
 from conformance import options
 from conformance.drivers import DriverUnavailable, open_driver, selection
+from conformance.drivers.contexts import is_python_name
 from conformance.drivers.process import ProcessDriver
 from reports.terminal import printable
 
@@ -21,9 +22,10 @@ def run(arguments: argparse.Namespace) -> int:
         print("reference is the model itself. It always opens, and tests no real driver.")
         return 0
     rows = []
+    opener = open_driver if is_python_name(chosen.driver) else ProcessDriver
     for candidate in selection.candidates(chosen):
         try:
-            with ProcessDriver(candidate) as driver:
+            with opener(candidate) as driver:
                 identity = driver.identity
         except DriverUnavailable as error:
             rows.append([selection.label(candidate), "no", printable(str(error))])
@@ -37,5 +39,7 @@ def run(arguments: argparse.Namespace) -> int:
     with open_driver(chosen) as driver:
         identity = driver.identity
     taken = replace(chosen, driver=identity.context, device=identity.device)
-    print(f"\nA run takes {selection.label(taken)}.")
+    print(f"\nA run takes {printable(selection.label(taken))}.")
+    for path in identity.libraries:
+        print(f"  loaded: {printable(path)}")
     return 0

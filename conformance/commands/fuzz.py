@@ -13,8 +13,7 @@ from typing import Any
 from conformance import campaign, options
 from conformance.drivers import open_driver
 from conformance.findings.baseline_options import Baselines
-from conformance.investigation import driver_info
-from conformance.referee import Referee
+from conformance.investigation import Investigator
 from reports import output
 from reports.grouping import grouped, ungrouped
 from reports.results import KNOWN, NEW, Results
@@ -49,13 +48,17 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     chosen, baselines = options.driver_options(arguments), Baselines(arguments)
+    modes = options.chosen_modes(arguments)
     with open_driver(chosen) as driver:
-        still_shown = Referee(driver, baselines.findings).listed if baselines.target else []
-        chosen = replace(chosen, driver=driver.identity.context, device=driver.identity.device)
-        results = Results(
-            driver_info(driver), "fuzz", [arguments.gl_seed], strict=arguments.gl_strict
-        )
-    results.modes = options.chosen_modes(arguments)
+        investigator = Investigator(driver, baseline=baselines.findings, modes=modes)
+        still_shown = investigator.referee.listed
+        if chosen.driver == "auto" or driver.identity.device is not None:
+            chosen = replace(chosen, driver=driver.identity.context, device=driver.identity.device)
+        results = investigator.new_results("fuzz")
+        investigator.check_entry_points(results)
+        baselines.note_stale(investigator.stale, results)
+    results.seeds, results.strict = [arguments.gl_seed], arguments.gl_strict
+    results = grouped(results)
     output.prepare(arguments.gl_out)
     output.write_progress(results, arguments.gl_out)
     print(printable(f"Fuzzing {results.driver.renderer}, {results.driver.version}"), flush=True)

@@ -46,7 +46,7 @@ def run(arguments: argparse.Namespace) -> int:
             table = _replay_calls(path, calls, investigator, results)
         else:
             table = _replay_trace(path, kind, investigator, results)
-        results.notes += investigator.stale_notes()
+        baselines.note_stale(investigator.stale, results)
         results = grouped(results)
         baselines.write(results, investigator.referee.listed)
     unjudged = sum(test.status == SKIP for test in results.tests)
@@ -108,6 +108,7 @@ def _print(results: Results, table: list[str], directory: Path, unjudged: int) -
     driver = results.driver
     ending = [
         f"Driver:  {driver.renderer}, {driver.version} ({driver.context})",
+        *(f"Loaded:  {path}" for path in driver.libraries),
         f"Report:  {directory / 'index.html'}",
         f"Verdict: {results.verdict}" + f"; {unjudged} not judged" * bool(unjudged),
     ]

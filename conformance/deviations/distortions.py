@@ -85,15 +85,15 @@ def calibration(color_index: bool) -> Stream:
     return tuple(made)
 
 
-def laws_of(observation: Observation, capabilities: Capabilities) -> list[Law]:
+def laws_of(stream: Stream, observation: Observation, capabilities: Capabilities) -> list[Law]:
     """From the driver's answer to the calibration stream."""
     if observation.failure:
         return []
-    passes = expect(calibration(capabilities.color_index), capabilities).passes
+    passes = expect(stream, capabilities).passes
     with np.errstate(all="ignore"):
         return [
             law
-            for record, each in zip(_MODES, passes, strict=True)
+            for record, each in zip(_MODES, passes, strict=False)
             if isinstance(each, FeedbackPass)
             for law in _laws_of_pass(record, each, returned_records(each, observation)[1])
         ]
@@ -107,7 +107,11 @@ def _laws_of_pass(record: str, feedback: FeedbackPass, parsed: Parsed) -> list[L
         if isinstance(shape, Record | Ring)
     ]
     forms = [(RECORDS[block.token], len(block.vertices)) for block in parsed.blocks()]
-    if forms != [(record, len(rows)) for rows in right] or parsed.end < len(parsed.values):
+    if (
+        not right
+        or forms != [(record, len(rows)) for rows in right]
+        or parsed.end < len(parsed.values)
+    ):
         return []
     expected, channels = joined(right, 0), values.channels(parsed.layout, shapes[0][1])
     for turn in range(3 if record == POLYGON else 1):  # a triangle may start at any corner
@@ -126,7 +130,7 @@ def _laws_of_pass(record: str, feedback: FeedbackPass, parsed: Parsed) -> list[L
 def _law(lawless: Law, expected: Bounded, returned: Values) -> Law:
     """The simplest that fits, in the fewest digits, so that it reads the same on every run."""
     got = returned.astype(np.float64)
-    if not np.isfinite(got).all():
+    if not np.isfinite(got).all() or not np.ptp(expected.value):
         return lawless
     if not np.ptp(got):
         return replace(lawless, scale=0, offset=float(f"{got[0]:.6g}"))

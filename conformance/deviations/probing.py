@@ -11,6 +11,7 @@ from conformance.deviations.experiments import Laboratory
 from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import Catalogued, Failing
 from conformance.deviations.verdict import Verdict
+from conformance.drivers.fitting import fitted, respelled
 from conformance.judge import Discrepancy
 from conformance.observation import Observation
 from reference.errors import Refused
@@ -36,11 +37,11 @@ class Probes:
         self.shown: dict[str, tuple[Verdict, Discrepancy]] = {}
         self.answers: dict[str, Verdict] = {}  # to each entry's stream, if it could be run
         capabilities = plain.exact.capabilities
-        stream = distortions.calibration(capabilities.color_index)
+        stream = fitted(distortions.calibration(capabilities.color_index), capabilities)
         with plain.driver.for_short_streams():
             answer, _ = plain.driver.run(stream, fresh=True)
         self.calibration = (stream, answer)
-        laws = distortions.laws_of(answer, capabilities)
+        laws = distortions.laws_of(stream, answer, capabilities)
         self.laboratory = replace(plain, exact=Exact(capabilities, laws=laws))
         # Crashes first, so that no other stream is run into one in vain.
         for entry in sorted(DEVIATIONS.values(), key=lambda entry: not _is_fatal(entry)):
@@ -77,7 +78,7 @@ class Probes:
     def _ask(self, entry: Deviation) -> None:
         laboratory = self.laboratory
         colors = "index" if laboratory.exact.capabilities.color_index else "rgba"
-        stream = entry.stream_for(colors == "index")
+        stream = respelled(entry.stream_for(colors == "index"), laboratory.exact.capabilities)
         failing = Failing(stream, Observation(), laboratory.exact)
         fatal = [] if entry.avoids else [DEVIATIONS[name] for name in self.shown]
         with contextlib.suppress(Refused), laboratory.driver.for_short_streams():

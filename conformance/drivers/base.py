@@ -1,20 +1,17 @@
 """What every driver offers."""
 
-import re
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from conformance.drivers import vendors
 from conformance.observation import Observation
 from reference.capabilities import Capabilities
 from reference.stream import Stream
 
-CONTEXT_TYPES = ("egl", "glfw", "osmesa")
-_SOFTWARE = re.compile(
-    r"llvmpipe|softpipe|lavapipe|swrast|swiftshader|software|offscreen|gdi generic|basic render",
-    re.IGNORECASE,
-)
+CONTEXT_TYPES = ("egl", "glfw", "osmesa", "wgl", "gdi", "adapter")
+CAUGHT_CRASH = 70  # a worker's exit status after a crash that ctypes turned into an exception
 
 
 class DriverUnavailable(Exception):
@@ -34,13 +31,14 @@ class DriverOptions:
 
 @dataclass(frozen=True)
 class Identity:
-    context: str  # egl, glfw, osmesa or reference
+    context: str  # as --gl-driver names it
     vendor: str
     renderer: str
     version: str
     color_index: bool = False
     library: str | None = None
     device: int | None = None
+    libraries: tuple[str, ...] = ()  # the files that were really loaded
 
     @property
     def is_real(self) -> bool:
@@ -48,19 +46,21 @@ class Identity:
 
     @property
     def is_software(self) -> bool:
-        return not self.is_real or self.context == "osmesa" or bool(_SOFTWARE.search(self.renderer))
+        return not self.is_real or self.context == "osmesa" or vendors.is_software(self.renderer)
 
     def meets(self, expected: str) -> bool:
         """For a job that is meant for one vendor, and must not pass on another's driver."""
         text = expected.removeprefix("hardware:")
-        named = text.lower() in f"{self.vendor} {self.renderer}".lower()
-        return named and not (text != expected and self.is_software)
+        if text == expected:
+            return text.lower() in f"{self.vendor} {self.renderer}".lower()
+        return not self.is_software and vendors.is_own_driver(text, self.vendor, self.renderer)
 
 
 class Driver(ABC):
     identity: Identity
     capabilities: Capabilities
     timeout = 0.0  # seconds that one stream may take
+    notes: Sequence[str] = ()  # what a report should say of how it was run
 
     @abstractmethod
     def run(

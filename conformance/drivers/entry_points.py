@@ -7,16 +7,35 @@ PyOpenGL binds one platform for each process; ours asks the chosen library for e
 import ctypes
 import importlib
 import os
+import re
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any
 
-_VERSIONS = "1_0 1_1 1_2 1_3 1_4 1_5 2_0 3_0 3_1 3_2 4_0 4_3 4_5"
+VERSIONS = tuple(
+    (major, minor) for major, last in ((1, 5), (2, 1), (3, 3), (4, 6)) for minor in range(last + 1)
+)
+# The registry lists these under 4.5, but only the optional imaging subset has them.
+_OPTIONAL = ("ColorTable", "ConvolutionFilter", "SeparableFilter", "Histogram", "Minmax")
+
+
+def names_of(version: tuple[int, int]) -> ModuleType:
+    """What the registry lists for a version, as PyOpenGL has it."""
+    return importlib.import_module("OpenGL.raw.GL.VERSION.GL_{}_{}".format(*version))
+
+
+def core_of(version: tuple[int, int]) -> set[str]:
+    """The entry points of the compatibility profile."""
+    names = (name for each in VERSIONS if each <= version for name in dir(names_of(each)))
+    core = {name for name in names if re.match("gl[A-Z]", name)}
+    return core - {f"glGetn{name}" for name in _OPTIONAL}
 
 
 class EntryPoints:
     """``entry_points.glBegin`` is the raw function. Make only one of these in a process."""
 
     def __init__(self, address_of: Callable[[str], int | None]) -> None:
+        self.address_of = address_of
         os.environ.update(PYOPENGL_PLATFORM="glfeedback", PYOPENGL_DISPATCH="ctypes")
         import OpenGL
         from OpenGL import plugins
@@ -30,9 +49,8 @@ class EntryPoints:
         Plugin("glfeedback", __name__)
 
     def __getattr__(self, name: str) -> Any:
-        for version in _VERSIONS.split():
-            module = importlib.import_module(f"OpenGL.raw.GL.VERSION.GL_{version}")
-            if (raw := getattr(module, name, None)) is not None:
+        for version in VERSIONS:
+            if (raw := getattr(names_of(version), name, None)) is not None:
                 function = raw.load()
                 if not function:
                     raise AttributeError(f"the GL library has no {name}")

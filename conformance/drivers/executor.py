@@ -10,7 +10,7 @@ import numpy as np
 
 from conformance.drivers.arrays import OutputArray, OutputArrays
 from conformance.drivers.entry_points import EntryPoints
-from conformance.observation import Observation, Pixels
+from conformance.observation import UNWRITTEN, Observation, Pixels
 from reference import gl
 from reference.capabilities import WINDOW_HEIGHT, WINDOW_WIDTH, Capabilities
 from reference.commands import COMMANDS, SCALARS, Parameter
@@ -39,6 +39,26 @@ _PLAIN = {
         for p in command.parameters
     )
 }
+_FILL = b"\xa5"  # no query that we make may give this, in any type
+# What a context is saved and put back with, whatever its streams call.
+RESETTING = frozenset(
+    {
+        *("glPushAttrib", "glPopAttrib", "glPushClientAttrib", "glPopClientAttrib", "glGetError"),
+        *("glFeedbackBuffer", "glSelectBuffer", "glMatrixMode", "glLoadIdentity", "glDisable"),
+        *("glDeleteLists", "glDeleteBuffers", "glDeleteFramebuffers", "glDeleteRenderbuffers"),
+        *("glGetFloatv", "glColor4f", "glIndexf", "glNormal3f", "glTexCoord4f", "glEdgeFlag"),
+        *("glFlush", "glClipControl", "glProvokingVertex"),
+    }
+)
+
+
+def unwritten(kind: Any) -> Any:
+    """Room for a query's result."""
+    return (kind * PADDING).from_buffer_copy(_FILL * PADDING * ctypes.sizeof(kind))
+
+
+def is_unwritten(result: Any) -> bool:
+    return bytes(result).startswith(_FILL * ctypes.sizeof(result._type_))
 
 
 class Executor:
@@ -49,7 +69,10 @@ class Executor:
         self.objects: dict[tuple[str, int], int] = {}
         self.memory: list[object] = []  # GL keeps pointers to these
         self.spare = OutputArray(4)
-        api.glViewport(0, 0, WINDOW_WIDTH, WINDOW_HEIGHT)  # a window's may be scaled
+        self.if_present("glViewport", 0, 0, WINDOW_WIDTH, WINDOW_HEIGHT)  # a window may be scaled
+
+    def if_present(self, name: str, *args: int) -> Any:
+        return None if name in self.capabilities.missing else getattr(self.api, name)(*args)
 
     def run(self, stream: Stream, before_call: Callable[[int], None] | None = None) -> Observation:
         api, observation = self.api, Observation()
@@ -67,8 +90,9 @@ class Executor:
             observation.seconds += clock() - started
             if call.name not in _PLAIN:
                 self._collect(number, call, result, args, arrays)
-        while (code := api.glGetError()) and len(observation.final_errors) < MOST_ERROR_FLAGS:
-            observation.final_errors.append(code)
+        errors = observation.final_errors
+        while (code := self.if_present("glGetError")) and len(errors) < MOST_ERROR_FLAGS:
+            errors.append(code)
         arrays.check(len(stream))
         return observation
 
@@ -85,7 +109,7 @@ class Executor:
             width, height = (min(max(side, 0), 4096) for side in call.args[2:4])
             args.append(ctypes.create_string_buffer((16 * width + 8) * height + 1))
         elif kind == "result":
-            args.append((_RESULT_TYPES[call.name] * PADDING)(*[0x5A] * PADDING))
+            args.append(unwritten(_RESULT_TYPES[call.name]))
         return tuple(args)
 
     def _input(self, parameter: Parameter, value: Any) -> Any:
@@ -110,6 +134,8 @@ class Executor:
             arrays.record(number)
         elif call.name in ("glFeedbackBuffer", "glSelectBuffer"):
             arrays.check(number)
+        elif call.name in _RESULT_TYPES and is_unwritten(args[-1]):
+            returned[number] = UNWRITTEN
         elif call.name == "glGetPointerv":
             returned[number] = arrays.name_of(args[-1][0])
         elif call.name in _RESULT_TYPES:

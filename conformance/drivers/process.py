@@ -4,6 +4,7 @@ import contextlib
 import os
 import pickle
 import queue
+import re
 import signal
 import subprocess
 import sys
@@ -14,11 +15,13 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from conformance.drivers.base import Driver, DriverOptions, DriverUnavailable
+from conformance.drivers.base import CAUGHT_CRASH, Driver, DriverOptions, DriverUnavailable
+from conformance.drivers.executor import RESETTING
+from conformance.drivers.isolation import Isolation, isolation_of
 from conformance.observation import Failure, Observation
 from reference.stream import Data, Stream
 
-START_SECONDS = 60
+START_SECONDS, CHECK_SECONDS = 60, 10
 MOST_TRACED_CALLS = 20_000
 _ROOT = Path(__file__).resolve().parents[2]
 # -P keeps the current folder, which may have its own "reports", off the module path.
@@ -88,9 +91,13 @@ class WorkerProcess:
             self.process.wait(5)
         status = self.process.returncode or 0
         named = -status in {each.value for each in signal.Signals}
-        cause = signal.Signals(-status).name if named else f"exit status {status}"
+        is_windows_fault = status >= 0xC0000000
+        cause = f"exception 0x{status:X}" if is_windows_fault else f"exit status {status}"
+        cause = signal.Signals(-status).name if named else cause
         self.log.seek(max(self.log.seek(0, os.SEEK_END) - 300, 0))
         said = self.log.read().decode(errors="replace").strip().splitlines()
+        if status == CAUGHT_CRASH and said:
+            return re.sub(r"^exception: | (reading|writing) 0x\w+$", "", said[-1])
         return f"{cause}, after printing {said[-1]!r}" if said else cause
 
     def close(self) -> None:
@@ -102,10 +109,10 @@ class WorkerProcess:
         self.log.close()
 
 
-def start(verb: str, options: DriverOptions) -> tuple[WorkerProcess, Any]:
+def start(verb: str, options: DriverOptions, known: object = None) -> tuple[WorkerProcess, Any]:
     worker = WorkerProcess(options)
     try:
-        worker.send(verb, options)
+        worker.send(verb, options, known)
         return worker, worker.receive(START_SECONDS)
     except WorkerFailed as error:
         worker.close()
@@ -130,11 +137,24 @@ class ProcessDriver(Driver):
         self.timeout = options.timeout
         self.worker: WorkerProcess | None
         self.worker, (self.identity, self.capabilities) = start("open", options)
+        is_resettable = self.capabilities.has("OpenGL 1.1") and RESETTING.isdisjoint(
+            self.capabilities.missing
+        )
+        self.isolation = Isolation.RESET_CONTEXT if is_resettable else Isolation.NEW_CONTEXT
+
+    def check_isolation(self) -> None:
+        usual, self.timeout = self.timeout, min(self.timeout, CHECK_SECONDS)
+        if (found := isolation_of(self)) is not Isolation.RESET_CONTEXT:
+            self.isolation, self.notes = found, [found.value]
+        self.timeout = usual
+        self.close()
 
     def run(
         self, stream: Stream, *, fresh: bool = True, meanwhile: Callable[[], object] | None = None
     ) -> Observation:
-        self.worker = self.worker or start("open", self.options)[0]
+        known = (self.identity, self.capabilities)
+        self.worker = self.worker or start("open", self.options, known)[0]
+        fresh = fresh or self.isolation is not Isolation.RESET_CONTEXT
         self.worker.send(stream, fresh, len(stream) <= MOST_TRACED_CALLS)
         try:
             if meanwhile:
@@ -146,6 +166,8 @@ class ProcessDriver(Driver):
         except BaseException:  # its answer would be taken for the next stream's
             self.close()
             raise
+        if self.isolation is Isolation.NEW_PROCESS:
+            self.close()
         return observation
 
     def close(self) -> None:

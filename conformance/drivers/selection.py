@@ -1,21 +1,23 @@
 """Choosing a driver, and saying why there is none."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from conformance.drivers.base import CONTEXT_TYPES, Driver, DriverOptions, DriverUnavailable
+from conformance.drivers import contexts
+from conformance.drivers.base import Driver, DriverOptions, DriverUnavailable, Identity
 from conformance.drivers.process import ProcessDriver, count_egl_devices
 from conformance.drivers.software import ReferenceDriver
 from reference.capabilities import Capabilities
 
 INSTALL_HINT = (
     "To get Mesa's software driver:\n"
-    "  Debian, Ubuntu: sudo apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri libosmesa6\n"
+    "  Debian, Ubuntu: sudo apt-get install libegl1 libegl-mesa0 libgl1-mesa-dri\n"
     "  Fedora:         sudo dnf install mesa-libEGL mesa-dri-drivers\n"
     "  Arch:           sudo pacman -S mesa"
 )
+NO_OSMESA = "Mesa has had no OSMesa since 25.1: use --gl-driver egl."
 
 
 def label(options: DriverOptions) -> str:
@@ -27,10 +29,11 @@ def candidates(options: DriverOptions) -> Iterator[DriverOptions]:
     if options.device is not None:
         yield replace(options, driver="egl")
         return
-    kinds: tuple[str, ...] = CONTEXT_TYPES if options.driver == "auto" else (options.driver,)
+    usual = ("egl", *["wgl"] * (sys.platform == "win32"), "glfw", "osmesa")
+    kinds: tuple[str, ...] = usual if options.driver == "auto" else (options.driver,)
     if options.library and options.driver == "auto":
         # GLFW would open the system's driver, whatever the library is, so it must be asked for.
-        kinds = ("osmesa", "egl")
+        kinds = ("adapter", "osmesa", "egl", *["wgl"] * (sys.platform == "win32"))
     for kind in kinds:
         yield replace(options, driver=kind)
         if kind == "egl" and not options.color_index:
@@ -48,6 +51,39 @@ def open_driver(options: DriverOptions) -> Driver:
         raise DriverUnavailable(f"--gl-device picks an EGL device; {options.driver} has none")
     if options.library and Path(options.library).exists():
         options = replace(options, library=str(Path(options.library).resolve()))
+    if contexts.is_python_name(options.driver) and issubclass(
+        kind := contexts.class_named(options.driver), Driver
+    ):
+        return _users_own(kind, options)
+    driver = _first_that_opens(options)
+    try:
+        driver.check_isolation()
+    except BaseException:
+        driver.close()
+        raise
+    return driver
+
+
+def _users_own(kind: Callable[..., Driver], options: DriverOptions) -> Driver:
+    try:
+        driver = kind(options)
+        identity, _ = driver.identity, driver.capabilities
+    except Exception as error:
+        cause = contexts.described(error, options.driver.rpartition(":")[0])
+        raise DriverUnavailable(f"{options.driver} failed: {cause}") from None
+    if options.expect and not identity.meets(options.expect):
+        driver.close()
+        raise DriverUnavailable(f"{options.driver}: {_mismatch(identity, options.expect)}")
+    if identity.is_real:  # so that a finding's replay command opens it again
+        driver.identity = replace(identity, context=options.driver)
+    return driver
+
+
+def _mismatch(identity: Identity, expected: str) -> str:
+    return f"it is {identity.vendor!r}, {identity.renderer!r}, not {expected!r}"
+
+
+def _first_that_opens(options: DriverOptions) -> ProcessDriver:
     reasons, software = [], None
     for candidate in candidates(options):
         if software and candidate.driver == "osmesa":
@@ -59,8 +95,7 @@ def open_driver(options: DriverOptions) -> Driver:
             continue
         if options.expect and not driver.identity.meets(options.expect):
             driver.close()
-            name = f"{driver.identity.vendor!r}, {driver.identity.renderer!r}"
-            reasons.append(f"  {label(candidate)}: it is {name}, not {options.expect!r}")
+            reasons.append(f"  {label(candidate)}: {_mismatch(driver.identity, options.expect)}")
             continue
         if not driver.identity.is_software or options.library:
             if software:
@@ -72,11 +107,16 @@ def open_driver(options: DriverOptions) -> Driver:
     if software:
         return software
     if options.color_index:
-        hint = "Colour index (k = 1) is not tested. It needs an old OSMesa, given by --gl-library."
-    else:
         hint = (
-            INSTALL_HINT
-            if sys.platform == "linux" and not (options.library or options.expect)
-            else ""
+            "Colour index (k = 1) is not tested. It needs an old OSMesa, given by --gl-library, "
+            "or --gl-driver gdi on Windows."
         )
+    elif options.library and options.driver == "auto":
+        hint = "For a library with none of these interfaces, write an adapter: see docs/adapter.md."
+    else:
+        is_usual = options.driver in ("auto", "egl", "glfw") and not (
+            options.library or options.expect
+        )
+        hint = INSTALL_HINT * (sys.platform == "linux" and is_usual)
+        hint += NO_OSMESA * (options.driver == "osmesa" and not options.library)
     raise DriverUnavailable("\n".join(["no usable OpenGL driver", *reasons, hint]).rstrip())

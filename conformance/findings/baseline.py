@@ -160,7 +160,8 @@ def _table(header: str, keys: dict[str, object]) -> str:
 def _case_text(finding: Finding) -> str:
     keys = {each.name: getattr(finding, each.name, None) for each in fields(Case)}
     keys["needs_history"] = bool(finding.history) and not finding.is_flaky
-    stream = "" if finding.history else f"stream = '''\n{finding.stream}'''\n"
+    has_own = finding.stream and not finding.history
+    stream = f"stream = '''\n{finding.stream}'''\n" * bool(has_own)
     return "\n" + _table("finding.case", keys | {"stream": ""}) + stream
 
 

@@ -7,6 +7,7 @@ from conformance.findings.baseline import Baseline, format_baseline, is_of_findi
 from reference.errors import InputError
 from reports import baseline as of_tests
 from reports import storage
+from reports.name_lists import NameList
 from reports.results import Finding, Results
 
 
@@ -16,6 +17,9 @@ class Baselines:
     def __init__(self, arguments: argparse.Namespace, has_tests: bool = False) -> None:
         given: Path | None = arguments.gl_baseline
         self.target: Path | None = arguments.gl_write_baseline
+        self.passes_fail: bool = arguments.gl_fail_unexpected_pass
+        self.flakes = NameList(arguments.gl_flakes or () if has_tests else ())
+        self.skips = NameList(arguments.gl_skips or () if has_tests else ())
         for path in (given, self.target):
             if path and not has_tests and not is_of_findings(path):
                 raise InputError(
@@ -27,6 +31,11 @@ class Baselines:
         self.findings = self.earlier.findings
         if self.target and is_of_findings(self.target) and self.target.is_file():
             self.earlier = read_baseline(self.target)  # for what people have added to it
+
+    def note_stale(self, names: list[str], results: Results) -> None:
+        notes = (f"Stale baseline entry: {name} no longer shows as it is listed." for name in names)
+        results.notes += notes
+        results.unexpected_passes += names * self.passes_fail
 
     def write(self, results: Results, still_shown: list[Finding]) -> None:
         if self.target and is_of_findings(self.target):

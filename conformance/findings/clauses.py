@@ -130,6 +130,7 @@ def _needed(found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
         "lighting.color-material": _BY_MANNER.get(found.manner, "") * (found.kind == "color"),
         "lighting.local-viewer": "lighting.index" * ("lighting.index" in found.clauses),
         "lighting.all-lights": "lighting.normalize" * _is_about_normals(found, essentials),
+        "transform.homogeneous": "clip.behind-eye" * _is_behind_the_eye(found, essentials),
         "raster.window-pos": found.clause * (found.kind in ("token", "direction")),
     }
     for clause, (pattern, *kinds) in NEEDS.items():
@@ -138,6 +139,10 @@ def _needed(found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
         is_possible &= clause != "lighting.attenuation" or clause in found.clauses
         if is_possible and any(re.fullmatch(pattern, each) for each in essentials):
             yield clause
+
+
+def _is_behind_the_eye(found: Discrepancy, essentials: Sequence[str]) -> bool:
+    return features.HOMOGENEOUS in essentials and "clip.behind-eye" in found.clauses
 
 
 def _is_about_normals(found: Discrepancy, essentials: Sequence[str]) -> bool:

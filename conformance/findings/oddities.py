@@ -6,7 +6,7 @@ import numpy as np
 
 from conformance.deviations.rewrites import Edits
 from conformance.judge import Discrepancy
-from conformance.judge.discrepancy import MARKER, POINT, RASTER
+from conformance.judge.discrepancy import GEOMETRY, MARKER, POINT, RASTER
 from reference import gl
 from reference.stream import Call, Data, Stream, call
 from reports import essentials
@@ -30,7 +30,7 @@ def made_ordinary(stream: Stream, found: Discrepancy) -> Iterator[tuple[str, Edi
         vertices = _named(stream, "glVertex2f", "glVertex3f")
         near = ((i, e) for i, e in vertices if NEAR_THE_PLANE < max(map(abs, e.args)) <= 1)
         yield essentials.NEAR_A_PLANE, {i: [_scaled(e, 0.5)] for i, e in near}
-    if found.record == RASTER and found.kind == "position":
+    if found.record == RASTER and found.family == GEOMETRY:
         yield essentials.BITMAP_MOVE, _standing_still(stream)
     if found.kind == "color":
         colors = _named(stream, "glColor3f", "glColor4f")

@@ -1,18 +1,15 @@
 """Streams that do what another does, or nearly, by other means. They show what a failure needs."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from conformance.deviations import features, rewrites
-from conformance.deviations.features import MID_PASS, features_of, stem_of
+from conformance.deviations.features import MID_PASS, features_of
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.trail import Trail
-from reference import gl, grammar
-from reference.commands import COMMANDS, SCALARS
+from reference import gl, grammar, spellings
 from reference.rules import Step
-from reference.rules.registry import Values
 from reference.stream import DATA_TYPES, Call, Data, Stream, call
 from reference.vertices import normalized
 
@@ -48,6 +45,7 @@ _A_BITMAP = call("glBitmap", 1, 1, 0, 0, 0, 0, Data([0] * 4, "uint8"))
 def equivalents(trail: Trail) -> Iterator[Edits]:
     """Each draws the same by plainer means."""
     stream, found = trail.stream, features_of(trail.stream)
+    can_call = trail.capabilities.can_call
     yield {i: [features.with_room(each)] for i, each in enumerate(stream)}
     yield _framed_outside_lists(stream)
     yield rewrites.inlined(trail)
@@ -60,7 +58,11 @@ def equivalents(trail: Trail) -> Iterator[Edits]:
     yield _placed(trail, with_matrices=False)
     yield _placed(trail, with_matrices=True)
     for name in dict.fromkeys(e.name for e in stream if not features.is_plainly_spelled(e)):
-        yield {i: [_respelled(each)] for i, each in enumerate(stream) if each.name == name}
+        yield {
+            i: [spellings.plainest(each, can_call) or each]
+            for i, each in enumerate(stream)
+            if each.name == name
+        }
     for i, each in enumerate(stream):
         if (widened := _widened(each)) != each:
             yield {i: [widened]}
@@ -218,32 +220,6 @@ def _shortened(made: Call) -> Call:
     while len(args) > 2 and args[-1] == (0, 0, 0, 1)[len(args) - 1]:
         args = args[:-1]
     return Call(f"{made.name[:-2]}{len(args)}f", args)
-
-
-def _respelled(made: Call) -> Call:
-    """In floats, and not through an array where there is a choice."""
-    command, stem = made.command, stem_of(made)
-    if not command.component:
-        name = (
-            "glGetIntegerv" if stem == "glGet" else stem + "f" if stem + "f" in COMMANDS else stem
-        )
-        flat = command.rule in ("Rectv", "EdgeFlagv")
-        args = itertools.chain(*made.args) if flat else made.args
-        return call(name, *args) if name in COMMANDS else made
-    *leading, values = Step.of(made).args
-    assert isinstance(values, Values)
-    numbers: Sequence[float] = values.numbers
-    is_scaled = command.rule in ("Color", "SecondaryColor", "Normal") or (
-        command.rule in ("Light", "LightModel", "Material", "Fog")
-        and leading[-1] in (*_COLORS, gl.LIGHT_MODEL_AMBIENT, gl.FOG_COLOR)
-    )
-    if is_scaled:
-        numbers = normalized(np.array(numbers, SCALARS[values.type]))[0].tolist()
-    numbers = [min(max(number, -1e30), 1e30) for number in numbers]
-    for name in (f"{stem}{len(numbers)}f", f"{stem}f" * (len(numbers) == 1)):
-        if name in COMMANDS:
-            return call(name, *leading, *numbers)
-    return call(f"{stem}fv", *leading, numbers)
 
 
 def _widened(made: Call) -> Call:

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from conformance.judge.discrepancy import Judgement
-from conformance.observation import FOREIGN_POINTER, Observation, Pixels
+from conformance.observation import FOREIGN_POINTER, UNWRITTEN, Observation, Pixels
 from reference import gl
 from reference.enums import error_name, name_of
 from reference.expectation import ErrorQuery, Expectation, PixelRead, Raised, Returns
@@ -86,7 +86,7 @@ def judge_calls(
             first_reads[event.picture, event.area] = returned
         else:
             _judge_pixels(event, first_reads[event.picture, event.area], returned, judgement)
-    if stream and not expectation.ends_in_primitive:
+    if stream and expectation.shows_last_errors:
         passes = expectation.passes
         clauses = tuple(c for each in passes for c in each.clauses if c.endswith("size-zero"))
         for code in (*observation.final_errors, gl.NO_ERROR):
@@ -111,12 +111,15 @@ def _judge_value(stream: Stream, event: Returns, returned: object, judgement: Ju
     what = f"{call.name}({name_of(call.args[0])})" if call.args else call.name
     asked = name_of(call.args[0]) if call.name.startswith("glGet") and call.args else call.name
     message = f"{what} gave {shown(returned)}, not {shown(event.value)}."
+    if returned == UNWRITTEN:
+        message = f"{what} wrote nothing; it must give {shown(event.value)}."
     judgement.report(
         "result",
         event.clauses,
         event.call,
         message,
         record=asked,
+        manner="never written" * (returned == UNWRITTEN),
         values=(returned,) if isinstance(returned, int | float) else (),
     )
 

@@ -133,7 +133,7 @@ class FeedbackJudge:
         """The result and the grammar. Says whether the records are worth judging."""
         result, parsed, size = self.result, self.parsed, self.feedback.size
         self.tally[(*self.context, "overflow.bounds", "count.returned", "grammar.parses")] += 1
-        if len(parsed):
+        if (parsed.tokens != gl.PASS_THROUGH_TOKEN).any():
             self.tally[self.counts] += 1
         if self.overflowed:
             self.tally["overflow.result", "overflow.prefix"] += 1

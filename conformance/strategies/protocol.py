@@ -164,7 +164,7 @@ def forbidden_in_primitive(scene: Scene) -> list[Command]:
         command
         for command in COMMANDS.values()
         if not (command.per_vertex or command.client)
-        and (command.feature is None or scene.has(command.feature))
+        and scene.capabilities.can_call(command)
         and not command.name.endswith(("Indirect", "MultiDrawElements"))
     ]
 

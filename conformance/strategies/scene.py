@@ -61,7 +61,8 @@ class Scene:
         self.attributes = {"color", "texcoord"}  # what varies from vertex to vertex
         self.homogeneous = False  # whether vertices get a w other than 1
         self.color_range = (0.0, 1.0)
-        self._follower = Context(capabilities)
+        # What a partial context lacks is taken out of the stream afterwards.
+        self._follower = Context(capabilities.completed())
         self._separators = 0
 
     @property

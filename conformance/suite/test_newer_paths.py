@@ -69,9 +69,11 @@ def test_range_draw(scene: Scene, _mode: None) -> None:
 
 
 @in_both_modes("newer.multi-draw")
-@holds(needs="buffer objects", weight=0.75)
+@holds(needs="OpenGL 1.4", weight=0.75)
 def test_multi_draw(scene: Scene, _mode: None) -> None:
-    draw_by(scene, ArrayPath("MultiDrawArrays"), ArrayPath("MultiDrawElements"))
+    """A stream has no way to give several index arrays but as offsets into a buffer object."""
+    names = ["MultiDrawArrays"] + ["MultiDrawElements"] * scene.has("buffer objects")
+    draw_by(scene, *map(ArrayPath, names))
 
 
 @in_both_modes("newer.base-vertex")

@@ -19,8 +19,10 @@ PLACES = (Place.INSIDE, Place.INSIDE, Place.ACROSS)
         for mode, clause in bearing.TEXGEN.items()
     ],
 )
-@holds(needs="OpenGL 1.3", weight=0.75)
+@holds(weight=0.75)
 def test_generation(scene: Scene, mode: int) -> None:
+    if mode in (gl.REFLECTION_MAP, gl.NORMAL_MAP) and not scene.has("OpenGL 1.3"):
+        pytest.skip("not tested: the context lacks OpenGL 1.3")
     view.projection(scene, perspective=True)
     view.modelview(scene)
     coloring.texturing(scene)

@@ -37,7 +37,7 @@ def _error_rules(
     course: Expectation, final: range
 ) -> tuple[dict[int, set[int]], dict[int, frozenset[int]]]:
     """What each query may return, and the errors that are sure to be kept, by their calls."""
-    last = [] if course.ends_in_primitive else [ErrorQuery(number, ()) for number in final]
+    last = [ErrorQuery(number, ()) for number in final if course.shows_last_errors]
     permitted, kept = {}, {}
     possible: set[int] = set()
     flags, certain = 0, False  # how many flags may be set, and whether one must be

@@ -51,6 +51,7 @@ def push_attrib(context: Context, mask: int) -> None:
     context.state.keep_tracked_color()
     # Drivers that note only what changed since a push lose track of it across an inner push.
     context.expectation.needs_new_context = True
+    context.is_within("max_attrib_depth", len(context.stacks.get("server", ())))
     _push(
         context, "server", context.capabilities.max_attrib_depth, (mask, copy.copy(context.state))
     )

@@ -69,7 +69,8 @@ def _in_range(parameter: int, values: Values) -> bool:
 @rule("Light")
 def light(context: Context, name: int, parameter: int, values: Values) -> None:
     state, number = context.state, name - gl.LIGHT0
-    check(enum=0 <= number < context.capabilities.max_lights, value=_in_range(parameter, values))
+    exists = number >= 0 and context.is_within("max_lights", number)
+    check(enum=exists, value=_in_range(parameter, values))
     modelled(number, range(len(state.lights)), "light")
     change: dict[str, Any]
     if parameter in _LIGHT_COLORS:

@@ -77,11 +77,13 @@ def read_control_points(context: Context, target: int, *args: Any) -> list[Step]
 
 def _define(context: Context, target: int, points: Sequence[float], *axes: Sequence[float]) -> None:
     size = _components(target, len(axes))
-    most = context.capabilities.max_eval_order
     finite(*(end for axis in axes for end in axis[:2]))
+    has_orders = all(
+        order >= 1 and context.is_within("max_eval_order", order - 1) for *_, order in axes
+    )
     check(
         enum=size > 0,
-        value=all(a != b and stride >= size and 1 <= order <= most for a, b, stride, order in axes),
+        value=has_orders and all(a != b and stride >= size for a, b, stride, _ in axes),
         operation=context.state.active_texture == 0,
     )
     offsets = np.arange(size)

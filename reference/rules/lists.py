@@ -78,7 +78,7 @@ def _call(context: Context, names: list[int]) -> None:
     Only the outermost call runs steps; an inner one just puts its own in front of the rest.
     """
     lists = context.lists
-    if lists.depth >= context.capabilities.max_list_nesting:
+    if not context.is_within("max_list_nesting", lists.depth):
         return
     if lists.depth >= MAX_NESTING:
         raise Refused(f"lists are nested more than {MAX_NESTING} deep")

@@ -163,7 +163,7 @@ def init_names(context: Context) -> None:
 def push_name(context: Context, name: int) -> None:
     if _selecting(context):
         depth = len(context.names)
-        full = depth >= context.capabilities.max_name_depth
+        full = not context.is_within("max_name_depth", depth)
         _fail_on((full, gl.STACK_OVERFLOW, "select.stack-errors"))
         clause = "select.stack-depth" if depth >= 63 else "select.names"
         _set_names(context, (*context.names, name), clause)
@@ -205,6 +205,8 @@ def _binding(context: Context, mode: int) -> Binding | None:
 
 @rule("Get")
 def get(context: Context, name: int, as_boolean: bool = False) -> None:
+    if name in (gl.SELECTION_BUFFER_SIZE, gl.FEEDBACK_BUFFER_SIZE, gl.FEEDBACK_BUFFER_TYPE):
+        context.require("OpenGL 1.1")
     if name == gl.RENDER_MODE:
         value, clause = context.mode, "query.mode"
     elif name == gl.NAME_STACK_DEPTH:

@@ -215,6 +215,7 @@ def read_texture(context: Context, target: int, level: int, *rest: int) -> list[
             "the model has only GL_RGBA images at level 0, of 1 to 64 texels by powers of 2"
         )
     modelled(pixel_type, (gl.UNSIGNED_BYTE,), "the texel type")
+    context.require("OpenGL 1.1")  # before that, an internal format is a number of components
     if data is not None:
         _check_image(context, data, width * 4, height)
     return [Step("TexImage2D", ())]

@@ -46,7 +46,14 @@ SAVED_ENABLES = frozenset(name for group in ENABLES_BY_GROUP.values() for name i
 RESTART_ENABLES = frozenset({gl.PRIMITIVE_RESTART, gl.PRIMITIVE_RESTART_FIXED_INDEX})
 CAPABILITIES = SAVED_ENABLES | RESTART_ENABLES
 _FEATURES = {
+    **dict.fromkeys(
+        (gl.POLYGON_OFFSET_FILL, gl.POLYGON_OFFSET_LINE, gl.POLYGON_OFFSET_POINT), "OpenGL 1.1"
+    ),
+    gl.COLOR_LOGIC_OP: "OpenGL 1.1",
     gl.RESCALE_NORMAL: "OpenGL 1.2",
+    gl.TEXTURE_3D: "OpenGL 1.2",
+    gl.TEXTURE_CUBE_MAP: "OpenGL 1.3",
+    gl.TEXTURE_RECTANGLE: "rectangle textures",
     gl.MULTISAMPLE: "OpenGL 1.3",
     gl.COLOR_SUM: "OpenGL 1.4",
     gl.POINT_SPRITE: "shaders",
@@ -62,7 +69,7 @@ def _applies(context: Context, capability: int) -> bool:
     if capability in _FEATURES:
         context.require(_FEATURES[capability])
     if gl.CLIP_PLANE0 <= capability <= gl.CLIP_DISTANCE7:
-        check(enum=capability - gl.CLIP_PLANE0 < context.capabilities.max_clip_planes)
+        check(enum=context.is_within("max_clip_planes", capability - gl.CLIP_PLANE0))
     return context.state.active_texture == 0 or capability not in _TEXTURE_ENABLES
 
 

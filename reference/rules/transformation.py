@@ -78,14 +78,13 @@ def matrix_mode(context: Context, mode: int) -> None:
 
 @rule("PushMatrix")
 def push_matrix(context: Context) -> None:
-    capabilities = context.capabilities
     limit = {
-        gl.MODELVIEW: capabilities.max_modelview_depth,
-        gl.PROJECTION: capabilities.max_projection_depth,
-        gl.TEXTURE: capabilities.max_texture_depth,
+        gl.MODELVIEW: "max_modelview_depth",
+        gl.PROJECTION: "max_projection_depth",
+        gl.TEXTURE: "max_texture_depth",
     }[context.state.matrix_mode]
     stack = context.stacks.setdefault(_stack_key(context), [])
-    if len(stack) + 1 >= limit:
+    if not context.is_within(limit, len(stack) + 1):
         raise GLError(gl.STACK_OVERFLOW)
     stack.append(_top(context))
     context.history["transform.stack"] = None
@@ -105,6 +104,8 @@ def viewport(context: Context, x: int, y: int, width: int, height: int) -> None:
     if max(abs(x), abs(y)) > _PORTABLE_VIEWPORT:
         raise Refused("the origin is beyond the range that every implementation keeps")
     most_width, most_height = context.capabilities.max_viewport
+    if "max_viewport" in context.capabilities.unanswered and max(width, height) > most_height:
+        raise Refused("the driver does not say how large a viewport may be")
     context.state.viewport = (x, y, min(width, most_width), min(height, most_height))
 
 
@@ -121,7 +122,7 @@ def plane_in_eye_coordinates(context: Context, equation: Bounded) -> Bounded:
 @rule("ClipPlane")
 def clip_plane(context: Context, plane: int, equation: tuple[float, ...]) -> None:
     number = plane - gl.CLIP_PLANE0
-    check(enum=0 <= number < context.capabilities.max_clip_planes)
+    check(enum=number >= 0 and context.is_within("max_clip_planes", number))
     planes = list(context.state.clip_planes)
     modelled(number, range(len(planes)), "clip plane")
     planes[number] = plane_in_eye_coordinates(context, given([equation]))

@@ -1,0 +1,41 @@
+"""The one finding for all the entry points that a library lacks."""
+
+import re
+from collections.abc import Collection, Iterable
+
+from conformance.drivers.fitting import OWN
+from reference.capabilities import Capabilities
+from reports.coverage import counted
+from reports.results import NEW, Finding
+
+CLAUSE, CASE, KIND = "driver.entry-points", "entry-points", "entry points"
+MOST_NAMED = 5
+_SPELLING = re.compile(r"(?<=[a-z])[1-4]?(u?[bsi]|[fd])?v?$")
+
+
+def missing_for(capabilities: Capabilities, modes: Collection[str]) -> list[str]:
+    unasked = {name for mode, own in OWN.items() if mode not in modes for name in own[1]}
+    return sorted(capabilities.missing - unasked)
+
+
+def _by_family(names: Iterable[str]) -> list[str]:
+    """Such as glVertex{2s,2sv}, as a shell would spell them out."""
+    families: dict[str, list[str]] = {}
+    for name in names:
+        families.setdefault(_SPELLING.sub("", name), []).append(name)
+    return [
+        f"{stem}{{{','.join(each.removeprefix(stem) for each in own)}}}" if own[1:] else own[0]
+        for stem, own in families.items()
+    ]
+
+
+def finding_of(capabilities: Capabilities, modes: Collection[str]) -> Finding | None:
+    if not (missing := missing_for(capabilities, modes)):
+        return None
+    version = "OpenGL {}.{}".format(*capabilities.version)
+    summary = f"The library claims {version}, but lacks {counted(len(missing), 'entry point')}"
+    summary += f": {', '.join(missing)}." if len(missing) <= MOST_NAMED else "."
+    detail = f"Missing: {', '.join(_by_family(missing))}."
+    remark = "Other tests leave these calls out, or make them in another spelling."
+    known_by = {"case": CASE, "components": missing, "remark": remark}
+    return Finding(f"{CLAUSE}-{CASE}", NEW, CLAUSE, KIND, summary, detail, "", 0, **known_by)  # type: ignore[arg-type]

@@ -1,0 +1,1 @@
+"""What runs the suite, and gathers a run's results."""
