@@ -186,6 +186,8 @@ class Investigator:
         if label not in self.findings:
             search = history.HistorySearch(self.referee, [*verdict.history], found, self.may_reduce)
             shown = search.reduce() if verdict.history else None
+            if shown and len(shown[0].history) == 1:
+                return self._reduced(shown)
             verdict, found = shown or (verdict, found)
             finding = description.describe(self.referee, verdict, replace(found, cause=label))
             runs = verdict.history if shown else history.latest(verdict.history)

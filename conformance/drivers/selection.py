@@ -24,8 +24,16 @@ def label(options: DriverOptions) -> str:
     return options.driver + ("" if options.device is None else f" device {options.device}")
 
 
+def _with_full_path(options: DriverOptions) -> DriverOptions:
+    """Or a bare name would be looked for among the system's libraries."""
+    if options.library and Path(options.library).exists():
+        return replace(options, library=str(Path(options.library).resolve()))
+    return options
+
+
 def candidates(options: DriverOptions) -> Iterator[DriverOptions]:
     """Every way to get a real context that the options allow, the likeliest first."""
+    options = _with_full_path(options)
     if options.device is not None:
         yield replace(options, driver="egl")
         return
@@ -49,8 +57,7 @@ def open_driver(options: DriverOptions) -> Driver:
         return ReferenceDriver(Capabilities(color_index=options.color_index))
     if options.device is not None and options.driver not in ("auto", "egl"):
         raise DriverUnavailable(f"--gl-device picks an EGL device; {options.driver} has none")
-    if options.library and Path(options.library).exists():
-        options = replace(options, library=str(Path(options.library).resolve()))
+    options = _with_full_path(options)
     if contexts.is_python_name(options.driver) and issubclass(
         kind := contexts.class_named(options.driver), Driver
     ):
