@@ -13,7 +13,7 @@ from conformance.investigation import Investigator
 from reference.errors import InputError
 from reports import output, storage
 from reports.grouping import grouped
-from reports.terminal import format_finding, format_summary, printable
+from reports.terminal import format_finding, format_summary, format_worst, printable
 
 SECONDS_TO_SAVE = 0.5
 _FINISHED = (pytest.ExitCode.OK, pytest.ExitCode.TESTS_FAILED)
@@ -38,6 +38,10 @@ class Recorder:
         self.whole_suite &= self.option.gl_mode == "both" and all(
             a.endswith("suite") for a in config.args
         )
+        # An id is shown as results give it, and not as a path from here to the installed package.
+        config.cwd_relative_nodeid = lambda nodeid: nodeid  # type: ignore[method-assign]
+        if terminal := config.pluginmanager.get_plugin("terminalreporter"):
+            terminal.showfspath = False
         output.prepare(self.directory)
         output.write_progress(results, self.directory)
 
@@ -125,7 +129,16 @@ class Recorder:
 
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_terminal_summary(self, terminalreporter: Any) -> Any:
+        """One bug fails dozens of tests, so without -v it is findings that are shown, not tests."""
+        is_brief = self.option.verbose <= 0 and not self.broken
+        if is_brief:
+            self.option.tbstyle = "no"
+        if is_brief and self.option.reportchars == "fE":  # pytest's default
+            terminalreporter.reportchars = ""
         yield
+        for finding in format_worst(self.results, self.option.gl_out) if is_brief else ():
+            terminalreporter.write_sep("_")
+            terminalreporter.write_line(finding)
         terminalreporter.write_sep("=", "glfeedback")
-        terminalreporter.write_line(format_summary(self.results))
+        terminalreporter.write_line(format_summary(self.results, in_full=self.option.verbose > 0))
         terminalreporter.write_line(f"Report: {self.option.gl_out / 'index.html'}")

@@ -94,6 +94,7 @@ class Finding:
     # How it stands to other findings and to the clauses.
     kin: list[str] = field(default_factory=list)  # cases that its stream turned into
     neighbours: list[str] = field(default_factory=list)  # those that it is one call away from
+    harm: str = ""  # the kind that its stream has to a judge that knows no catalogue
     others: list["Finding"] = field(default_factory=list)  # further cases with its essentials
     same_cause: str = ""  # a catalogued deviation that it is shown under
     depends_on: list[str] = field(default_factory=list)  # clauses, beside its own

@@ -1,12 +1,13 @@
 """Results as text for a terminal or a CI log."""
 
+import itertools
 import textwrap
 from collections import Counter
 from pathlib import Path
 
 from tabulate import tabulate
 
-from reports import coverage, shell
+from reports import coverage, ranking, shell
 from reports.records import format_comparison
 from reports.results import (
     BASELINED,
@@ -27,8 +28,10 @@ __all__ = ["format_finding", "format_summary", "printable", "replay_command"]
 
 REPRODUCERS = "reproducers"
 WIDTH = 100
-MOST_CALLS = 60
-MOST_NOTES = 20
+MOST_CALLS = 24
+MOST_NOTES, FEW_NOTES = 20, 3
+FEW_NEW, FEW_OTHERS = 10, 5
+MOST_IN_FULL = 3  # findings that a run prints with their streams and records
 MOST_OTHERS = 4
 _LISTS = {
     KNOWN: "Known deviations",
@@ -72,22 +75,39 @@ def describe_context(driver: DriverInfo) -> str:
     return ", ".join([*parts, *(f"{k}={v}" for k, v in sorted(driver.environment.items()))])
 
 
-def format_summary(results: Results) -> str:
-    sections = [_identity(results), *_area_tables(results)]
+def format_summary(results: Results, *, in_full: bool = True) -> str:
+    """Unless ``in_full``, a screen of it: the few findings that matter most, and the verdicts."""
+    sections = [_identity(results), *(_area_tables(results) if in_full else ())]
+    findings = ranking.ranked([*results.by_cause, *results.flaky])
     for status, title in _LISTS.items():
-        findings = [each for each in (*results.by_cause, *results.flaky) if each.status == status]
-        sections.append(
-            _list(title, [_entry(f.id, f.clause, f.summary + _also(f)) for f in findings])
-        )
+        own = [each for each in findings if each.status == status]
+        few = FEW_NEW if status == NEW else 0 if results.with_status(NEW) else FEW_OTHERS
+        most = len(own) if in_full else few
+        sections.append(_findings(title, own, most))
+    sections.append(_list("Unexpected passes", _first(results.unexpected_passes, in_full)))
     fixed = [_entry(each.deviation, each.clause, each.summary) for each in results.fixed]
-    sections.append(_list("Unexpected passes", results.unexpected_passes[:MOST_NOTES]))
-    sections.append(_list("Fixed: expected of this driver, but not shown", fixed))
-    notes = results.notes[:MOST_NOTES]
-    if more := len(results.notes) - len(notes):
-        notes.append(f"And {more:,} more, in the report.")
-    sections.append(_list("Notes", coverage.caveats(results) + notes))
+    sections.append(_list("Fixed: expected of this driver, but not shown", _first(fixed, in_full)))
+    notes = sorted(results.notes, key=lambda note: note.startswith("Not generated"))
+    sections.append(_list("Notes", coverage.caveats(results) + _first(notes, in_full)))
     sections.append(_verdicts(results))
     return "\n\n".join(section for section in sections if section)
+
+
+def _first(entries: list[str], in_full: bool) -> list[str]:
+    most = MOST_NOTES if in_full else FEW_NOTES
+    more = len(entries) - most
+    return entries[:most] + [f"And {more:,} more, in the report."] * (more > 0)
+
+
+def _findings(title: str, findings: list[Finding], most: int) -> str:
+    lines = [f"{title}:"] * bool(findings)
+    for harm, group in itertools.groupby(findings[:most], ranking.harm_of):
+        lines.append(f"  {harm.capitalize()}")
+        lines += [_wrap(_entry(f.id, f.clause, f.summary + _also(f)), "  - ") for f in group]
+    if rest := Counter(map(ranking.harm_of, findings[most:])):
+        counts = "; ".join(f"{harm}, {count}" for harm, count in rest.items())
+        lines.append(_wrap(f"And {rest.total()} more, in the report: {counts}.", "  "))
+    return "\n".join(lines)
 
 
 def _identity(results: Results) -> str:
@@ -159,6 +179,12 @@ def _wrap(text: str, lead: str) -> str:
         break_long_words=False,
         break_on_hyphens=False,
     )
+
+
+def format_worst(results: Results, directory: Path) -> list[str]:
+    failing = (NEW, KNOWN) if results.strict else (NEW,)
+    findings = ranking.ranked(each for each in results.findings if each.status in failing)
+    return [format_finding(each, results, directory) for each in findings[:MOST_IN_FULL]]
 
 
 def format_finding(finding: Finding, results: Results, directory: Path | None) -> str:

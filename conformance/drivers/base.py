@@ -10,7 +10,7 @@ from conformance.observation import Observation
 from reference.capabilities import Capabilities
 from reference.stream import Stream
 
-CONTEXT_TYPES = ("egl", "glfw", "osmesa", "wgl", "gdi", "adapter")
+CONTEXT_TYPES = ("egl", "glfw", "osmesa", "wgl", "gdi", "cgl", "adapter")
 CAUGHT_CRASH = 70  # a worker's exit status after a crash that ctypes turned into an exception
 
 

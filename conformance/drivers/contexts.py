@@ -10,6 +10,7 @@ from pathlib import Path
 from conformance.drivers.base import Driver, DriverUnavailable
 from conformance.drivers.platforms.adapter import Adapter
 from conformance.drivers.platforms.base import Platform
+from conformance.drivers.platforms.cgl import CGL
 from conformance.drivers.platforms.egl import EGL
 from conformance.drivers.platforms.osmesa import OSMesa
 from conformance.drivers.platforms.wgl import WGL, GDIGeneric
@@ -32,6 +33,7 @@ PLATFORMS: dict[str, type[Platform]] = {
     "glfw": GLFW,
     "wgl": WGL,
     "gdi": GDIGeneric,
+    "cgl": CGL,
     "adapter": Adapter,
 }
 

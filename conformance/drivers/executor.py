@@ -64,8 +64,8 @@ def is_unwritten(result: Any) -> bool:
 class Executor:
     """Lives as long as its context."""
 
-    def __init__(self, api: EntryPoints, capabilities: Capabilities) -> None:
-        self.api, self.capabilities = api, capabilities
+    def __init__(self, api: EntryPoints, capabilities: Capabilities, window: int = 0) -> None:
+        self.api, self.capabilities, self.window = api, capabilities, window
         self.objects: dict[tuple[str, int], int] = {}
         self.memory: list[object] = []  # GL keeps pointers to these
         self.spare = OutputArray(4)
@@ -114,7 +114,8 @@ class Executor:
 
     def _input(self, parameter: Parameter, value: Any) -> Any:
         if parameter.type in _OBJECT_KINDS:
-            return self.objects.get((parameter.type, value), 0)
+            none = self.window if parameter.type == "framebuffer" else 0
+            return self.objects.get((parameter.type, value), none)
         if isinstance(value, Data):
             memory = np.frombuffer(value.raw + bytes(4 * PADDING), np.uint8)
         elif parameter.is_array:
@@ -198,6 +199,8 @@ class Executor:
         for kind, name in [key for key in self.objects if key[0] != "program"]:
             handle = ctypes.c_uint(self.objects.pop((kind, name)))
             getattr(api, f"glDelete{kind.title()}s")(1, ctypes.byref(handle))
+        if "glBindFramebuffer" in names:
+            api.glBindFramebuffer(gl.FRAMEBUFFER, self.window)
         if "glUseProgram" in names:
             api.glUseProgram(0)
         if "glTexImage2D" in names:

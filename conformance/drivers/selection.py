@@ -17,6 +17,7 @@ INSTALL_HINT = (
     "  Fedora:         sudo dnf install mesa-libEGL mesa-dri-drivers\n"
     "  Arch:           sudo pacman -S mesa"
 )
+_NATIVE = {"win32": ("wgl",), "darwin": ("cgl",)}
 NO_OSMESA = "Mesa has had no OSMesa since 25.1: use --gl-driver egl."
 
 
@@ -37,11 +38,11 @@ def candidates(options: DriverOptions) -> Iterator[DriverOptions]:
     if options.device is not None:
         yield replace(options, driver="egl")
         return
-    usual = ("egl", *["wgl"] * (sys.platform == "win32"), "glfw", "osmesa")
+    usual = ("egl", "glfw", *_NATIVE.get(sys.platform, ()), "osmesa")
     kinds: tuple[str, ...] = usual if options.driver == "auto" else (options.driver,)
     if options.library and options.driver == "auto":
         # GLFW would open the system's driver, whatever the library is, so it must be asked for.
-        kinds = ("adapter", "osmesa", "egl", *["wgl"] * (sys.platform == "win32"))
+        kinds = ("adapter", "osmesa", "egl", *_NATIVE.get(sys.platform, ()))
     for kind in kinds:
         yield replace(options, driver=kind)
         if kind == "egl" and not options.color_index:

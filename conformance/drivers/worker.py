@@ -50,7 +50,7 @@ class Worker:
         if self.platform.has_one_context:
             self._discard_shared()
         create = self.platform.create_lasting if lasting else self.platform.create
-        return create(), Executor(self.api, self.description[1])
+        return create(), Executor(self.api, self.description[1], self.platform.window_framebuffer)
 
     def run(self, stream: Stream, fresh: bool, trace: bool) -> Observation:
         if fresh:

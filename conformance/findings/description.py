@@ -174,17 +174,15 @@ def describe_catalogued(
 ) -> Finding:
     """Its summary was written for one family of drivers. On another, only the likeness is known."""
     summary, remark = entry.summary, entry.remark
+    plain = referee.assess_plainly(verdict.stream, verdict.observation).judgement.discrepancies
+    own = min(plain, key=lambda e: (e.call != found.call, e.record != found.record), default=found)
     if entry.family.release_of(referee.driver.identity) is None:
-        plain = referee.assess_plainly(verdict.stream, verdict.observation).judgement.discrepancies
-        own = min(
-            plain, key=lambda e: (e.call != found.call, e.record != found.record), default=found
-        )
         summary = _summary(own, [*set(essentials) - {"GL_LIGHT0"}, *facts_of(own)], ())
         remark = f"This stream fails in the same way on {entry.family.name}, where: {entry.summary}"
     finding = _evidence(referee, verdict, found, summary)
     finding.id = finding.case = finding.deviation = entry.id
     finding.clause, finding.essentials = entry.clause, essentials
-    finding.remark, finding.same_cause = remark, entry.same_cause
+    finding.remark, finding.same_cause, finding.harm = remark, entry.same_cause, own.kind
     return finding
 
 

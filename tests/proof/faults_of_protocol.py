@@ -198,6 +198,14 @@ def marks_overflow(usual, context, mode):
         spurious(gl.STACK_OVERFLOW, lambda _: True)(context)
 
 
+def lacking(name):
+    def change(driver):
+        driver.capabilities = replace(driver.capabilities, missing=frozenset({name}))
+        return driver
+
+    return change
+
+
 def little_endian_names(_, count, kind, names):
     pairs = kind == gl.TYPE_2_BYTES
     return pairs and (count, kind, Data(names.values.reshape(-1, 2)[:, ::-1].ravel(), "uint8"))
@@ -378,6 +386,7 @@ FAULTS = {
     "pixels.unchanged: glClear clears": painting("Clear", FEEDBACK),
     "pixels.unchanged: glBitmap draws": painting("Bitmap", FEEDBACK),
     "pixels.unchanged: reads are noise after a pass": painting("RenderMode", gl.RENDER),
+    "driver.entry-points: no glVertex2s": lacking("glVertex2s"),
     "driver.survives: a crash in a quad strip": failing(
         "crash", "Begin", lambda mode: mode == gl.QUAD_STRIP
     ),

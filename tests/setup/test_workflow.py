@@ -37,7 +37,7 @@ def test_sid_runs_in_both():
 
 def test_the_last_job_merges_all_drivers():
     *_, last = JOBS.values()
-    assert last["needs"] == ["mesa", "sid", "nvidia", "amd"]
+    assert last["needs"] == ["mesa", "sid", "systems", "nvidia", "amd"]
     assert any(step.get("run", "").startswith("glfeedback matrix") for step in last["steps"])
 
 

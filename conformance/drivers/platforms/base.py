@@ -15,6 +15,7 @@ class Platform(ABC):
     """Makes contexts, each with a small drawable, and finds their entry points."""
 
     has_one_context = False  # whether each is destroyed before the next is made
+    window_framebuffer = 0  # the name of the object that stands for the window, if one does
 
     def __init__(self, options: DriverOptions) -> None:
         """Raise DriverUnavailable, with the reason, if there can be no such context."""

@@ -1,0 +1,39 @@
+"""Findings in the order of what they do to a program."""
+
+from collections.abc import Iterable
+
+from reports import coverage
+from reports.results import BASELINED, FLAKY, KNOWN, NEW, Finding
+
+CRASHES, GEOMETRY = "crashes and hangs", "lost or extra geometry and hits"
+VALUES, STATE = "wrong values", "errors and state"
+HARMS = (CRASHES, GEOMETRY, VALUES, STATE)  # the worst first
+_KINDS = {
+    CRASHES: ("crash", "timeout", "stray write", "entry points"),
+    GEOMETRY: (
+        *("missing", "extra", "records", "order", "count", "grammar", "overflow"),
+        *("hit missing", "hit extra", "hit names"),
+    ),
+    STATE: ("error", "result", "state", "pixels"),
+}
+_STATUSES = (NEW, FLAKY, BASELINED, KNOWN)
+
+
+def harm_of(finding: Finding) -> str:
+    """The worst of its cases."""
+    kinds = {case.harm or case.kind for case in finding.cases}
+    harms = {next((h for h, own in _KINDS.items() if kind in own), VALUES) for kind in kinds}
+    return min(harms, key=HARMS.index)
+
+
+def ranked(findings: Iterable[Finding]) -> list[Finding]:
+    """What is new comes first. Within one harm an area stays together, and its commonest lead."""
+    areas = list(dict.fromkeys(clause.area for clause in coverage.clauses_of()))
+
+    def rank(finding: Finding) -> tuple[object, ...]:
+        area = coverage.clause_named(finding.clause).area
+        place = areas.index(area) if area in areas else len(areas)
+        harm = HARMS.index(harm_of(finding))
+        return _STATUSES.index(finding.status), harm, place, -finding.occurrences, finding.id
+
+    return sorted(findings, key=rank)
