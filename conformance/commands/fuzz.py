@@ -165,7 +165,6 @@ class Monitor:
         results.complete = not self.interruptions and not self.failures
         results.notes += [f"The campaign stopped: {failure}" for failure in self.failures[:1]]
         output.write_reports(results, self.directory)
-        print(
-            f"\n{format_summary(results, in_full=False)}\nReport: {self.directory / 'index.html'}"
-        )
+        print(f"\n{format_summary(results, in_full=False)}")
+        print(f"Report: {self.directory / 'index.html'}")
         return 1 if results.is_failure else 2 if self.failures else 0

@@ -4,7 +4,7 @@ Any bug has a *pattern*: its wrong part, and what a stream needs to show it. A c
 add a *trigger* with a rewrite that steps around it, or a *signature* of its exact output.
 """
 
-from conformance.deviations import mesa, mesa_classic
+from conformance.deviations import mesa, mesa_classic, sgi
 from conformance.deviations.catalogue import DEVIATIONS, Deviation, expected_on
 
-__all__ = ["DEVIATIONS", "Deviation", "expected_on", "mesa", "mesa_classic"]
+__all__ = ["DEVIATIONS", "Deviation", "expected_on", "mesa", "mesa_classic", "sgi"]

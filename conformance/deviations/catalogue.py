@@ -43,6 +43,7 @@ class Deviation:
     seen: Sequence[str] = ()
     fixed: str = ""
     renderers: Sequence[str] = ()
+    also_on: Sequence[str] = ()
     colors: str = ""
     contexts: str = ""
     remark: str = ""
@@ -75,6 +76,8 @@ class Deviation:
 
     def is_expected_on(self, identity: Identity) -> bool:
         """On its own family, unless this release or this renderer was seen without it."""
+        if any(FAMILIES[folder].release_of(identity) for folder in self.also_on):
+            return True
         release = self.family.release_of(identity)
         if release is None or self.withdrawn or (self.fixed and release >= _numbers(self.fixed)):
             return False
@@ -94,11 +97,12 @@ def _load() -> dict[str, Deviation]:
     for folder in sorted(_FILES.iterdir(), key=lambda each: each.name):
         if (path := folder / "catalogue.toml").is_file():
             tables = tomllib.loads(path.read_text("utf-8"))
-            family = Family(folder.name, **tables.pop("family"))
+            family = FAMILIES[folder.name] = Family(folder.name, **tables.pop("family"))
             entries |= {name: Deviation(name, family, **keys) for name, keys in tables.items()}
     return entries
 
 
+FAMILIES: dict[str, Family] = {}  # by their folders
 DEVIATIONS = _load()
 
 

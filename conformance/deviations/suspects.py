@@ -12,8 +12,9 @@ from conformance.deviations.features import Features
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.trail import Moment, Trail
 from conformance.judge import Discrepancy
-from conformance.judge.discrepancy import ARRAY, GEOMETRY, MARKER, family_of
+from conformance.judge.discrepancy import ARRAY, GEOMETRY, HIT, MARKER, family_of
 from conformance.observation import Observation
+from reference import gl
 from reference.expectation import Expectation
 from reference.stream import Stream
 from reports.essentials import ODDITIES, by_rarity, is_common
@@ -25,6 +26,7 @@ Rewrite = Callable[[Trail, list[Moment]], Edits]
 TRIGGERS: dict[str, tuple[Trigger, Rewrite | None]] = {}
 VALUES = ("depth", "w", "color", "texture", "token", "winding", "direction")
 FATAL = ("crash", "timeout")
+THE_PRIMITIVE = "the primitive"  # as an entry's ``without``, where no state is the trigger
 
 
 def trigger(deviation: str, rewrite: Rewrite | None = None) -> Callable[[Trigger], Trigger]:
@@ -99,6 +101,20 @@ def _with_consequences(shown: list[Discrepancy], found: list[Discrepancy]) -> li
     return shown + [each for each in near if ends and each not in shown]
 
 
+def _undrawn(failing: Failing, claimed: list[Discrepancy]) -> Edits:
+    """Each command that a fault is put down to, left out. A hit's is the last of its group."""
+    trail, calls = failing.trail, {each.call for each in claimed}
+    units = [unit for unit in trail.units() if any(moment.call in calls for moment in unit)]
+    if any(each.record == HIT for each in claimed):
+        units = [
+            unit
+            for unit in trail.units()
+            if unit[0].render_mode == gl.SELECT and unit[0].call <= max(calls)
+            if unit[-1].drawn or unit[0].step.rule.endswith("Pos")
+        ]
+    return {moment.call: () for unit in units for moment in unit}
+
+
 @dataclass
 class Pattern(Suspect):
     """Any finding, of a baseline or of this run: the same wrong part, with the same essentials."""
@@ -170,13 +186,15 @@ class Catalogued(Suspect):
     def _may_spoil(self, found: Discrepancy) -> bool:
         spoils, records = self.entry.spoils, self.entry.records
         kinds: Sequence[str] = (*spoils, *VALUES, GEOMETRY) if "records" in spoils else spoils
-        return found.family in kinds and (not records or found.record in records)
+        is_its_kind = found.family in kinds or found.kind in kinds
+        return is_its_kind and (not records or found.record in records)
 
     def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
         possible = [each for each in found if self._may_spoil(each)]
         if self.entry.id not in TRIGGERS:
             shown = [each for each in possible if failing.has(self.entry.needs, each)]
-            return _with_consequences(shown, found)
+            is_one_value = "hit depth" in self.entry.spoils
+            return shown if is_one_value else _with_consequences(shown, found)
         moments = self.spoiled(failing) if possible else []
         if not moments:
             return []
@@ -196,6 +214,8 @@ class Catalogued(Suspect):
         _, rewrite = TRIGGERS.get(self.entry.id, (None, None))
         if rewrite:
             yield rewrite(failing.trail, self.spoiled(failing))
+        elif THE_PRIMITIVE in self.entry.without:
+            yield _undrawn(failing, claimed)
         else:
             keys = self.entry.without or self.entry.needs[:1]
             yield features.without(failing.trail, failing.calls_with(" | ".join(keys)))

@@ -1,6 +1,7 @@
 """Every step that the model takes in a stream, for triggers and rewrites to look through."""
 
 import copy
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from reference.capabilities import Capabilities
@@ -39,6 +40,16 @@ class Trail(Context):
         self.compiled: set[int] = set()  # the calls that went into a list
         self.array_types: dict[int, set[str]] = {}  # those enabled, at each call that reads them
         self.run(stream)
+
+    def units(self) -> Iterator[list[Moment]]:
+        """One command at a time, or all from glBegin to glEnd."""
+        unit: list[Moment] = []
+        for moment in self.moments:
+            if unit and moment.primitive is None:
+                yield unit
+                unit = []
+            unit.append(moment)
+        yield from [unit] * bool(unit)
 
     def issue(self, call: Call) -> None:
         if self.lists.open is not None and not call.command.immediate:

@@ -21,7 +21,9 @@ from reference.stream import Call, Stream, call
 
 MOST_ATTEMPTS = 2500  # streams run to reduce one case
 MOST_SECONDS = 40.0
-NEARLY_REDUCED = 20  # calls; or different commands, once no call can be removed
+FEWEST_ATTEMPTS, SLOW_DRIVER = 150, 4  # a driver that needs it gets this many times the seconds
+TINY = 8  # calls: so few have no room for any that are there by accident
+NEARLY_REDUCED = 20  # different commands, once no call can be removed
 MOST_IGNORED = 100  # calls or primitives in a stream whose calls are still left out one by one
 
 Shown = tuple[Verdict, Discrepancy]
@@ -88,10 +90,12 @@ class Search:
         """A fault that depends on stale memory keeps calls that have nothing to do with it."""
         stream = self.best[0].stream
         is_plain = len({each.name for each in stream}) <= NEARLY_REDUCED
-        return is_plain and self.is_steady and (self.is_finished or len(stream) <= NEARLY_REDUCED)
+        return is_plain and self.is_steady and (self.is_finished or len(stream) <= TINY)
 
     def may_go_on(self) -> bool:
-        in_time = time.monotonic() < self.deadline and self.is_wanted()
+        is_slow = self.attempts < FEWEST_ATTEMPTS and self.first[1].kind != "timeout"
+        grace = (SLOW_DRIVER - 1) * self.seconds * (is_slow and self.seconds == MOST_SECONDS)
+        in_time = time.monotonic() < self.deadline + grace and self.is_wanted()
         return in_time and self.attempts < MOST_ATTEMPTS
 
     def alike_in(self, stream: Stream, fresh: bool, test: Likeness = is_alike) -> list[Shown]:

@@ -99,3 +99,13 @@ def test_a_bad_baseline_stops_the_run(tmp_path):
     (tmp_path / "fails.txt").write_text("# comment\nname,Broken\n")
     done = glfeedback("run", "--gl-driver", "reference", "--gl-baseline", "fails.txt", cwd=tmp_path)
     assert done.returncode >= 2 and "fails.txt:2" in done.stderr and "Traceback" not in done.stderr
+
+
+@pytest.mark.driver
+def test_selection_alone_judges_no_feedback(faulty, tmp_path):
+    options = ("--gl-mode=selection", "--gl-profile=quick")
+    done = glfeedback("run", *faulty, *options, cwd=tmp_path, FAULT="after")
+    results = load_results(tmp_path / "gl-report")
+    assert done.returncode == 0, done.stdout
+    assert {name.partition(".")[0] for name in results.decided} == {"select", "driver"}
+    assert [each.id for each in results.findings if "GL_FEEDBACK" in each.stream] == []

@@ -37,19 +37,8 @@ def is_outlined(state: State) -> bool:
 
 def draws(trail: Trail, having: Callable[[Moment, Drawn], object]) -> Moments:
     """Every moment of the draws that meet a condition."""
-    return (
-        m for unit in units(trail) for m in unit if any(having(unit[-1], d) for d in unit[-1].drawn)
-    )
-
-
-def units(trail: Trail) -> Iterator[Unit]:
-    unit: Unit = []
-    for moment in trail.moments:
-        if unit and moment.primitive is None:
-            yield unit
-            unit = []
-        unit.append(moment)
-    yield from [unit] * bool(unit)
+    units = trail.units()
+    return (m for unit in units for m in unit if any(having(unit[-1], d) for d in unit[-1].drawn))
 
 
 def _mode(unit: Unit) -> int | None:
@@ -65,7 +54,7 @@ def gathered(trail: Trail) -> Iterator[list[Unit]]:
         drawing = _mode(unit) is not None or first.step.per_vertex
         return first.listed and drawing and not first.step.rule.startswith("CallList")
 
-    for is_joined, run in itertools.groupby(units(trail), joins):
+    for is_joined, run in itertools.groupby(trail.units(), joins):
         if is_joined:
             yield [unit for unit in run if _mode(unit) is not None]
 
@@ -139,7 +128,7 @@ def _flushed(trail: Trail, spoiled: list[Moment]) -> Edits:
 def mode_changes_while_draws_wait(trail: Trail) -> Moments:
     """Under GL_COMPILE_AND_EXECUTE, primitives wait for the next other command that is compiled."""
     waiting: list[Moment] = []
-    for unit in units(trail):
+    for unit in trail.units():
         first = unit[0]
         is_immediate = trail.stream[first.call].command.immediate and first.step.rule != "EndList"
         if (
@@ -168,7 +157,7 @@ def late_attributes(unit: Unit) -> Moments:
 def midway(deviation: str, rewrite: Rewrite, spoils: Callable[[Moment], object]) -> None:
     @trigger(deviation, rewrite)
     def primitives(trail: Trail) -> Moments:
-        return (m for unit in units(trail) if any(map(spoils, late_attributes(unit))) for m in unit)
+        return (m for u in trail.units() if any(map(spoils, late_attributes(u))) for m in u)
 
 
 def _is_short(moment: Moment) -> bool:
@@ -189,7 +178,7 @@ midway(
 @trigger("half-float-element", spelled_out)
 def half_floats_one_by_one(trail: Trail) -> Moments:
     """Compiling a draw into a list reads its arrays element by element too."""
-    for unit in units(trail):
+    for unit in trail.units():
         read = (m.source for m in unit if m.step.rule == "Element" or (m.listed and m.drawn))
         if any("float16" in trail.array_types.get(source, ()) for source in read):
             yield from unit
@@ -227,7 +216,7 @@ def flags_in_outlined_strips(trail: Trail) -> Moments:
 @trigger("back-material-varies")
 def back_material_alone(trail: Trail) -> Moments:
     was_set = False
-    for unit in units(trail):
+    for unit in trail.units():
         state, first = unit[-1].state, unit[0].step
         was_set &= first.rule != "RenderMode"
         was_set |= any(m.step.rule == "Material" and m.step.args[0] == gl.BACK for m in unit)
@@ -255,7 +244,7 @@ def spoils_current(
     def until_set_again(trail: Trail) -> Moments:
         starts, number = dict(causes(trail)), 0
         spoiled: dict[str, object] = {}  # the state's objects at the time
-        for unit in units(trail):
+        for unit in trail.units():
             is_spoiled = bool(spoiled)
             for moment in unit:
                 names = starts.get(number, set())

@@ -1,0 +1,5 @@
+"""SGI's Sample Implementation."""
+
+from conformance.deviations.sgi import triggers
+
+__all__ = ["triggers"]
