@@ -35,6 +35,11 @@ def _plainest_first(found: Discrepancy) -> tuple[bool, bool, int]:
     return found.record == ARRAY, found.family != GEOMETRY, found.call
 
 
+def _is_it_again(found: Discrepancy, first: Discrepancy) -> bool:
+    """In a rewritten stream, a fault is not yet put down to the bug that it was rewritten for."""
+    return is_alike(found, first) or (found.kind, found.call) == (first.kind, first.call)
+
+
 class Investigator:
     """``own_streams`` are a user's, which a finding then shows in the place of the catalogue's."""
 
@@ -123,12 +128,12 @@ class Investigator:
         """A fault counts as its stream's only if a new process shows it."""
         search = Search(self.referee, (verdict, found), self.may_reduce)
         self.referee.logged.restart()
-        again = search.alike_in(verdict.stream, fresh=True)
+        again = search.alike_in(verdict.stream, True, _is_it_again)
         if not again:
             return self._with_history(verdict, found)
         if unexplained := [each for each in again if not each[1].is_explained]:
             return self._reduced(unexplained[0])
-        return self._finding(again[0][1].cause or "", *again[0])
+        return self._finding(again[0][1].deviation or again[0][1].cause or "", *again[0])
 
     def reduce(self, shown: Shown, seconds: float = MOST_SECONDS) -> Search:
         """A reused context is many times faster, but its result counts only if a new one agrees."""

@@ -5,7 +5,11 @@ import sys
 from pathlib import Path
 
 from conformance.deviations import DEVIATIONS, Deviation
+from conformance.deviations.catalogue import FAMILIES
+from reference.capabilities import Capabilities
 from reference.clauses import CLAUSES
+from reference.context import expect
+from reference.errors import Refused
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 GENERATED = "<!-- Written by scripts/write_tables.py. Edit the catalogue, and run that. -->"
@@ -38,7 +42,16 @@ def _row(entry: Deviation) -> list[str]:
     same = f"Same cause as `{entry.same_cause}`." * bool(entry.same_cause)
     words = " ".join(filter(None, (entry.summary, entry.remark, same)))
     seen = ", ".join(entry.seen) + f" ({', '.join(entry.renderers)})" * bool(entry.renderers)
-    return [f"[{entry.id}]({path})", words, clause, seen, entry.fixed]
+    of_mesa = [seen, entry.fixed, _on_sgi(entry)] * (entry.family is not FAMILIES["sgi"])
+    return [f"[{entry.id}]({path})", words, clause, *of_mesa]
+
+
+def _on_sgi(entry: Deviation) -> str:
+    try:
+        expect(entry.stream, Capabilities((1, 2), frozenset(), entry.colors == "index"))
+    except Refused:
+        return "too new"
+    return "yes" if "sgi" in entry.also_on else "no"
 
 
 def findings_page() -> str:
@@ -47,14 +60,17 @@ def findings_page() -> str:
     parts = [
         f"# Findings\n\n{GENERATED}",
         f"The catalogue has {len(standing)} deviations. Each links to its minimal stream, which\n"
-        "`glfeedback replay` turns into a report and a C program. *Seen* names the releases that\n"
-        "showed it, of those that were [run](measurements.md), and *fixed* the first later one\n"
-        "that did not. An entry is expected on every Mesa before that.\n"
-        "NVIDIA and AMD: not yet run.",
+        "`glfeedback replay` turns into a report and a C program. NVIDIA and AMD: not yet run.",
+        "For Mesa, *seen* names the releases that showed it, of those that were\n"
+        "[run](measurements.md), and *fixed* the first later one that did not. An entry is\n"
+        "expected on every Mesa before that. *SGI* says whether SGI's Sample Implementation\n"
+        "fails on the same stream in the same way; *too new* streams need more than its\n"
+        "OpenGL 1.2.1.",
     ]
     for family, group in itertools.groupby(standing, lambda entry: entry.family.name):
-        headers = ["deviation", "what is wrong", "clause", "seen", "fixed"]
-        parts += [f"## {family}", table(headers, [_row(entry) for entry in group])]
+        rows = [_row(entry) for entry in group]
+        headers = ["deviation", "what is wrong", "clause", "seen", "fixed", "SGI"]
+        parts += [f"## {family}", table(headers[: len(rows[0])], rows)]
     steered = [[f"`{entry.id}`", entry.avoids] for entry in entries if entry.avoids]
     withdrawn = [[f"`{e.id}`", e.summary, e.withdrawn] for e in entries if e.withdrawn]
     parts += [

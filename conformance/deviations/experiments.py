@@ -8,7 +8,7 @@ import numpy as np
 from conformance.deviations import rewrites
 from conformance.deviations.exact import Exact
 from conformance.deviations.rewrites import Rewritten
-from conformance.deviations.suspects import FATAL, Catalogued, Failing, Suspect
+from conformance.deviations.suspects import FATAL, THE_PRIMITIVE, Catalogued, Failing, Suspect
 from conformance.deviations.verdict import Verdict
 from conformance.drivers.logged import LoggedDriver
 from conformance.judge import Discrepancy
@@ -90,7 +90,7 @@ class Laboratory:
     ) -> tuple[Rewritten, Verdict] | None:
         """The first rewrite that can be run, and its verdict."""
         # A catalogued rewrite is the whole cure, though the trigger's calls may still be there.
-        is_cure = isinstance(suspect, Catalogued)
+        is_cure = isinstance(suspect, Catalogued) and THE_PRIMITIVE not in suspect.entry.without
         rest = replace(self, suspects=[e for e in self.suspects if e is not suspect or not is_cure])
         for edits in suspect.experiments(failing, claimed):
             rewritten = rewrites.edited(failing.stream, edits)

@@ -9,8 +9,9 @@ import importlib
 import os
 import re
 from collections.abc import Callable
+from functools import cache
 from types import ModuleType
-from typing import Any
+from typing import Any, ClassVar
 
 VERSIONS = tuple(
     (major, minor) for major, last in ((1, 5), (2, 1), (3, 3), (4, 6)) for minor in range(last + 1)
@@ -31,22 +32,32 @@ def core_of(version: tuple[int, int]) -> set[str]:
     return core - {f"glGetn{name}" for name in _OPTIONAL}
 
 
+@cache
+def load() -> None:
+    """Import the raw functions. None is looked up in a library before its first use."""
+    os.environ.update(PYOPENGL_PLATFORM="glfeedback", PYOPENGL_DISPATCH="ctypes")
+    import OpenGL
+    from OpenGL import plugins
+
+    OpenGL.ERROR_CHECKING = OpenGL.ERROR_LOGGING = OpenGL.CONTEXT_CHECKING = False
+
+    class Plugin(plugins.PlatformPlugin):  # type: ignore[misc]
+        def load(self) -> type:
+            return _platform_type(lambda name: EntryPoints.current.address_of(name))
+
+    Plugin("glfeedback", __name__)
+    for version in VERSIONS:
+        names_of(version)
+
+
 class EntryPoints:
     """``entry_points.glBegin`` is the raw function. Make only one of these in a process."""
 
+    current: ClassVar["EntryPoints"]
+
     def __init__(self, address_of: Callable[[str], int | None]) -> None:
-        self.address_of = address_of
-        os.environ.update(PYOPENGL_PLATFORM="glfeedback", PYOPENGL_DISPATCH="ctypes")
-        import OpenGL
-        from OpenGL import plugins
-
-        OpenGL.ERROR_CHECKING = OpenGL.ERROR_LOGGING = OpenGL.CONTEXT_CHECKING = False
-
-        class Plugin(plugins.PlatformPlugin):  # type: ignore[misc]
-            def load(self) -> type:
-                return _platform_type(address_of)
-
-        Plugin("glfeedback", __name__)
+        self.address_of, EntryPoints.current = address_of, self
+        load()
 
     def __getattr__(self, name: str) -> Any:
         for version in VERSIONS:

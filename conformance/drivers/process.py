@@ -13,7 +13,7 @@ import threading
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import IO, TYPE_CHECKING, Any
 
 from conformance.drivers.base import CAUGHT_CRASH, Driver, DriverOptions, DriverUnavailable
 from conformance.drivers.executor import RESETTING
@@ -21,15 +21,17 @@ from conformance.drivers.isolation import Isolation, isolation_of
 from conformance.observation import Failure, Observation
 from reference.stream import Data, Stream
 
+if TYPE_CHECKING:
+    from conformance.drivers.forking import Forked
+
 START_SECONDS, CHECK_SECONDS = 60, 10
 MOST_TRACED_CALLS = 20_000
 _ROOT = Path(__file__).resolve().parents[2]
 # -P keeps the current folder, which may have its own "reports", off the module path.
-_COMMAND = (
-    *(sys.executable, "-P", "-c"),
-    "import sys; sys.path.insert(0, sys.argv[1]); "
-    "from conformance.drivers.worker import main; main()",
-    str(_ROOT),
+_WORKER = "import sys; sys.path.insert(0, sys.argv[1]); from conformance.drivers import worker; "
+_COMMAND, _SERVER = (
+    (sys.executable, "-P", "-c", f"{_WORKER}worker.{name}()", str(_ROOT))
+    for name in ("main", "serve")
 )
 _DIED = object()
 
@@ -40,17 +42,30 @@ class WorkerFailed(Exception):
         self.failure = failure
 
 
+class _Spawned(subprocess.Popen[bytes]):
+    def end(self, grace: float = 0) -> int:
+        with contextlib.suppress(subprocess.TimeoutExpired):
+            self.wait(grace)
+        self.kill()
+        return self.wait()
+
+
+def _launch(environment: dict[str, str], log: IO[bytes]) -> "_Spawned | Forked":
+    """Elsewhere than on Linux, a fork is unsafe or impossible."""
+    if sys.platform == "linux":
+        from conformance.drivers.forking import Forked
+
+        with contextlib.suppress(OSError, EOFError):  # a plain start then shows what is wrong
+            return Forked(_SERVER, environment, log)
+    pipe = subprocess.PIPE
+    return _Spawned(_COMMAND, stdin=pipe, stdout=pipe, stderr=log, env=environment)
+
+
 class WorkerProcess:
     def __init__(self, options: DriverOptions) -> None:
         self.log = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **dict(options.environment)}
-        self.process = subprocess.Popen(
-            _COMMAND,
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self.log,
-            env=environment,
-        )
+        self.process = _launch(environment, self.log)
         self.answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.reader = threading.Thread(target=self._read, daemon=True)
         self.reader.start()
@@ -87,9 +102,7 @@ class WorkerProcess:
             call = answer
 
     def _cause_of_death(self) -> str:
-        with contextlib.suppress(subprocess.TimeoutExpired):
-            self.process.wait(5)
-        status = self.process.returncode or 0
+        status = self.process.end(grace=5)
         named = -status in {each.value for each in signal.Signals}
         is_windows_fault = status >= 0xC0000000
         cause = f"exception 0x{status:X}" if is_windows_fault else f"exit status {status}"
@@ -101,8 +114,7 @@ class WorkerProcess:
         return f"{cause}, after printing {said[-1]!r}" if said else cause
 
     def close(self) -> None:
-        self.process.kill()
-        self.process.wait()
+        self.process.end()
         assert self.process.stdin
         with contextlib.suppress(OSError):
             self.process.stdin.close()

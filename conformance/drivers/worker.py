@@ -14,7 +14,7 @@ import sys
 import threading
 from typing import Any, BinaryIO
 
-from conformance.drivers import contexts, introspection
+from conformance.drivers import contexts, entry_points, introspection
 from conformance.drivers.base import CAUGHT_CRASH, DriverOptions, DriverUnavailable, Identity
 from conformance.drivers.entry_points import EntryPoints
 from conformance.drivers.executor import Executor
@@ -132,3 +132,11 @@ def main() -> None:
         who = options.driver if contexts.is_python_name(options.driver) else "the harness"
         _send(output, DriverUnavailable(f"{who} failed: {cause}"))
     os._exit(0)
+
+
+def serve() -> None:
+    """Fork a worker whenever one is wanted."""
+    from conformance.drivers import forking
+
+    entry_points.load()
+    forking.serve(main)

@@ -48,7 +48,8 @@ class Recorded(ReferenceDriver):
     def __init__(self, name):
         data = load(name)
         limits = {k: tuple(v) if isinstance(v, list) else v for k, v in data["limits"].items()}
-        super().__init__(Capabilities(**limits | {"extensions": frozenset(limits["extensions"])}))
+        sets = {key: frozenset(limits[key]) for key in ("extensions", "missing", "unanswered")}
+        super().__init__(Capabilities(**limits | sets))
         self.identity, self.answers = Identity(**data["identity"]), data["answers"]
 
     def run(self, stream, *, fresh=True, meanwhile=None):
@@ -83,14 +84,13 @@ def record(name, driver):
     for entry in map(DEVIATIONS.get, referee.probes.shown):
         for value in (BEFORE, AFTER):
             referee.judge(marked(entry, driver.capabilities.color_index, value))
-    limits = asdict(driver.capabilities) | {"extensions": sorted(driver.capabilities.extensions)}
     data = {
-        "identity": asdict(driver.identity) | {"library": None},
-        "limits": limits,
+        "identity": asdict(driver.identity) | {"library": None, "libraries": ()},
+        "limits": asdict(driver.capabilities),
         "shows": sorted(referee.probes.shown),
         "answers": recording.wrong,
     }
-    text = json.dumps(data, default=lambda array: array.tolist())
+    text = json.dumps(data, default=lambda e: sorted(e) if isinstance(e, frozenset) else e.tolist())
     (DATA / f"{name}.json.gz").write_bytes(gzip.compress(text.encode(), mtime=0))
 
 
