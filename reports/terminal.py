@@ -106,7 +106,8 @@ def _findings(title: str, findings: list[Finding], most: int) -> str:
         lines += [_wrap(_entry(f.id, f.clause, f.summary + _also(f)), "  - ") for f in group]
     if rest := Counter(map(ranking.harm_of, findings[most:])):
         counts = "; ".join(f"{harm}, {count}" for harm, count in rest.items())
-        lines.append(_wrap(f"And {rest.total()} more, in the report: {counts}.", "  "))
+        lead = f"And {rest.total()} more," if most else f"{rest.total()}"
+        lines.append(_wrap(f"{lead} in the report: {counts}.", "  "))
     return "\n".join(lines)
 
 

@@ -12,6 +12,7 @@ from conformance.deviations.suspects import FATAL, THE_PRIMITIVE, Catalogued, Fa
 from conformance.deviations.verdict import Verdict
 from conformance.drivers.logged import LoggedDriver
 from conformance.judge import Discrepancy
+from conformance.judge.discrepancy import GEOMETRY
 from reference.errors import Refused
 from reference.expectation import Expectation, FeedbackPass
 from reference.stream import Stream
@@ -57,6 +58,11 @@ class Laboratory:
                     claimed = suspect.untested(claimed)
                 # A fault that is still there is not this bug's, but what it proves to be there.
                 here, still = set(map(_place, pending)), set(map(_place, found))
+                if all(each.family != GEOMETRY for each in claimed):
+                    # Then it cannot have turned one fault of geometry into another.
+                    kinds = {(each.kind, each.call) for each in found}
+                    others = (e for e in pending if (e.kind, e.call) not in kinds)
+                    still -= {_place(each) for each in others if each.family == GEOMETRY}
                 claimed = [each for each in claimed if _place(each) not in still]
                 if self._is_still_suspect(suspect, again):  # it would be rewritten without end
                     found = {e: own for e, own in found.items() if _place(e) not in here}

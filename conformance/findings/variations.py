@@ -75,6 +75,7 @@ def plainer(trail: Trail) -> Iterator[Edits]:
     yield _brought_in(stream)
     yield _made_valid(stream)
     yield {i: [_A_BITMAP] for i, each in enumerate(stream) if each.name in _PIXELS[:2]}
+    yield {i: [_without_indices(each)] for i, each in enumerate(stream)}
     yield from _substitutions(stream, to_plainer=True)
     yield {i: [_shortened(each)] for i, each in enumerate(stream)}
 
@@ -263,8 +264,18 @@ def _defaults_kept(old: int, new: int) -> list[Call]:
     return [call("glLightfv", new, part, color) for part in parts]
 
 
+def _is_a_draw(made: Call) -> bool:
+    return made.name != "glBegin" and any(e.type == "primitive" for e in made.command.parameters)
+
+
+def _without_indices(made: Call) -> Call:
+    given = dict(zip((each.name for each in made.command.parameters), made.args, strict=False))
+    has_own = isinstance(given.get("indices"), Data)
+    return call("glDrawArrays", given["mode"], 0, given["count"]) if has_own else made
+
+
 def _enumerants(made: Call, rule: str) -> Iterator[tuple[int, int]]:
-    if rule in ("", made.command.rule):
+    if rule in ("", made.command.rule) or (rule == "Begin" and _is_a_draw(made)):
         for i, (parameter, value) in enumerate(
             zip(made.command.parameters, made.args, strict=False)
         ):

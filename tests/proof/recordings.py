@@ -85,7 +85,7 @@ def record(name, driver):
         for value in (BEFORE, AFTER):
             referee.judge(marked(entry, driver.capabilities.color_index, value))
     data = {
-        "identity": asdict(driver.identity) | {"library": None, "libraries": ()},
+        "identity": {k: v for k, v in asdict(driver.identity).items() if "librar" not in k},
         "limits": asdict(driver.capabilities),
         "shows": sorted(referee.probes.shown),
         "answers": recording.wrong,

@@ -95,3 +95,10 @@ def test_vertices_moved_by_three_pixels_are_new_in_every_stream_that_has_any(mes
     }
     assert len(differing) > 20
     assert [name for name, verdict in differing.items() if not verdict.new] == []
+
+
+def test_the_catalogue_says_what_sgis_implementation_shows():
+    shown = {
+        name for colors in ("rgba", "index") for name in recordings.load(f"1.2.1-{colors}")["shows"]
+    }
+    assert shown == {n for n, e in DEVIATIONS.items() if "sgi" in (e.family.folder, *e.also_on)}
