@@ -1,22 +1,28 @@
 """What a test of the suite works with: a driver, a number of streams, and a place for results."""
 
 import inspect
-import itertools
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import pytest
-from hypothesis import HealthCheck, Phase, Verbosity, given, seed, settings
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
+from conformance.findings.search import is_alike
+from conformance.harness.exploring import STEPS, Explorer, Runner, runner_of
 from conformance.investigation import Investigator
 from conformance.options import PROFILES
+from conformance.referee import Verdict
 from conformance.strategies import Scene, scenes
 from reference.clauses import CLAUSES
+from reference.errors import Refused
 from reference.stream import Stream
 from reports.results import NEW, Finding
 
 SECONDS_PER_STREAM = 15  # times the profile's number: what a failing test may take
+Test = Callable[..., None]
 
 
 class Bench:
@@ -29,12 +35,15 @@ class Bench:
         clauses: tuple[str, ...],
         profile: str,
         seed: int,
+        folder: Path | None = None,
     ) -> None:
         self.investigator, self.clauses = investigator, clauses
         self.capabilities = investigator.driver.capabilities
         self.profile, self.seed, self.salt = profile, seed, f"{seed} {name}"
         self.results = investigator.new_results()
         self.deadline = time.monotonic() + SECONDS_PER_STREAM * PROFILES[profile]
+        self.explorer: Explorer[list[Verdict]] = Explorer(name, folder, self._may_shrink)
+        self.kept: list[Verdict] = []  # of examples that failed in an earlier run, and still do
 
     @property
     def new_findings(self) -> list[Finding]:
@@ -47,47 +56,117 @@ class Bench:
             if not (kinds[feature] if feature in kinds else self.capabilities.has(feature)):
                 pytest.skip(f"not tested: the context lacks {feature}")
 
-    def examine(self, stream: Stream) -> None:
+    def count(self, weight: float) -> int:
+        return max(1, round(PROFILES[self.profile] * weight))
+
+    def settings(self, weight: float) -> settings:
+        """For a test that runs Hypothesis itself, and calls ``examine``."""
+        return settings(
+            max_examples=self.count(weight), database=None, deadline=None, stateful_step_count=STEPS
+        )
+
+    def has_time(self) -> bool:
         if self.new_findings and time.monotonic() > self.deadline:
             note = "A test that had failed was cut short, for lack of time."
             self.results.notes += [note] * (note not in self.results.notes)
-        else:
+            return False
+        return self.investigator.wants_more(self.results)
+
+    def _may_shrink(self) -> bool:
+        hangs = (each.observation.failure for each in self.explorer.failures[0])
+        is_slow = any(each and each.kind == "timeout" for each in hangs)
+        return self.investigator.may_reduce() and not is_slow
+
+    def examine(self, stream: Stream) -> None:
+        if self.has_time():
             self.investigator.examine(self.investigator.fitted(stream), self.results)
 
-    def settings(self, weight: float) -> settings:
-        """Hypothesis only generates. Streams are reduced as streams, which works for any source."""
-        return settings(
-            max_examples=max(1, round(PROFILES[self.profile] * weight)),
-            phases=[Phase.generate],
-            database=None,
-            deadline=None,
-            derandomize=False,
-            suppress_health_check=list(HealthCheck),
-            verbosity=Verbosity.quiet,
-            stateful_step_count=25,
-        )
+    # Streams that the model judges
 
-    def check(self, build: Callable[[Scene], object], weight: float = 1) -> None:
+    def check(
+        self, build: Callable[[Scene], object], weight: float = 1, turns: range | None = None
+    ) -> None:
         """The property: every stream that ``build`` makes gives what the model permits."""
-        turns = itertools.count(self.seed)
-        strategy = scenes(build, self.capabilities, self.investigator.avoided, self.salt, turns)
+        avoided, turn = self.investigator.avoided, list[int]()
 
-        @seed(self.salt)
-        @self.settings(weight)
-        @given(strategy)
-        def gives_what_the_model_permits(scene: Scene) -> None:
-            self.examine(scene.stream)
+        @given(st.data())
+        def gives_what_the_model_permits(data: st.DataObject) -> None:
+            scene = data.draw(scenes(build, self.capabilities, avoided, turns=turn or None))
+            if self.assert_permitted(scene.stream) and scene.settings:
+                self.results.inputs.rows.append(scene.settings)
 
-        gives_what_the_model_permits()
+        run = runner_of(gives_what_the_model_permits)
+        self.retry(run)
+        for number in turns or range(self.seed, self.seed + self.count(weight)):
+            turn[:] = [number]
+            self._explore(run, number)
         self.conclude()
 
+    def explore(self, run: Runner, weight: float) -> None:
+        """For another kind of Hypothesis test, which calls ``assert_permitted``."""
+        self.retry(run)
+        for number in range(self.count(weight)):
+            self._explore(run, number)
+        self.conclude()
+
+    def assert_permitted(self, stream: Stream) -> bool:
+        """Fail on a fault that no finding explains yet. Says whether the stream was counted."""
+        explorer, investigator = self.explorer, self.investigator
+        explorer.starting()
+        try:
+            verdict = investigator.referee.judge(investigator.fitted(stream), fresh=False)
+        except Refused:
+            if explorer.is_counting:
+                raise
+            return False
+        faults = verdict.new if explorer.is_retrying else verdict.judgement.unexplained
+        if explorer.failures and not explorer.is_retrying:
+            first = explorer.failures[0][0].judgement.unexplained
+            faults = [each for each in faults if any(is_alike(each, other) for other in first)]
+        if faults:
+            explorer.falsified([verdict])
+        if not explorer.is_counting:
+            return False
+        investigator.record(verdict, self.results)
+        return not verdict.observation.failure
+
+    def _explore(self, run: Runner, number: int) -> None:
+        if self.has_time():
+            self.record(self.explorer.explore(run, f"{self.salt} {number}"))
+
+    def record(self, failures: list[list[Verdict]]) -> None:
+        """The smallest gives the finding. The first is what counts, and may have more faults."""
+        investigator = self.investigator
+        for verdict in failures[-1] if failures[1:] else ():
+            if verdict.judgement.unexplained and self._repeats(verdict):
+                investigator.record(verdict, investigator.new_results())
+        for verdict in failures[0] if failures else ():
+            investigator.record(investigator.referee.again(verdict), self.results)
+
+    def _repeats(self, verdict: Verdict) -> bool:
+        """One that needs what ran before it is better reduced from where it first showed."""
+        referee = self.investigator.referee
+        referee.logged.restart()
+        return bool(referee.judge(verdict.stream).judgement.unexplained)
+
+    def retry(self, run: Runner) -> None:
+        self.kept += [verdict for each in self.explorer.retry(run) for verdict in each]
+
     def conclude(self) -> None:
+        self._note_kept()
         assert not self.new_findings, "; ".join(finding.summary for finding in self.new_findings)
         if self.clauses and not any(self.results.decided.get(clause) for clause in self.clauses):
             pytest.skip("not tested: no stream decided its clause")
 
-
-Test = Callable[..., None]
+    def _note_kept(self) -> None:
+        """Counting it would make one seed's verdict depend on which others were run here before."""
+        for verdict in self.kept:
+            for found in self.investigator.referee.again(verdict).judgement.unexplained[:1]:
+                note = (
+                    "An example that was kept from an earlier run still fails. "
+                    f"It is not this seed's, so it does not count: {found.message}"
+                )
+                self.results.notes += [note] * (note not in self.results.notes)
 
 
 def holds(

@@ -14,6 +14,7 @@ from conformance.drivers.logged import HANG_SECONDS
 from conformance.findings import description, entry_points, history
 from conformance.findings.clauses import clauses_of
 from conformance.findings.search import MOST_SECONDS, Search, Shown, as_if_ignored, is_alike
+from conformance.harness import inputs
 from conformance.harness.provenance import driver_info, versions
 from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import ARRAY, GEOMETRY
@@ -71,8 +72,16 @@ class Investigator:
     def check_entry_points(self, results: Results) -> None:
         results.decided[entry_points.CLAUSE] = 1
         if finding := entry_points.finding_of(self.driver.capabilities, self.modes):
-            listed = self.referee.listed_as(finding.case)
-            results.add_finding(_as_listed(finding, listed) if listed else finding)
+            self.add(finding, results)
+
+    def add(self, finding: Finding, results: Results) -> None:
+        """For one that no verdict has."""
+        listed = self.referee.listed_as(finding.case)
+        results.add_finding(_as_listed(finding, listed) if listed else finding)
+
+    def wants_more(self, results: Results) -> bool:
+        """Whether a test with these results should go on."""
+        return True
 
     def examine(self, stream: Stream, results: Results, *, fresh: bool = False) -> list[Finding]:
         """Judge a stream and return its findings. Raise Refused if the model refuses it."""
@@ -84,6 +93,7 @@ class Investigator:
         results.streams += 1
         results.primitives += judgement.primitives
         results.undecided += judgement.undecided
+        results.inputs.note_called(inputs.called_in_passes(verdict))
         for clause, count in judgement.decided.items():
             if CLAUSES[clause].mode in self.modes:
                 results.decided[clause] = results.decided.get(clause, 0) + count

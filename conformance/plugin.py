@@ -1,9 +1,11 @@
-"""The pytest plugin: options, the ``bench`` fixture, and the outcome of each test."""
+"""The pytest plugin: options, the ``bench`` and ``driver`` fixtures, and each outcome."""
 
+import inspect
 import tempfile
 from collections.abc import Generator, Iterator
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import pytest
 from hypothesis.configuration import set_hypothesis_home_dir
@@ -13,13 +15,15 @@ from conformance.bench import Bench
 from conformance.drivers import DriverUnavailable, open_driver
 from conformance.findings import entry_points
 from conformance.findings.baseline_options import Baselines
+from conformance.harness.properties import DriverUnderTest
+from conformance.harness.proving import prove
 from conformance.investigation import Investigator
 from conformance.outcome import is_unexpected_pass, status_of
 from conformance.session import Recorder
 from reference.clauses import CLAUSES
 from reference.errors import InputError
 from reports import results as statuses
-from reports.storage import to_json
+from reports.storage import to_plain
 from reports.terminal import format_finding
 
 SUITE = Path(__file__).resolve().parent / "suite"
@@ -34,6 +38,8 @@ def pytest_addoption(parser: pytest.Parser) -> None:
 
 def _runs_the_suite(config: pytest.Config) -> bool:
     """The project's own tests load this plugin too, and need no driver from it."""
+    if config.inipath == SUITE.with_name("suite.ini"):
+        return True
     for argument in config.args:
         path = (config.invocation_params.dir / argument.partition("::")[0]).resolve()
         if path.is_relative_to(SUITE) or SUITE.is_relative_to(path):
@@ -81,7 +87,8 @@ def pytest_sessionstart(session: pytest.Session) -> None:
 
 def name_of(item: pytest.Item) -> str:
     """The test's id, which is the same in a checkout and installed."""
-    return f"conformance/suite/{item.path.name}::{item.name}"
+    is_ours = item.path.resolve().is_relative_to(SUITE)
+    return f"{'conformance/suite/' * is_ours}{item.path.name}::{item.name}"
 
 
 def clauses_of(item: pytest.Item) -> tuple[str, ...]:
@@ -107,11 +114,35 @@ def bench(request: pytest.FixtureRequest) -> Iterator[Bench]:
     config, item = request.config, request.node
     name, option = name_of(item), config.option
     investigator = config.stash[INVESTIGATOR]
+    folder = config.invocation_params.dir / option.gl_out
     item.stash[BENCH] = Bench(
-        investigator, name, clauses_of(item), option.gl_profile, option.gl_seed
+        investigator, name, clauses_of(item), option.gl_profile, option.gl_seed, folder
     )
     yield item.stash[BENCH]
     del item.stash[BENCH]
+
+
+@pytest.fixture(scope="session")
+def driver(pytestconfig: pytest.Config) -> DriverUnderTest:
+    """It keeps nothing from one example to the next, so Hypothesis may share it among them."""
+    return DriverUnderTest(pytestconfig.stash[INVESTIGATOR])
+
+
+@pytest.fixture(autouse=True)
+def _bench_for_a_property(request: pytest.FixtureRequest) -> None:
+    if "driver" in request.fixturenames and INVESTIGATOR in request.config.stash:
+        request.getfixturevalue("bench")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_pyfunc_call(pyfuncitem: pytest.Function) -> bool | None:
+    given = pyfuncitem.funcargs
+    if not isinstance(given.get("driver"), DriverUnderTest):
+        return None
+    names = inspect.signature(pyfuncitem.obj).parameters
+    arguments: dict[str, Any] = {name: given[name] for name in names if name in given}
+    prove(pyfuncitem.stash[BENCH], pyfuncitem.obj, **arguments)
+    return True
 
 
 @pytest.hookimpl(tryfirst=True)
@@ -164,5 +195,5 @@ def pytest_runtest_makereport(
             format_finding(replace(each, id=each.name), results, None) for each in relevant
         )
         report.gl_failing = [each.id for each in relevant]  # type: ignore[attr-defined]
-    report.gl_results = to_json(results)  # type: ignore[attr-defined]
+    report.gl_results = to_plain(results)  # type: ignore[attr-defined]
     return report

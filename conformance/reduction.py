@@ -16,7 +16,9 @@ _CLOSERS = {
     "glPushClientAttrib": "glPopClientAttrib",
     "glNewList": "glEndList",
 }
-_OUTPUT = re.compile(r"gl(Begin|Rect|Draw|MultiDraw|EvalMesh|Bitmap|CopyPixels|PassThrough)")
+_OUTPUT = re.compile(
+    r"gl(Begin$|Rect|Draw(?!Buffer)|MultiDraw|EvalMesh|Bitmap|CopyPixels|PassThrough)"
+)
 _SIMPLER_TYPES = (gl.TYPE_2D, gl.TYPE_3D, gl.TYPE_3D_COLOR, gl.TYPE_3D_COLOR_TEXTURE)
 _SIMPLER_MODES = (gl.POINTS, gl.LINES, gl.TRIANGLES)
 

@@ -9,6 +9,7 @@ import pytest
 
 from conformance import options
 from conformance.findings.baseline_options import Baselines
+from conformance.harness import inputs
 from conformance.investigation import Investigator
 from reference.errors import InputError
 from reports import output, storage
@@ -47,7 +48,11 @@ class Recorder:
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_runtestloop(self) -> None:
-        self.results.notes += self.investigator.steering_notes()
+        investigator = self.investigator
+        self.results.notes += investigator.steering_notes()
+        self.results.inputs = inputs.possible_on(
+            investigator.driver.capabilities, investigator.avoided
+        )
         self.baselines.note_stale(self.investigator.stale, self.results)
 
     def pytest_report_header(self) -> str:

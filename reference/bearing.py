@@ -171,6 +171,7 @@ def of_polygon(mode: int, boundary: tuple[bool, ...], clipped: bool = False) -> 
 
 _IN_SELECTION = {
     "hidden.polygon-offset": "select.polygon-offset",
+    "hidden.commands": "select.hidden",
     "polygon.mode": "select.polygon-mode",
     "polygon.edge-flag": "select.polygon-mode",
     "raster.window-pos": "select.raster",

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from reference import enums, gl, shaders
-from reference.commands import COMMANDS, OUTPUTS, SCALARS, Command, Parameter
+from reference.commands import COMMANDS, INERT, OUTPUTS, PLACEHOLDERS, SCALARS, Command, Parameter
 from reference.errors import InputError
 from reference.stream import DATA_TYPES, Call, Data, Stream, call, convert_scalar, inputs_of
 from reference.textfile import check_size, read_lines
@@ -32,12 +32,14 @@ _CONSTANTS: dict[str, float] = {
 }
 _CALL = re.compile(r"(\w+)\s*\((.*)\)[\s;]*", re.ASCII)
 _ARRAY = re.compile(r"\s*(?:\(\s*(?:const\s+)?(\w+)\s*\[\s*\]\s*\)\s*)?\{([^{}]*)\}\s*(,|$)")
+_OUTPUT = re.compile(r"&?\s*[a-z_]\w*")
 _INTEGER = re.compile(r"(0[xX][0-9a-fA-F]{1,16}|\d{1,20})[uUlL]*", re.ASCII)
 _REAL = re.compile(r"((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)[fF]?", re.ASCII)
 _ENUM_VALUED = {
     gl.TEXTURE_GEN_MODE,
     gl.LIGHT_MODEL_COLOR_CONTROL,
     gl.FOG_MODE,
+    gl.FOG_COORD_SRC,
     gl.TEXTURE_MIN_FILTER,
     gl.TEXTURE_MAG_FILTER,
 }
@@ -145,7 +147,7 @@ def _split_arguments(text: str, most: int) -> list[str | re.Match[str]]:
 
 
 def _check_output(parameter: Parameter, word: str | re.Match[str]) -> None:
-    named = isinstance(word, str) and re.fullmatch(r"&?\s*[a-z_]\w*", word)
+    named = isinstance(word, str) and _OUTPUT.fullmatch(word)
     if not named or (parameter.type == "buffer" and word != "buffer"):
         raise ValueError(f"the last argument is the output array: write '{parameter.type}'")
 
@@ -153,8 +155,10 @@ def _check_output(parameter: Parameter, word: str | re.Match[str]) -> None:
 def _argument(
     command: Command, parameter: Parameter, word: str | re.Match[str], earlier: list[Any]
 ) -> Any:
+    if parameter.type == "scratch" and isinstance(word, str) and _OUTPUT.fullmatch(word):
+        return None
     if isinstance(word, str):
-        return None if word == "NULL" and parameter.type == "data" else parse_number(word)
+        return None if word == "NULL" and parameter.type in ("data", "null") else parse_number(word)
     items = word[2].strip().removesuffix(",")
     values = [parse_number(item.strip()) for item in items.split(",")] if items else []
     if parameter.type != "data":
@@ -169,7 +173,7 @@ def _argument(
 
 def implied_type(command: Command, args: Iterable[Any]) -> str | None:
     """The element type that the other arguments give to an untyped array."""
-    if command.rule in ("BufferData", "BufferSubData") or command.rule.endswith("Indirect"):
+    if re.search("Buffer(Data|SubData|Storage)|Indirect|Interleaved", command.rule):
         return None
     named = {p.name: value for p, value in zip(command.parameters, args, strict=False)}
     return DATA_TYPES.get(named.get("type", 0), "uint8")
@@ -224,6 +228,8 @@ def format_argument(made: Call, index: int) -> str:
     parameter = command.parameters[index]
     if parameter.type in OUTPUTS:
         return parameter.type
+    if parameter.type in PLACEHOLDERS:
+        return "scratch" if parameter.type == "scratch" else "NULL"
     value = made.args[index]
     if isinstance(value, Data):
         return format_data(value, implied_type(command, made.args))
@@ -231,9 +237,13 @@ def format_argument(made: Call, index: int) -> str:
         return "NULL" if value is None else str(value)
     if parameter.is_array:
         return format_array(value, SCALARS[parameter.type])
-    names_a_constant = parameter.name == "internalformat" or (
-        parameter.name == "param" and made.args[index - 1] in _ENUM_VALUED
+    names_a_constant = (
+        parameter.name == "internalformat"
+        or (parameter.name == "param" and made.args[index - 1] in _ENUM_VALUED)
+        or (parameter.name == "size" and value == gl.BGRA and "Pointer" in made.name)
     )
+    if parameter.type == "enum" and command.rule == INERT and value in (0, 1):
+        return "GL_ONE" if value else "GL_NONE" if "Buffer" in made.name else "GL_ZERO"
     if parameter.type in ("enum", "boolean") and value in (0, 1):
         return "GL_TRUE" if value else "GL_FALSE"
     if parameter.type == "enum" or (names_a_constant and value in enums.VALUES.values()):

@@ -2,17 +2,18 @@
 
 from dataclasses import dataclass, replace
 
-from reference.commands import Command
+from reference.commands import GENERATORS, Command
 
 WINDOW_WIDTH = 128
 WINDOW_HEIGHT = 96
 
 # Feature: the version that made it core, and the extension that gives the same entry points.
 FEATURES: dict[str, tuple[tuple[int, int], str | None]] = {
-    "OpenGL 1.1": ((1, 1), None),
-    "OpenGL 1.2": ((1, 2), None),
-    "OpenGL 1.3": ((1, 3), None),
-    "OpenGL 1.4": ((1, 4), None),
+    **{
+        f"OpenGL {major}.{minor}": ((major, minor), None)
+        for major, last in ((1, 5), (2, 1), (3, 3), (4, 6))
+        for minor in range(last + 1)
+    },
     "buffer objects": ((1, 5), None),
     "shaders": ((2, 0), None),
     "framebuffer objects": ((3, 0), "GL_ARB_framebuffer_object"),
@@ -31,12 +32,13 @@ FEATURES: dict[str, tuple[tuple[int, int], str | None]] = {
     "clip control": ((4, 5), "GL_ARB_clip_control"),
 }
 # What makes the objects that a parameter of each type names.
+_COMPILING = ("glCreateShader", "glShaderSource", "glCompileShader")
 MAKERS = {
-    "framebuffer": ("glGenFramebuffers",),
-    "renderbuffer": ("glGenRenderbuffers",),
-    "program": (
-        *("glCreateShader", "glShaderSource", "glCompileShader"),
-        *("glCreateProgram", "glAttachShader", "glLinkProgram"),
+    **{kind: (name,) for kind, name in GENERATORS.items()},
+    "shader": _COMPILING,
+    **dict.fromkeys(
+        ("program", "spareprogram"),
+        (*_COMPILING, "glCreateProgram", "glAttachShader", "glLinkProgram"),
     ),
 }
 

@@ -1,6 +1,7 @@
 """Vertex arrays and buffer objects (2.8, 2.9), and reading them without passing their ends."""
 
-from dataclasses import dataclass, field
+import copy
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -20,8 +21,11 @@ ARRAYS: dict[int, tuple[str, tuple[float, ...]]] = {
     gl.INDEX_ARRAY: ("index", (0,)),
     gl.TEXTURE_COORD_ARRAY: ("texcoord", (0, 0, 0, 1)),
     gl.EDGE_FLAG_ARRAY: ("edge_flag", (0,)),
+    gl.SECONDARY_COLOR_ARRAY: ("secondary_color", ()),  # no record has these two
+    gl.FOG_COORD_ARRAY: ("fog_coordinate", ()),
 }
-ArrayKey = tuple[int, int]  # the array and, for texture coordinates, the unit
+GENERIC = 1 << 32  # in the place of an array's constant, and sorted after them all
+ArrayKey = tuple[int, int]  # the array and its texture unit, or its number as a generic attribute
 
 
 @dataclass(frozen=True)
@@ -31,6 +35,29 @@ class Pointer:
     stride: int
     source: Data | int | None  # memory, or an offset into
     buffer: int  # this buffer object
+    skipped: int = 0  # bytes before the first element
+    is_scaled: bool = False  # whether integers stand for fractions of their range
+    is_bgra: bool = False
+    divisor: int = 0
+
+
+@dataclass(frozen=True)
+class Format:
+    """Of a generic attribute's array."""
+
+    binding: int
+    size: int = 4
+    dtype: str = "float32"
+    is_scaled: bool = False
+    offset: int = 0
+
+
+@dataclass(frozen=True)
+class VertexBuffer:
+    buffer: int = 0
+    source: Data | int | None = None
+    stride: int = 16
+    divisor: int = 0
 
 
 @dataclass
@@ -42,9 +69,32 @@ class ArrayState:
     bindings: dict[int, int] = field(default_factory=dict)
     active_texture: int = 0
     restart_index: int = 0
+    name: int = 0  # of the vertex array object
+    formats: dict[int, Format] = field(default_factory=dict)
+    vertex_buffers: dict[int, VertexBuffer] = field(default_factory=dict)
 
     def key(self, array: int) -> ArrayKey:
         return array, self.active_texture if array == gl.TEXTURE_COORD_ARRAY else 0
+
+    def copy(self) -> "ArrayState":
+        return ArrayState(*(copy.copy(value) for value in vars(self).values()))
+
+    def with_object(self, other: "ArrayState") -> "ArrayState":
+        """Another's arrays and indices. The rest is in no vertex array object."""
+        indices = other.bindings.get(gl.ELEMENT_ARRAY_BUFFER, 0)
+        bindings = self.bindings | {gl.ELEMENT_ARRAY_BUFFER: indices}
+        own = {"active_texture": self.active_texture, "restart_index": self.restart_index}
+        return replace(other.copy(), bindings=bindings, **own)  # type: ignore[arg-type]
+
+    def format_of(self, index: int) -> Format:
+        return self.formats.get(index, Format(index))
+
+    def derive_generic_pointers(self) -> None:
+        for index in self.formats.keys() | self.vertex_buffers.keys():
+            own = self.format_of(index)
+            given = self.vertex_buffers.get(own.binding, VertexBuffer())
+            layout = (own.size, own.dtype, given.stride, given.source, given.buffer, own.offset)
+            self.pointers[GENERIC, index] = Pointer(*layout, own.is_scaled, divisor=given.divisor)
 
 
 @dataclass
@@ -53,13 +103,22 @@ class Client:
     buffers: dict[int, bytes] = field(default_factory=dict)
     undefined: dict[int, list[tuple[int, int]]] = field(default_factory=dict)  # unwritten ranges
     unpack_alignment: int = 4
+    vertex_arrays: dict[int, ArrayState] = field(default_factory=dict)  # those that are not bound
+    created: set[int] = field(default_factory=set)  # buffer objects that have been bound
+    storage_flags: dict[int, int] = field(default_factory=dict)  # of the immutable ones
+    unknown: set[int] = field(default_factory=set)  # those that the model has lost track of
+
+    def known(self, buffer: int) -> int:
+        if buffer in self.unknown:
+            raise Refused("the model lacks a buffer object that was mapped, cleared or deleted")
+        return buffer
 
     def memory(self, source: Data | int | None, buffer: int, what: str) -> memoryview:
         """What a pointer argument points at, up to the end of its array or buffer object."""
         if buffer:
             if isinstance(source, Data):
                 raise Refused(f"a buffer object is bound, so the {what} must be an offset")
-            return memoryview(self.buffers.get(buffer, b""))[source or 0 :]
+            return memoryview(self.buffers.get(self.known(buffer), b""))[source or 0 :]
         if not isinstance(source, Data):
             raise Refused(f"the {what} points to no array, and no buffer object is bound")
         return memoryview(source.raw)
@@ -86,14 +145,18 @@ class Client:
     def fetch(self, elements: Ints) -> dict[str, Floats]:
         """These elements of each enabled array, as attribute tables."""
         tables = {}
-        for array, unit in sorted(self.arrays.enabled):
-            name, defaults = ARRAYS[array]
-            values = self._elements((array, unit), elements, f"{name.replace('_', ' ')} array")
-            if unit == 0:
+        for key in sorted(self.arrays.enabled):
+            array, unit = key
+            # Generic attribute 0 takes the place of the vertex array.
+            name, defaults = ARRAYS[gl.VERTEX_ARRAY if array == GENERIC else array]
+            what = "generic" if array == GENERIC else name.replace("_", " ")
+            values = self._elements(key, elements, f"{what} array")
+            if unit == 0 and defaults:
+                pointer = self.arrays.pointers[key]
+                values = values[:, [2, 1, 0, 3]] if pointer.is_bgra else values
                 table = tables[name] = np.empty((len(values), len(defaults) + 1))
-                converted, error = (
-                    normalized(values) if name in ("color", "normal") else (values, 0)
-                )
+                is_scaled = name in ("color", "normal") or pointer.is_scaled
+                converted, error = normalized(values) if is_scaled else (values, 0)
                 table[:] = (*defaults, error)
                 table[:, : values.shape[1]] = converted
         return tables
@@ -102,16 +165,19 @@ class Client:
         pointer = self.arrays.pointers.get(key)
         if pointer is None:
             raise Refused(f"the {what} is enabled but has no pointer")
+        if pointer.divisor:
+            raise Refused("the model lacks arrays that advance with the instance")
         item = np.dtype(pointer.dtype).itemsize
         stride = pointer.stride or pointer.size * item
-        memory = self.memory(pointer.source, pointer.buffer, what)
+        memory = self.memory(pointer.source, pointer.buffer, what)[pointer.skipped :]
         if elements.min() < 0:
             raise Refused(f"the driver would read before the start of the {what}")
         last = int(elements.max())
         require_bytes(len(memory), last * stride + pointer.size * item, what)
         if pointer.buffer:
             width = pointer.size * item
-            self._require_written(pointer.buffer, pointer.source, elements * stride, width, what)
+            starts = elements * stride + pointer.skipped
+            self._require_written(pointer.buffer, pointer.source, starts, width, what)
         shape = (last + 1, pointer.size)
         rows: NDArray[Any] = np.ndarray(shape, pointer.dtype, memory, strides=(stride, item))
         return rows.take(elements, 0) if rows.flags.c_contiguous else rows[elements]

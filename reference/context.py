@@ -12,19 +12,29 @@ from reference.batch import Batch
 from reference.bounded import exact, joined
 from reference.capabilities import Capabilities
 from reference.client import Client
+from reference.commands import INERT
 from reference.draw import Draw
 from reference.errors import GLError, Refused
 from reference.expectation import Binding, Expectation, FeedbackPass, Raised, Returns, SelectionPass
-from reference.rules import DEREFERENCING, RULES, Step, framebuffers
+from reference.rules import DEREFERENCING, RULES, Step, framebuffers, inert
 from reference.selection import HitGroup
 from reference.shapes import Columns, Reading, Record
 from reference.state import Raster, State
-from reference.stream import Call
+from reference.stream import Call, objects_in
 from reference.transform import grid_steps
 from reference.vertices import Vertex, Vertices
 
 MAX_VERTICES = 20_000_000  # in one stream
-_NOT_STATE_CHANGES = ("Begin", "PassThrough", "RenderMode", "NoEffect", "Rect", "Draw", "GetError")
+_NOT_STATE_CHANGES = (
+    "Begin",
+    "PassThrough",
+    "RenderMode",
+    "NoEffect",
+    "Rect",
+    "Draw",
+    "GetError",
+    INERT,
+)
 
 
 @dataclass
@@ -62,10 +72,14 @@ class Context:
         self.lists = Lists()
         self.stacks: dict[Any, list[Any]] = {}  # matrix and attribute stacks, below the top
         self.objects: dict[tuple[str, int], Any] = {}  # evaluator maps, framebuffer objects
+        self.deleted: frozenset[tuple[str, int]] = frozenset()  # objects, by kind and name
+        self.gates: frozenset[str] = frozenset()  # what may now keep a draw from being made
         # Render modes
         self.mode = gl.RENDER
         self.bindings: dict[int, Binding] = {}
         self.array_count = self.array_total = 0
+        self.array_room: dict[int, int] = {}  # the values at each mode's last new address
+        self.keeps_address_for = -1  # this call
         self.current_pass: FeedbackPass | SelectionPass | None = None
         self.names: tuple[int, ...] = ()
         self.picture = 0  # counts the changes to the framebuffer
@@ -106,9 +120,10 @@ class Context:
             raise Refused(f"the library has no {lacking[0]}")
         if command.client and self.primitive is not None:
             raise Refused("what it does between glBegin and glEnd is undefined (2.6.3)")
-        step = Step.of(call)
+        if self.deleted and not self.deleted.isdisjoint(objects_in(call)):
+            raise Refused("the object has been deleted")
         compiling = self.lists.open is not None and not command.immediate
-        for resolved in self._dereference(step) if step.rule in DEREFERENCING else (step,):
+        for resolved in self._steps_of(call):
             if compiling and self.lists.open is not None:
                 self.lists.open.append((self.call, resolved))
                 if self.lists.mode == gl.COMPILE:
@@ -116,14 +131,19 @@ class Context:
                     continue
             self.execute(resolved)
 
-    def _dereference(self, step: Step) -> list[Step]:
+    def _steps_of(self, call: Call) -> list[Step]:
         """Arrays are read when the call is made, even if it is only compiled (5.4)."""
+        step = Step.of(call)
+        if step.rule not in DEREFERENCING:
+            return inert.steps_of(self, call) if step.rule == INERT else [step]
         try:
             return DEREFERENCING[step.rule](self, *step.args)
         except GLError as error:
             return [Step("Raise", (error,), step.per_vertex)]
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
+        if step.clause:
+            self.history[step.clause] = None
         try:
             if not step.per_vertex:
                 if self.primitive is not None:
@@ -149,8 +169,13 @@ class Context:
             RULES[step.rule](probe, *step.args)
         except GLError as error:
             codes |= error.codes
+        if any(isinstance(event, Raised) for event in probe.expectation.events):
+            codes |= {gl.INVALID_ENUM, gl.INVALID_VALUE}  # the model does not know its arguments
         # The harness allocates an output array even for a call that fails.
         self.array_count, self.array_total = probe.array_count, probe.array_total
+        self.array_room = probe.array_room
+        if self.keeps_address_for == self.call:
+            raise Refused("an address is kept only by a call that succeeds")
         return GLError(*codes, clause="error.begin-end")
 
     def fail(self, step: Step, error: GLError, compiled_at: int | None) -> None:
@@ -193,6 +218,7 @@ class Context:
 
     def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
         capabilities = self.capabilities
+        framebuffers.require_buffers(self)
         if self.state.framebuffer:
             depth_bits = framebuffers.depth_bits(self)
             capabilities = replace(capabilities, color_bits=8, depth_bits=depth_bits)

@@ -1,16 +1,33 @@
 """GL constants by their C names."""
 
+from importlib import resources
+
 from reference import gl
 
-VALUES: dict[str, int] = {
+USED: dict[str, int] = {
     "GL_" + name.removeprefix("TYPE_"): value for name, value in vars(gl).items() if name.isupper()
 }
+
+
+def _further() -> dict[str, dict[str, int]]:
+    versions: dict[str, dict[str, int]] = {}
+    text = resources.files("reference.machine").joinpath("constants.txt").read_text("utf-8")
+    for section in text.split("\n[")[1:]:
+        version, _, words = section.partition("]")
+        pairs = (word.split("=") for word in words.split())
+        versions[version] = {f"GL_{name}": int(value, 16) for name, value in pairs}
+    return versions
+
+
+FURTHER = _further()  # the constants that the model has no use for, by version
+VALUES = USED | {name: value for each in FURTHER.values() for name, value in each.items()}
 
 # Of two names for one value the first wins. Small values and bit masks have too many meanings.
 _NAMES = {
     value: name
     for name, value in reversed(VALUES.items())
-    if value >= gl.NEVER and not name.endswith(("_BIT", "_BITS"))
+    if gl.NEVER <= value < 2**31
+    and not name.endswith(("_BIT", "_BITS" if name in USED else "_BIT"))
 }
 _PRIMITIVES = {
     VALUES[f"GL_{name}"]: f"GL_{name}"
@@ -40,7 +57,7 @@ def mask_names(mask: int, *, client: bool = False) -> str:
         return "GL_CLIENT_ALL_ATTRIB_BITS" if client else "GL_ALL_ATTRIB_BITS"
     bits = {
         name: bit
-        for name, bit in VALUES.items()
+        for name, bit in USED.items()
         if name.endswith("_BIT") and name.startswith("GL_CLIENT_") == client and mask & bit
     }
     return " | ".join(bits) if bits and sum(bits.values()) == mask else f"0x{mask:X}"

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from reference import gl
-from reference.commands import COMMANDS, SCALARS, Command
+from reference.commands import COMMANDS, INERT, SCALARS, Command
 from reference.rules.registry import Step, Values
 from reference.stream import Call, call, inputs_of
 from reference.vertices import normalized
@@ -27,8 +27,11 @@ def family_of(command: Command) -> str:
 
 @cache
 def spellings_of(command: Command) -> tuple[Command, ...]:
-    """Itself included. Commands without an effect share a rule, but are not one command."""
-    if command.rule == "NoEffect":
+    """Itself included. Commands without an effect share a rule, but are not one command.
+
+    Packed and normalized values are too coarse to stand for each other.
+    """
+    if command.rule in ("NoEffect", INERT, "VertexAttribN") or "P" in command.rule[-2]:
         return (command,)
     return tuple(each for each in COMMANDS.values() if family_of(each) == family_of(command))
 

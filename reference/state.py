@@ -19,6 +19,11 @@ Vector = tuple[float, ...]
 BLACK = (0.0, 0.0, 0.0, 1.0)
 WHITE = (1.0, 1.0, 1.0, 1.0)
 FACES = {gl.FRONT: (0,), gl.BACK: (1,), gl.FRONT_AND_BACK: (0, 1)}
+# Of several that are enabled, the first is used (3.8.16).
+TEXTURE_TARGETS = (
+    *(gl.TEXTURE_CUBE_MAP, gl.TEXTURE_3D, gl.TEXTURE_RECTANGLE, gl.TEXTURE_2D, gl.TEXTURE_1D),
+)
+CUBE_FACES = range(gl.TEXTURE_CUBE_MAP_POSITIVE_X, gl.TEXTURE_CUBE_MAP_POSITIVE_X + 6)
 MATERIAL_COLORS = {
     gl.AMBIENT: ("ambient",),
     gl.DIFFUSE: ("diffuse",),
@@ -115,6 +120,7 @@ class State:
     texgen: tuple[TexGen, ...] = _TEXGEN
     has_texture_image: bool = False
     uses_mipmaps: bool = True
+    other_images: frozenset[int] = frozenset()  # the targets, other than 2D, that are complete
     # Rasterization
     cull_face: int = gl.BACK
     front_face: int = gl.CCW
@@ -131,7 +137,12 @@ class State:
     @property
     def textured(self) -> bool:
         """Whether fragments would be textured: an incomplete texture counts as none (3.8.10)."""
-        return gl.TEXTURE_2D in self.enabled and self.has_texture_image and not self.uses_mipmaps
+        target = next((each for each in TEXTURE_TARGETS if each in self.enabled), None)
+        if target == gl.TEXTURE_2D:
+            return self.has_texture_image and not self.uses_mipmaps
+        return self.other_images.issuperset(
+            CUBE_FACES if target == gl.TEXTURE_CUBE_MAP else [target]
+        )
 
     @property
     def enabled_lights(self) -> list[Light]:

@@ -2,14 +2,23 @@
 
 import math
 import struct
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from reference import gl
-from reference.commands import COMMANDS, OUTPUTS, SCALARS, Command, Parameter
+from reference.commands import (
+    COMMANDS,
+    KEEP_ADDRESS,
+    OBJECTS,
+    OUTPUTS,
+    PLACEHOLDERS,
+    SCALARS,
+    Command,
+    Parameter,
+)
 
 DATA_TYPES: dict[int, str] = {
     gl.BYTE: "int8",
@@ -73,6 +82,21 @@ def inputs_of(command: Command) -> tuple[Parameter, ...]:
     return parameters[:-1] if parameters and parameters[-1].type in OUTPUTS else parameters
 
 
+def objects_in(made: Call) -> Iterator[tuple[str, int]]:
+    """The kind and the name of each object that the harness must make for the call."""
+    for parameter, value in zip(made.command.parameters, made.args, strict=False):
+        if parameter.type in OBJECTS:
+            names = value if parameter.is_array else (value,)
+            yield from ((parameter.type, name) for name in names if name)
+
+
+def address_kept_from(stream: Stream, number: int) -> int | None:
+    """The earlier call whose array is at the address that this call gives, if there is one."""
+    if not number or stream[number - 1].name != KEEP_ADDRESS:
+        return None
+    return next(i for i in reversed(range(number)) if stream[i].name == stream[number].name)
+
+
 def call(name: str, *args: Any) -> Call:
     """Make a call whose arguments are exactly what C would pass; raise ValueError if none can."""
     parameters = inputs_of(COMMANDS[name])
@@ -88,6 +112,10 @@ def call(name: str, *args: Any) -> Call:
 
 
 def _convert(parameter: Parameter, argument: Any) -> Any:
+    if parameter.type in PLACEHOLDERS:
+        if argument:
+            raise ValueError("expected NULL" if parameter.type == "null" else "expected an output")
+        return None
     if parameter.type == "data":
         if argument is None or isinstance(argument, Data):
             return argument

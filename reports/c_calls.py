@@ -1,11 +1,22 @@
 """The calls of a stream as C, with the variables and entry points that they need."""
 
 import textwrap
+from functools import cached_property
 
 from reference.calls_format import format_argument, format_array, format_data
-from reference.commands import COMMANDS, OUTPUTS, SCALARS, Parameter
-from reference.shaders import SHADERS
-from reference.stream import Call, Data, Stream
+from reference.commands import (
+    COMMANDS,
+    GENERATORS,
+    KEEP_ADDRESS,
+    OBJECTS,
+    OUTPUTS,
+    PLACEHOLDERS,
+    SCALARS,
+    Parameter,
+)
+from reference.rules import inert
+from reference.shaders import PLAIN, SHADERS
+from reference.stream import Call, Data, Stream, address_kept_from
 
 LONGEST_LITERAL = 120  # characters; a longer array is static, and so stays off the stack
 QUERY_TYPES = {
@@ -15,18 +26,13 @@ QUERY_TYPES = {
     "glGetBooleanv": "GLboolean",
     "glGetPointerv": "GLvoid *",
 }
-_OBJECTS = ("framebuffer", "renderbuffer", "program")
+_BYTES = {"GLbyte": 1, "GLubyte": 1, "GLshort": 2, "GLushort": 2}  # or else at least 4
 _RETURN_TYPES = {"glRenderMode": "GLint", "glGetError": "GLenum"}
-# What makes the objects that a stream names; these are no commands of a stream.
+# What makes the objects that a stream names, where its declaration as a command will not do.
 _MAKERS = {
-    "glGenFramebuffers": ("void", "GLsizei, GLuint *"),
-    "glGenRenderbuffers": ("void", "GLsizei, GLuint *"),
     "glCreateShader": ("GLuint", "GLenum"),
     "glCreateProgram": ("GLuint", "void"),
     "glShaderSource": ("void", "GLuint, GLsizei, const char **, const GLint *"),
-    "glCompileShader": ("void", "GLuint"),
-    "glAttachShader": ("void", "GLuint, GLuint"),
-    "glLinkProgram": ("void", "GLuint"),
 }
 
 
@@ -41,14 +47,15 @@ def c_string(text: str) -> str:
 
 
 def _c_type(parameter: Parameter) -> str:
-    if parameter.type in OUTPUTS:
+    if parameter.type in (*OUTPUTS, *PLACEHOLDERS):
         return "void *"
     if parameter.type == "data":
         return "const void *"
     if parameter.type == "intptr":
         return "const ptrdiff_t *" if parameter.is_array else "ptrdiff_t"
-    name = {"primitive": "enum", **dict.fromkeys(_OBJECTS, "uint")}.get(parameter.type)
-    return f"const GL{parameter.type} *" if parameter.is_array else f"GL{name or parameter.type}"
+    name = {"primitive": "enum", **dict.fromkeys(OBJECTS, "uint")}.get(parameter.type)
+    kind = f"GL{name or parameter.type}"
+    return f"const {kind} *" if parameter.is_array else kind
 
 
 def is_in_every_library(name: str) -> bool:
@@ -98,8 +105,17 @@ class CallPrinter:
 
     def expression(self, number: int) -> str:
         made = self.stream[number]
+        if made.name == KEEP_ADDRESS:
+            return self._refill(number + 1)
         arguments = (self._argument(number, i) for i in range(len(made.command.parameters)))
         return f"{made.name}({', '.join(arguments)})"
+
+    def _refill(self, number: int) -> str:
+        earlier = address_kept_from(self.stream, number) if number in self.arrays else None
+        if earlier is None:
+            return "(void)0"
+        words = f"((GLuint *){self.arrays[earlier]})"
+        return f"for (int i = 0; i < {self.size_of(earlier)}; i++) {words}[i] = UNWRITTEN"
 
     def _argument(self, number: int, index: int) -> str:
         made = self.stream[number]
@@ -108,50 +124,72 @@ class CallPrinter:
             return self._output_array(number, made)
         if parameter.type == "result":
             return self.result_of(number)
-        value = made.args[index]
+        value, room = made.args[index], inert.room_for(made)
+        if parameter.type == "scratch":
+            most = max(inert.SCRATCH_BYTES, *map(inert.room_for, self._with_scratch))
+            self.variables["scratch"] = [f"void *scratch = calloc({most}, 1);"]
         if isinstance(value, Data):
             cast, _, items = format_data(value, None).partition(")")
-            array = self._input_array(cast.strip("([]"), items)
-            typed = made.name == "glBitmap" and value.dtype != "uint8"  # its pointer is no void *
-            return "(const GLubyte *)" * typed + array
+            array = self._input_array(cast.strip("([]"), items, room * (len(value.raw) < room))
+            is_typed = made.name in ("glBitmap", "glPolygonStipple") and value.dtype != "uint8"
+            return "(const GLubyte *)" * is_typed + array  # their pointers are no void *
         if parameter.is_array:
-            kind = _c_type(parameter).split()[1]
-            return self._input_array(kind, format_array(value, SCALARS[parameter.type]))
+            kind, items = (
+                _c_type(parameter).split()[1],
+                format_array(value, SCALARS[parameter.type]),
+            )
+            if parameter.type in OBJECTS:
+                names = (self._object(parameter.type, name) if name else "0" for name in value)
+                return f"(GLuint[{len(value) + room // 4}]){{{', '.join(names) or 0}}}"
+            return self._input_array(kind, items, room)
         if parameter.type == "data" and value is not None:
             return f"(const void *){value}"
-        if parameter.type in _OBJECTS and value:
+        if parameter.type in OBJECTS and value:
             return self._object(parameter.type, value)
         return format_argument(made, index)
 
     def _output_array(self, number: int, made: Call) -> str:
         name, kind = self.arrays[number], "GLuint" if made.name == "glSelectBuffer" else "GLfloat"
-        self.variables[name] = [f"{kind} *{name} = new_array({self.size_of(number)});"]
+        earlier = address_kept_from(self.stream, number)
+        memory = f"new_array({self.size_of(number)})" if earlier is None else self.arrays[earlier]
+        self.variables[name] = [f"{kind} *{name} = {memory};"]
         return name
 
-    def _input_array(self, kind: str, items: str) -> str:
-        if len(items) <= LONGEST_LITERAL:
-            return f"({kind}[]){'{0}' if items == '{}' else items}"
-        name = f"data{len(self.constants) + 1}"
+    @cached_property
+    def _with_scratch(self) -> list[Call]:
+        return [e for e in self.stream if any(p.type == "scratch" for p in e.command.parameters)]
+
+    def _input_array(self, kind: str, items: str, room: int = 0) -> str:
+        """``room`` is the bytes that it must have, of which the items are the first."""
+        count = -(-room // _BYTES.get(kind, 4))
+        length = max(count, items.count(",") + 1) if room else ""
+        if len(items) <= LONGEST_LITERAL and room <= 4096:
+            return f"({kind}[{length}]){'{0}' if items == '{}' else items}"
+        name, items = f"data{len(self.constants) + 1}", "{0}" if items == "{}" else items
         numbers = items.strip("{}").split(", ")
         rows = (", ".join(numbers[i : i + 8]) + "," for i in range(0, len(numbers), 8))
         body = textwrap.indent("\n".join(rows), "    ")
-        self.constants.append(f"static const {kind} {name}[] = {{\n{body}\n}};")
+        self.constants.append(f"static const {kind} {name}[{length}] = {{\n{body}\n}};")
         return name
 
     def _object(self, kind: str, number: int) -> str:
         name = f"{kind}{number}"
-        if kind != "program":
-            self.variables[name] = [f"GLuint {name};", f"glGen{kind.title()}s(1, &{name});"]
+        if kind in GENERATORS:
+            self.variables[name] = [f"GLuint {name};", f"{GENERATORS[kind]}(1, &{name});"]
             return name
-        lines = SHADERS[number].source.splitlines(keepends=True)
+        lines = SHADERS[number if kind == "program" else PLAIN].source.splitlines(keepends=True)
         source = "\n".join(f"    {c_string(line)}" for line in lines)
-        self.variables[name] = [
-            f"const char *source{number} =\n{source};",
-            f"GLuint shader{number} = glCreateShader(GL_VERTEX_SHADER);",
+        shader = name if kind == "shader" else f"{name}_shader"
+        linking = [
             f"GLuint {name} = glCreateProgram();",
-            f"glShaderSource(shader{number}, 1, &source{number}, NULL);",
-            f"glCompileShader(shader{number});",
-            f"glAttachShader({name}, shader{number});",
+            f"glAttachShader({name}, {shader});",
             f"glLinkProgram({name});",
+        ]
+        self.variables[name] = [
+            f"const char *{name}_source =\n{source};",
+            f"GLuint {shader} = glCreateShader(GL_VERTEX_SHADER);",
+            f"glShaderSource({shader}, 1, &{name}_source, NULL);",
+            f"glCompileShader({shader});",
+            *linking * (kind != "shader"),
         ]
         return name

@@ -29,7 +29,8 @@ _LIBRARIES = {
 }
 _SYSTEMS = {"Linux": "Linux", shell.WINDOWS: "Windows", "Darwin": "macOS"}
 _CONSTANT = re.compile(r"\bGL_\w+")
-_CONSTANTS = enums.VALUES | {"GL_VERTEX_SHADER": 0x8B31}
+_CONSTANTS = enums.VALUES
+_AFTER_1_1 = {name for v, each in enums.FURTHER.items() if v > "1.1" for name in each}
 _FIRST_NEWER = 0x8000  # Windows has the header of OpenGL 1.1, which has nearly none from here on
 _CALLED = re.compile(r"(?<![\w\"])([a-z]\w+)\(")
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
@@ -128,7 +129,8 @@ def _newer_constants(code: str) -> dict[str, str]:
     return {
         name: f"0x{_CONSTANTS[name]:04X}"
         for name in names
-        if name in _CONSTANTS and (_CONSTANTS[name] >= _FIRST_NEWER or is_newer(name))
+        if name in _CONSTANTS
+        and (_CONSTANTS[name] >= _FIRST_NEWER or is_newer(name) or name in _AFTER_1_1)
     }
 
 

@@ -12,6 +12,7 @@ from markupsafe import Markup
 
 from reports import coverage, picture, records
 from reports.bug_report import format_bug_report
+from reports.input_coverage import coverage_of
 from reports.results import Results
 from reports.terminal import describe_context, replay_command
 from reports.text import printable, printable_lines, safe_name
@@ -63,6 +64,7 @@ def format_report(results: Results) -> str:
     clauses = coverage.clauses_of(results)
     return render(
         "report.html",
+        inputs=coverage_of(results.inputs),
         results=results,
         modes=coverage.by_area(clauses),
         totals=coverage.count_statuses(results, clauses),

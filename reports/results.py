@@ -1,5 +1,6 @@
 """The results of one run: what ``results.json`` holds, and what every report is made from."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 
 from reference.clauses import CLAUSES
@@ -145,6 +146,28 @@ class Fixed:
 
 
 @dataclass
+class Inputs:
+    """What the driver could be given, and what it was."""
+
+    entry_points: list[str] = field(default_factory=list)  # of its version
+    settings: dict[str, list[str]] = field(default_factory=dict)  # each with its values
+    left_out: dict[str, str] = field(default_factory=dict)  # an entry point, or "setting: value"
+    called: list[str] = field(default_factory=list)  # during a pass
+    rows: list[list[int]] = field(default_factory=list)  # the value of each setting, by its number
+
+    def note_called(self, names: Iterable[str]) -> None:
+        self.called = sorted({*self.called, *names})
+
+    def add(self, other: "Inputs") -> None:
+        self.note_called(other.called)
+        if not self.settings:
+            self.entry_points, self.settings = other.entry_points, other.settings
+            self.left_out = other.left_out
+        if other.settings in ({}, self.settings):
+            self.rows = sorted(self.rows + [row for row in other.rows if row not in self.rows])
+
+
+@dataclass
 class Results:
     driver: DriverInfo
     kind: str = "suite"  # or replay, diff or fuzz
@@ -165,6 +188,7 @@ class Results:
     flaky: list[Finding] = field(default_factory=list)  # what did not repeat, but for crashes
     unexpected_passes: list[str] = field(default_factory=list)  # only if they fail the run
     versions: dict[str, str] = field(default_factory=dict)  # of what decides a seed's streams
+    inputs: Inputs = field(default_factory=Inputs)
 
     def add(self, other: "Results") -> None:
         """Take in another part of the same run: a test, a shard or a fuzzing job."""
@@ -175,6 +199,7 @@ class Results:
         for clause, count in other.decided.items():
             self.decided[clause] = self.decided.get(clause, 0) + count
         self.tests += other.tests
+        self.inputs.add(other.inputs)
         self.unexpected_passes = sorted({*self.unexpected_passes, *other.unexpected_passes})
         self.versions = other.versions | self.versions
         for finding in (*other.findings, *other.flaky):

@@ -81,6 +81,11 @@ def to_json(results: Results) -> dict[str, Any]:
     return dict(json.loads(_format(results)))
 
 
+def to_plain(results: Results) -> dict[str, Any]:
+    """What ``from_json`` needs, without what is costly to work out and follows from the rest."""
+    return {"format": FORMAT_VERSION, **json.loads(json.dumps(results, default=_plain))}
+
+
 def save_results(results: Results, path: Path) -> None:
     write_text(path, _format(results))
 

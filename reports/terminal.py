@@ -8,6 +8,7 @@ from pathlib import Path
 from tabulate import tabulate
 
 from reports import coverage, ranking, shell
+from reports.input_coverage import coverage_of
 from reports.records import format_comparison
 from reports.results import (
     BASELINED,
@@ -122,6 +123,7 @@ def _identity(results: Results) -> str:
         "Context": describe_context(driver),
         "Seed": ", ".join(map(str, results.seeds)) + profile if results.seeds else "",
         "Tested": coverage.amount_tested(results) + seconds,
+        "Inputs": inputs.sentence if (inputs := coverage_of(results.inputs)) else "",
         "Tests": ", ".join(f"{count:,} {status}" for status, count in statuses),
     }
     lines = [f"{name + ':':9}{printable(text)}" for name, text in facts.items() if text]

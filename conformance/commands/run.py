@@ -18,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> int:
     words = [_installed(word) for word in arguments.words]
-    named_tests = words != arguments.words
+    named_tests = words != arguments.words or any(map(_is_a_test_file, _positional(words)))
     os.environ.pop("PYTEST_ADDOPTS", None)  # it is meant for the user's own tests
     return int(
         pytest.main(
@@ -35,3 +35,13 @@ def run(arguments: argparse.Namespace) -> int:
 def _installed(word: str) -> str:
     """A test id, as results give it, names that test wherever the suite is installed."""
     return str(PACKAGE.parent / word) if word.startswith("conformance/suite/") else word
+
+
+def _positional(words: list[str]) -> list[str]:
+    """A word after an option may be its value, as a driver's FILE.py:CLASS is."""
+    pairs = zip(["", *words], words, strict=False)
+    return [word for before, word in pairs if not before.startswith("--") or "=" in before]
+
+
+def _is_a_test_file(word: str) -> bool:
+    return word.partition("::")[0].endswith(".py") and not word.startswith("-")

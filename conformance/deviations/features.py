@@ -32,7 +32,8 @@ MATRIX_RULES = (
 )
 FRAME = ("glFeedbackBuffer", "glSelectBuffer", "glRenderMode")
 OUTPUT = re.compile(
-    r"gl(Begin|Rect|Draw|MultiDraw|EvalMesh|Bitmap|CopyPixels|PassThrough|CallList|\w+Name)"
+    r"gl(Begin$|Rect|Draw(?!Buffer)|MultiDraw|EvalMesh|Bitmap|CopyPixels|PassThrough|CallList"
+    r"|(Push|Pop|Load|Init)Name)"
 )
 _POINTED = {
     "glVertexPointer": gl.VERTEX_ARRAY,
@@ -43,7 +44,7 @@ _POINTED = {
     "glEdgeFlagPointer": gl.EDGE_FLAG_ARRAY,
 }
 _NUMBERED = re.compile(r"(GL_LIGHT|GL_CLIP_PLANE|GL_TEXTURE|GL_TEXTURE_GEN_)(\d+|[STRQ])")
-_CONSTANTS = {0, 1, *(value for value in enums.VALUES.values() if value > gl.NEVER)}
+_CONSTANTS = {0, 1, *(value for value in enums.USED.values() if value > gl.NEVER)}
 _PLAIN_CHOICES = (
     *("GL_MODELVIEW", "GL_PROJECTION", "GL_RENDER", "GL_FLOAT", "GL_UNSIGNED_INT"),
     *("GL_STATIC_DRAW", "GL_FRONT_AND_BACK"),

@@ -10,9 +10,11 @@ _CHUNK = 1 << 16
 
 
 class OutputArray:
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, room: Words | None = None) -> None:
         self.size = max(size, 0)
-        self.memory = np.full(GUARD_BEFORE + self.size + GUARD_AFTER, UNTOUCHED, np.uint32)
+        length = GUARD_BEFORE + self.size + GUARD_AFTER
+        self.memory = np.empty(length, np.uint32) if room is None else room
+        self.memory[:] = UNTOUCHED
         self.words = self.memory[GUARD_BEFORE : GUARD_BEFORE + self.size]
         self.address: int = self.memory.ctypes.data + 4 * GUARD_BEFORE
         self.seen: Words = self.words[:0].copy()
@@ -20,7 +22,7 @@ class OutputArray:
 
     def may_have_changed(self) -> bool:
         """A quick test for small arrays, of which a stream may have hundreds."""
-        if self.size > _CHUNK:
+        if len(self.memory) > _CHUNK:
             return True
         before, self._snapshot = self._snapshot, self.memory.tobytes()
         return before != self._snapshot
@@ -52,8 +54,9 @@ class OutputArrays:
         self.arrays: dict[int, OutputArray] = {}
         self.checked = -1
 
-    def allocate(self, call: int, size: int) -> OutputArray:
-        self.arrays[call] = OutputArray(size)
+    def allocate(self, call: int, size: int, in_place_of: int | None = None) -> OutputArray:
+        room = None if in_place_of is None else self.arrays.pop(in_place_of).memory
+        self.arrays[call] = OutputArray(size, room)
         return self.arrays[call]
 
     def name_of(self, address: int | None) -> int | None:

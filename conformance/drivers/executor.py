@@ -13,10 +13,11 @@ from conformance.drivers.entry_points import EntryPoints
 from conformance.observation import UNWRITTEN, Observation, Pixels
 from reference import gl
 from reference.capabilities import WINDOW_HEIGHT, WINDOW_WIDTH, Capabilities
-from reference.commands import COMMANDS, SCALARS, Parameter
+from reference.commands import COMMANDS, GENERATORS, KEEP_ADDRESS, OBJECTS, SCALARS, Parameter
+from reference.rules import inert
 from reference.rules.pixels import COMPONENTS
-from reference.shaders import SHADERS
-from reference.stream import DATA_TYPES, Call, Data, Stream
+from reference.shaders import PLAIN, SHADERS
+from reference.stream import DATA_TYPES, Call, Data, Stream, address_kept_from, objects_in
 
 VERTEX_SHADER, LINK_STATUS = 0x8B31, 0x8B82
 _CURRENT_COLOR = 0x0B00
@@ -29,14 +30,12 @@ _RESULT_TYPES: dict[str, Any] = {
     "glGetBooleanv": ctypes.c_ubyte,
     "glGetPointerv": ctypes.c_void_p,
 }
-_OBJECT_KINDS = ("framebuffer", "renderbuffer", "program")
 _PLAIN = {
     name
     for name, command in COMMANDS.items()
     if name not in ("glRenderMode", "glGetError")
     and all(
-        p.type in SCALARS and p.type not in _OBJECT_KINDS and not p.is_array
-        for p in command.parameters
+        p.type in SCALARS and p.type not in OBJECTS and not p.is_array for p in command.parameters
     )
 }
 _FILL = b"\xa5"  # no query that we make may give this, in any type
@@ -83,8 +82,10 @@ class Executor:
         for number, call in enumerate(stream):
             if before_call:
                 before_call(number)
+            if call.name == KEEP_ADDRESS:
+                continue
             function = getattr(api, call.name)
-            args = call.args if call.name in _PLAIN else self._arguments(number, call, arrays)
+            args = call.args if call.name in _PLAIN else self._arguments(number, stream, arrays)
             started = clock()
             result = function(*args)
             observation.seconds += clock() - started
@@ -96,14 +97,16 @@ class Executor:
         arrays.check(len(stream))
         return observation
 
-    def _arguments(self, number: int, call: Call, arrays: OutputArrays) -> tuple[Any, ...]:
-        parameters = call.command.parameters
-        args = [self._input(p, value) for p, value in zip(parameters, call.args, strict=False)]
+    def _arguments(self, number: int, stream: Stream, arrays: OutputArrays) -> tuple[Any, ...]:
+        call = stream[number]
+        parameters, room = call.command.parameters, inert.room_for(call)
+        args = [self._input(p, v, room) for p, v in zip(parameters, call.args, strict=False)]
         kind = parameters[-1].type if parameters else None
         if kind == "buffer" or call.name == "glRenderMode":
             arrays.check(number - 1)
         if kind == "buffer":
-            args.append(arrays.allocate(number, call.args[0]).address)
+            earlier = address_kept_from(stream, number)
+            args.append(arrays.allocate(number, call.args[0], earlier).address)
         elif call.name == "glReadPixels":
             # Room for the widest pixels and for row alignment, whatever the format.
             width, height = (min(max(side, 0), 4096) for side in call.args[2:4])
@@ -112,14 +115,19 @@ class Executor:
             args.append(unwritten(_RESULT_TYPES[call.name]))
         return tuple(args)
 
-    def _input(self, parameter: Parameter, value: Any) -> Any:
-        if parameter.type in _OBJECT_KINDS:
+    def _input(self, parameter: Parameter, value: Any, room: int) -> Any:
+        """``room`` is how many bytes the driver may touch, whatever the stream gives."""
+        if parameter.type in OBJECTS:
             none = self.window if parameter.type == "framebuffer" else 0
-            return self.objects.get((parameter.type, value), none)
+            names = value if parameter.is_array else [value]
+            handles = [self.objects.get((parameter.type, name), none) for name in names]
+            value = handles if parameter.is_array else handles[0]
         if isinstance(value, Data):
-            memory = np.frombuffer(value.raw + bytes(4 * PADDING), np.uint8)
+            memory = np.frombuffer(value.raw.ljust(room, b"\0") + bytes(4 * PADDING), np.uint8)
         elif parameter.is_array:
-            memory = np.array([*value, *[0] * PADDING], SCALARS[parameter.type])
+            memory = np.array([*value, *[0] * (PADDING + room // 2)], SCALARS[parameter.type])
+        elif parameter.type == "scratch":
+            memory = np.zeros(max(room, inert.SCRATCH_BYTES), np.uint8)
         else:
             return value
         self.memory.append(memory)
@@ -150,21 +158,22 @@ class Executor:
 
     def _make_objects(self, stream: Stream) -> None:
         for call in stream:
-            if call.name not in _PLAIN:
-                for parameter, name in zip(call.command.parameters, call.args, strict=False):
-                    kind = parameter.type
-                    if kind in _OBJECT_KINDS and name and (kind, name) not in self.objects:
-                        self.objects[kind, name] = self._make_object(kind, name)
+            for key in objects_in(call) if call.name not in _PLAIN else ():
+                if key not in self.objects:
+                    self.objects[key] = self._make_object(*key)
 
     def _make_object(self, kind: str, name: int) -> int:
         api, handle = self.api, ctypes.c_uint()
-        if kind != "program":
-            getattr(api, f"glGen{kind.title()}s")(1, ctypes.byref(handle))
+        if kind in GENERATORS:
+            getattr(api, GENERATORS[kind])(1, ctypes.byref(handle))
             return handle.value
-        shader, program = api.glCreateShader(VERTEX_SHADER), api.glCreateProgram()
-        source = ctypes.c_char_p(SHADERS[name].source.encode())
+        shader = api.glCreateShader(VERTEX_SHADER)
+        source = ctypes.c_char_p(SHADERS[name if kind == "program" else PLAIN].source.encode())
         api.glShaderSource(shader, 1, ctypes.byref(source), None)
         api.glCompileShader(shader)
+        if kind == "shader":
+            return int(shader)
+        program = api.glCreateProgram()
         api.glAttachShader(program, shader)
         api.glLinkProgram(program)
         return int(program)
@@ -196,9 +205,9 @@ class Executor:
                 api.glDeleteBuffers(1, ctypes.byref(ctypes.c_uint(call.args[1])))
             elif call.name == "glEnable":  # so that less depends on the driver's glPopAttrib
                 api.glDisable(call.args[0])
-        for kind, name in [key for key in self.objects if key[0] != "program"]:
+        for kind, name in [key for key in self.objects if key[0] in GENERATORS]:
             handle = ctypes.c_uint(self.objects.pop((kind, name)))
-            getattr(api, f"glDelete{kind.title()}s")(1, ctypes.byref(handle))
+            getattr(api, GENERATORS[kind].replace("Gen", "Delete"))(1, ctypes.byref(handle))
         if "glBindFramebuffer" in names:
             api.glBindFramebuffer(gl.FRAMEBUFFER, self.window)
         if "glUseProgram" in names:

@@ -76,7 +76,12 @@ class _Server:
 
 _servers: dict[object, _Server] = {}
 os.register_at_fork(after_in_child=_servers.clear)
-atexit.register(lambda: [each.close() for each in _servers.values()])
+
+
+@atexit.register
+def _close_servers() -> None:
+    for each in _servers.values():
+        each.close()
 
 
 def _server_for(command: Sequence[str], environment: Mapping[str, str]) -> _Server:

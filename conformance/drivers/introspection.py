@@ -12,7 +12,7 @@ from conformance.drivers.base import DriverOptions, DriverUnavailable, Identity
 from conformance.drivers.entry_points import EntryPoints, core_of
 from conformance.drivers.executor import is_unwritten, unwritten
 from reference.capabilities import FEATURES, MAKERS, WINDOW_WIDTH, Capabilities
-from reference.commands import COMMANDS
+from reference.commands import COMMANDS, KEEP_ADDRESS
 
 VENDOR, RENDERER, VERSION, EXTENSIONS = range(0x1F00, 0x1F04)
 # Each query, and what the specification demands at least. A driver that says less is held to that.
@@ -95,6 +95,8 @@ def capabilities_of(api: EntryPoints, options: DriverOptions) -> Capabilities:
 
 def _due(claimed: Capabilities) -> set[str]:
     """The entry points of its version, and those of its extensions that streams may use."""
-    used = [each for each in COMMANDS.values() if claimed.can_call(each)]
+    used = [
+        each for each in COMMANDS.values() if claimed.can_call(each) and each.name != KEEP_ADDRESS
+    ]
     makers = (name for each in used for p in each.parameters for name in MAKERS.get(p.type, ()))
     return {*core_of(claimed.version), *(each.name for each in used), *makers}

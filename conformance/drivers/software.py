@@ -21,7 +21,7 @@ from reference.expectation import (
 )
 from reference.selection import DEPTH_SCALE
 from reference.shapes import Record, Ring
-from reference.stream import Stream
+from reference.stream import Stream, address_kept_from
 
 
 class ReferenceDriver(Driver):
@@ -44,7 +44,7 @@ class ReferenceDriver(Driver):
         ends = {each.end: each for each in expectation.passes}
         for number, call in enumerate(stream):
             if call.name in ("glFeedbackBuffer", "glSelectBuffer"):
-                arrays.allocate(number, call.args[0])
+                arrays.allocate(number, call.args[0], address_kept_from(stream, number))
             elif call.name == "glRenderMode":
                 observation.returned[number] = 0
                 arrays.checked = number - 1

@@ -17,7 +17,9 @@ from conformance.judge.discrepancy import ARRAY, HIT, RASTER
 from conformance.judge.feedback import COUNT_CLAUSES, NOT_COUNTED
 from reference import bearing
 from reference.clauses import CLAUSES
+from reference.commands import COMMANDS, INERT
 from reference.expectation import Raised, SelectionPass
+from reference.rules import inert
 from reports.essentials import MARKER_VALUE, NEAR_A_PLANE
 
 NEEDS: dict[str, list[str]] = tomllib.loads(
@@ -133,6 +135,8 @@ def _needed(found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
         "transform.homogeneous": "clip.behind-eye" * _is_behind_the_eye(found, essentials),
         "raster.window-pos": found.clause * (found.kind in ("token", "direction")),
     }
+    if any(each in COMMANDS and COMMANDS[each].rule == INERT for each in essentials):
+        yield inert.CLAUSE
     for clause, (pattern, *kinds) in NEEDS.items():
         yield from filter(None, [before.get(clause)])
         is_possible = not kinds or found.kind in kinds
@@ -153,7 +157,10 @@ def _is_about_normals(found: Discrepancy, essentials: Sequence[str]) -> bool:
 
 
 def _may_matter(clause: str, found: Discrepancy, essentials: Sequence[str]) -> bool:
-    if clause in (*NEEDS, "error.no-effect") and clause not in _ALSO_UNNEEDED:
+    if (
+        clause in (*NEEDS, "error.no-effect", inert.CLAUSE, "select.hidden")
+        and clause not in _ALSO_UNNEEDED
+    ):
         return False
     if clause.startswith("primitive.") and clause != "primitive.incomplete":
         return clause.replace("primitive.", "GL_").upper().replace("-", "_") in essentials

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from conformance.deviations import Deviation
 from conformance.deviations.distortions import Law
-from conformance.deviations.features import CLIPPED, facts_of, features_of
+from conformance.deviations.features import CLIPPED, MID_PASS, facts_of, features_of
 from conformance.deviations.suspects import FATAL
 from conformance.evidence import comparison_of
 from conformance.findings.clauses import clauses_of, is_plain
@@ -98,6 +98,8 @@ def _telling(essentials: Sequence[str], suspected: Sequence[str]) -> list[str]:
 def _summary(found: Discrepancy, essentials: Sequence[str], ignored: Sequence[str]) -> str:
     symptom = _symptom(found, CLIPPED in essentials)
     named = [each for each in _telling(essentials, ignored) if each not in symptom][:MOST_NAMED]
+    if found.record == "hit" and "glRasterPos" in essentials:  # only there is it like a draw
+        named = ["glRasterPos", *(each for each in named if each != MID_PASS)][:MOST_NAMED]
     return symptom + (f", with {_listed(named)}." if named else ".")
 
 

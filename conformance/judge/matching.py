@@ -302,6 +302,10 @@ def starts(shape: Shape, parsed: Parsed, start: int, columns: Columns) -> bool:
         return False
     if left >= most or any(token not in tokens for token in [*parsed.tokens[start:], *tail[:1]]):
         return False
+    if isinstance(shape, Ring) and shape.mode == gl.FILL and len(tail) > 1:
+        triangles = sum(parsed.counts[start:].tolist()) - 2 * left + tail[1] - 2
+        if triangles > most:  # the count of the polygon that was cut off is more than is left
+            return False
     size = parsed.layout.size
     cut = tail[2:] if tail[:1].tolist() == [gl.POLYGON_TOKEN] else tail[1:]
     vertices = [row for block in parsed.blocks(start) for row in block.vertices]

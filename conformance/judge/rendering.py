@@ -8,6 +8,8 @@ from reference.expectation import FeedbackPass
 from reference.grammar import Block, Layout
 from reference.shapes import Columns, Marker, Record, Ring, Shape
 
+MANY = 1000  # primitives, among which those that give no record are passed over unasked
+
 
 def blocks_of(shape: Shape, layout: Layout, columns: Columns) -> list[Block]:
     if isinstance(shape, Marker):
@@ -35,6 +37,6 @@ def blocks_of_pass(feedback: FeedbackPass) -> list[Block]:
     return [
         block
         for batch in feedback.batches()
-        for i in range(batch.count)
+        for i in (range(batch.count) if batch.count < MANY else batch.kinds.nonzero()[0].tolist())
         for block in blocks_of(batch.shapes(i)[0], feedback.layout, batch.columns)
     ]

@@ -13,7 +13,7 @@ from reference import assembly, gl
 from reference.rules.arrays import FORMATS, INDEX_TYPES
 from reference.stream import DATA_TYPES, Data
 
-VERTEX_BUFFER, INDEX_BUFFER, COMMAND_BUFFER = 1, 2, 3
+VERTEX_BUFFER, INDEX_BUFFER, COMMAND_BUFFER, COUNT_BUFFER = 1, 2, 3, 4
 _POINTERS = {
     gl.VERTEX_ARRAY: ("position", "VertexPointer"),
     gl.COLOR_ARRAY: ("color", "ColorPointer"),
@@ -35,6 +35,26 @@ FEATURES = {
     "DrawArraysIndirect": "indirect draws",
     "DrawElementsIndirect": "indirect draws",
     "MultiDrawArraysIndirect": "multiple indirect draws",
+    "DrawRangeElementsBaseVertex": "OpenGL 3.2",
+    "DrawElementsInstancedBaseVertex": "OpenGL 3.2",
+    "MultiDrawElementsBaseVertex": "OpenGL 3.2",
+    "DrawArraysInstancedBaseInstance": "OpenGL 4.2",
+    "DrawElementsInstancedBaseInstance": "OpenGL 4.2",
+    "DrawElementsInstancedBaseVertexBaseInstance": "OpenGL 4.2",
+    "MultiDrawElementsIndirect": "OpenGL 4.3",
+    "MultiDrawArraysIndirectCount": "OpenGL 4.6",
+    "MultiDrawElementsIndirectCount": "OpenGL 4.6",
+}
+# The ways to fill a buffer object, and what each needs.
+FILLINGS = {
+    "BufferData": "buffer objects",
+    "BufferSubData": "buffer objects",
+    "CopyBufferSubData": "OpenGL 3.1",
+    "BufferStorage": "OpenGL 4.4",
+    "NamedBufferData": "OpenGL 4.5",
+    "NamedBufferSubData": "OpenGL 4.5",
+    "NamedBufferStorage": "OpenGL 4.5",
+    "CopyNamedBufferSubData": "OpenGL 4.5",
 }
 
 Formats = dict[int, tuple[int, int]]  # for each array, its size and type
@@ -59,7 +79,9 @@ def any_formats(scene: Scene) -> Formats:
     return formats
 
 
-def _table(scene: Scene, array: int, vertices: list[Vertex], size: int, kind: int) -> NDArray[Any]:
+def table_of(
+    scene: Scene, array: int, vertices: list[Vertex], size: int, kind: int
+) -> NDArray[Any]:
     dtype = np.dtype(DATA_TYPES[kind])
     values = np.array([getattr(v, _POINTERS[array][0]) for v in vertices], float)
     values = values.reshape(len(vertices), -1)
@@ -84,6 +106,7 @@ class ArrayPath:
     index_buffer: bool = False
     index_type: int | None = None
     restart: str | None = None  # "chosen" or "fixed" index
+    filling: str | None = None  # one of FILLINGS
 
     def __call__(self, scene: Scene, mode: int, vertices: list[Vertex]) -> None:
         if not vertices:
@@ -94,7 +117,7 @@ class ArrayPath:
             return
         if "Indirect" in self.command:
             self.vertex_buffer = self.index_buffer = True
-        self.index_buffer |= self.command == "MultiDrawElements"
+        self.index_buffer |= self.command.startswith("MultiDrawElements")
         unused = [
             geometry.vertex_at(scene, scene.reals(3, -1, 1)) for _ in range(scene.pick(0, 1, 3))
         ]
@@ -114,7 +137,7 @@ class ArrayPath:
     def _point(self, scene: Scene, vertices: list[Vertex]) -> list[int]:
         arrays = scene.shuffled(_arrays_in_use(scene))
         formats = {array: self._format(scene, array) for array in arrays}
-        tables = [_table(scene, array, vertices, *formats[array]) for array in arrays]
+        tables = [table_of(scene, array, vertices, *formats[array]) for array in arrays]
         # Elements are aligned to four bytes, or to eight if one is a double.
         align = max(4, *(table.itemsize for table in tables))
         padding = scene.pick(0, 0, 1, 2) * align if self.formats or self.vertex_buffer else 0
@@ -125,6 +148,7 @@ class ArrayPath:
         sources: list[Any] = [
             Data(each.view(t.dtype).ravel(), t.dtype) for each, t in zip(rows, tables, strict=True)
         ]
+        buffer = 0
         if self.vertex_buffer:
             start = scene.pick(0, 1, 5) * align
             if scene.chance():  # interleaved
@@ -133,17 +157,27 @@ class ArrayPath:
             else:
                 sources = (start + np.cumsum([0, *(each.size for each in rows[:-1])])).tolist()
                 body = np.concatenate([each.ravel() for each in rows])
-            _fill(scene, gl.ARRAY_BUFFER, VERTEX_BUFFER, np.pad(body, (start, max(strides))))
+            padded = np.pad(body, (start, max(strides)))
+            buffer = fill(scene, gl.ARRAY_BUFFER, VERTEX_BUFFER, padded, self.filling)
         for array, table, stride, source in zip(arrays, tables, strides, sources, strict=True):
             tight = stride == table.shape[1] * table.itemsize and scene.chance(0.7)
-            described = formats[array][
-                (len(FORMATS[array][0]) == 1) + (array == gl.EDGE_FLAG_ARRAY) :
-            ]
-            scene.do(_POINTERS[array][1], *described, 0 if tight else stride, source)
-            scene.do("EnableClientState", array)
+            self.point(
+                scene, array, *formats[array], 0 if tight else stride, source, stride, buffer
+            )
         if self.vertex_buffer:
             scene.do("BindBuffer", gl.ARRAY_BUFFER, 0)
         return arrays
+
+    def point(self, scene: Scene, array: int, size: int, kind: int, *where: Any) -> None:
+        """``where`` is the stride to give, the source, the true stride, and the buffer object."""
+        is_fixed = (len(FORMATS[array][0]) == 1) + (array == gl.EDGE_FLAG_ARRAY)
+        is_bytes = (array, size, kind) == (gl.COLOR_ARRAY, 4, gl.UNSIGNED_BYTE)
+        size = gl.BGRA if is_bytes and scene.has("OpenGL 3.2") and scene.chance() else size
+        scene.do(_POINTERS[array][1], *(size, kind)[is_fixed:], *where[:2])
+        scene.do("EnableClientState", array)
+
+    def before_draw(self, scene: Scene, index_buffer: int) -> None:
+        """All that the draw needs has been given."""
 
     def _format(self, scene: Scene, array: int) -> tuple[int, int]:
         sizes, types = FORMATS[array]
@@ -157,26 +191,36 @@ class ArrayPath:
         return size, kind if kind in types else types[0]
 
     def _draw_in_order(self, scene: Scene, mode: int, first: int, count: int) -> None:
-        parts = _parts(scene, mode, count)
-        instances = scene.pick(1, 2, 3)
-        if self.command == "DrawArrays":
-            scene.do(self.command, mode, first, count)
-        elif self.command == "DrawArraysInstanced":
-            scene.do(self.command, mode, first, count, instances)
-        elif self.command == "MultiDrawArrays":
+        parts, instances = _parts(scene, mode, count), scene.pick(1, 2, 3)
+        self.before_draw(scene, 0)
+        if self.command == "MultiDrawArrays":
             firsts, counts = [first + a for a, _ in parts], [n for _, n in parts]
             scene.do(self.command, mode, firsts, counts, len(parts))
-        elif self.command == "DrawArraysIndirect":
-            scene.do(self.command, mode, _commands(scene, [count, instances, first, 0]))
+        elif "Indirect" in self.command:
+            parts = parts if "Multi" in self.command else [(0, count)]
+            self._draw_indirect(scene, [mode], [[n, instances, first + a, 0] for a, n in parts])
         else:
-            gap = scene.pick(0, 2)
-            words = [word for a, n in parts for word in (n, instances, first + a, 0, *[7] * gap)]
-            scene.do(
-                self.command, mode, _commands(scene, words), len(parts), (16 + 4 * gap) * bool(gap)
-            )
+            scene.do(self.command, mode, first, count, *self._instancing(instances))
+
+    def _instancing(self, instances: int, base: int = 0) -> list[int]:
+        """The arguments that the command's name calls for."""
+        last = {"Instanced": instances, "BaseVertex": base, "BaseInstance": 5}
+        return [value for word, value in last.items() if word in self.command]
+
+    def _draw_indirect(self, scene: Scene, leading: list[int], commands: list[list[int]]) -> None:
+        if "Multi" not in self.command:
+            scene.do(self.command, *leading, _commands(scene, commands[0]))
+            return
+        gap, draws = scene.pick(0, 2), [len(commands)]
+        if self.command.endswith("Count"):  # the last command is past the count
+            fill(scene, gl.PARAMETER_BUFFER, COUNT_BUFFER, np.array([9, *draws], np.int32))
+            commands, draws = [*commands, commands[0]], [4, len(commands) + 1]
+        offset = _commands(scene, [word for each in commands for word in (*each, *[7] * gap)])
+        scene.do(self.command, *leading, offset, *draws, 4 * (len(commands[0]) + gap) * bool(gap))
 
     def _draw_indexed(self, scene: Scene, mode: int, elements: list[int], least: int) -> None:
         if self.command == "ArrayElement":
+            self.before_draw(scene, 0)
             scene.do("Begin", mode)
             for element in elements:
                 scene.do("ArrayElement", element)
@@ -185,34 +229,36 @@ class ArrayPath:
         kind = self.index_type or scene.pick(*INDEX_TYPES)
         kind = gl.UNSIGNED_SHORT if kind == gl.UNSIGNED_BYTE and max(elements) > 200 else kind
         dtype = np.dtype(DATA_TYPES[kind])
-        based = self.command in ("DrawElementsBaseVertex", "DrawElementsIndirect")
+        based = "BaseVertex" in self.command or "Indirect" in self.command
         base = scene.pick(least, -2, -40) if based else 0
         indices = [element - base for element in elements]
         if self.restart:
             indices = self._with_restarts(scene, mode, indices, int(np.iinfo(dtype).max))
         count, skipped, instances = len(indices), scene.pick(0, 2), scene.pick(1, 2, 3)
         source: Any = Data(indices, dtype)
+        buffer, parts = 0, _parts(scene, mode, count) if "Multi" in self.command else [(0, count)]
+        # A second copy of the indices, one higher, lets each part have a base vertex of its own.
+        copies = [(0, base), (count, base - 1)][: 1 + (based and len(parts) > 1)]
+        parts, bases = (
+            [(skipped + a + copies[i % len(copies)][0], n) for i, (a, n) in enumerate(parts)],
+            [copies[i % len(copies)][1] for i in range(len(parts))],
+        )
         if self.index_buffer:
-            _fill(
-                scene,
-                gl.ELEMENT_ARRAY_BUFFER,
-                INDEX_BUFFER,
-                np.array(indices[:1] * skipped + indices, dtype),
-            )
+            stored = indices[:1] * skipped + indices + [i + 1 for i in indices] * (len(copies) - 1)
+            contents = np.array(stored, dtype)
+            buffer = fill(scene, gl.ELEMENT_ARRAY_BUFFER, INDEX_BUFFER, contents, self.filling)
             source = skipped * dtype.itemsize
-        if self.command == "DrawRangeElements":
-            scene.do(self.command, mode, scene.pick(0, least), max(elements), count, kind, source)
-        elif self.command == "MultiDrawElements":
-            parts = _parts(scene, mode, count)
-            offsets = [source + a * dtype.itemsize for a, _ in parts]
-            scene.do(self.command, mode, [n for _, n in parts], kind, offsets, len(parts))
-        elif self.command == "DrawElementsIndirect":
-            scene.do(
-                self.command, mode, kind, _commands(scene, [count, instances, skipped, base, 0])
-            )
+        self.before_draw(scene, buffer)
+        if "Indirect" in self.command:
+            commands = [[n, instances, a, b, 0] for (a, n), b in zip(parts, bases, strict=True)]
+            self._draw_indirect(scene, [mode, kind], commands)
+        elif "Multi" in self.command:
+            offsets, counts = [a * dtype.itemsize for a, _ in parts], [n for _, n in parts]
+            scene.do(self.command, mode, counts, kind, offsets, len(parts), *[bases] * based)
         else:
-            last = {"DrawElementsBaseVertex": [base], "DrawElementsInstanced": [instances]}
-            scene.do(self.command, mode, count, kind, source, *last.get(self.command, []))
+            limits = [max(scene.pick(0, least) - base, 0), max(indices)] * ("Range" in self.command)
+            rest = self._instancing(instances, base)
+            scene.do(self.command, mode, *limits, count, kind, source, *rest)
         if self.index_buffer:
             scene.do("BindBuffer", gl.ELEMENT_ARRAY_BUFFER, 0)
         if self.restart:
@@ -240,24 +286,39 @@ def _parts(scene: Scene, mode: int, count: int) -> list[tuple[int, int]]:
     return parts + [(0, min(scene.pick(0, 1), count))] * scene.chance(0.3)
 
 
-def _fill(scene: Scene, target: int, name: int, values: NDArray[Any]) -> None:
+def fill(
+    scene: Scene, target: int, name: int, values: NDArray[Any], filling: str | None = None
+) -> int:
+    """Leave a buffer object with these values bound, and give its name."""
+    filling = filling or ("BufferSubData" if scene.chance(0.3) else "BufferData")
+    name = scene.new_name() if "Storage" in filling else name  # it can never be filled again
     scene.do("BindBuffer", target, name)
-    raw = values.view(np.uint8)
-    usage = scene.pick(gl.STATIC_DRAW, gl.DYNAMIC_DRAW, gl.STREAM_DRAW)
-    if scene.chance(0.7):
-        words = values.view(np.uint32) if values.dtype == np.uint8 and len(raw) % 4 == 0 else values
-        scene.do("BufferData", target, len(raw), Data(words, words.dtype), usage)
-        return
+    raw, which = values.view(np.uint8), name if "Named" in filling else target
+    words = values.view(np.uint32) if values.dtype == np.uint8 and len(raw) % 4 == 0 else values
+    whole, usage = (
+        Data(words, words.dtype),
+        scene.pick(gl.STATIC_DRAW, gl.DYNAMIC_DRAW, gl.STREAM_DRAW),
+    )
+    if "SubData" not in filling:
+        scene.do(filling, which, len(raw), whole, 0 if "Storage" in filling else usage)
+        return name
     scene.do("BufferData", target, len(raw), None, usage)
+    if is_copied := "Copy" in filling:
+        source = fill(scene, gl.COPY_READ_BUFFER, 8, np.pad(raw, (4, 0)), "BufferData")
+        source = source if "Named" in filling else gl.COPY_READ_BUFFER
     half = len(raw) // 2
     for offset, part in ((half, raw[half:]), (0, raw[:half])):
-        scene.do("BufferSubData", target, offset, len(part), Data(part, np.uint8))
+        if is_copied:
+            scene.do(filling, source, which, offset + 4, offset, len(part))
+        else:
+            scene.do(filling, which, offset, len(part), Data(part, np.uint8))
+    return name
 
 
 def _commands(scene: Scene, words: list[int]) -> int:
     """Put indirect commands in a buffer object, and give their offset."""
     skipped = scene.pick(0, 3)
-    _fill(scene, gl.DRAW_INDIRECT_BUFFER, COMMAND_BUFFER, np.array([9] * skipped + words, np.int32))
+    fill(scene, gl.DRAW_INDIRECT_BUFFER, COMMAND_BUFFER, np.array([9] * skipped + words, np.int32))
     return 4 * skipped
 
 

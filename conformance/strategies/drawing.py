@@ -15,6 +15,7 @@ from reference.stream import Data
 Path = Callable[[Scene, int, list[Vertex]], None]
 
 _KEPT_APART = {gl.TRIANGLE_STRIP: "list-joins-strips", gl.LINE_LOOP: "list-line-loop"}
+ONE_BIT = Data([0x80, 0, 0, 0], "uint8")
 RASTER_COMMANDS = ("Bitmap", "DrawPixels", "CopyPixels")
 
 
@@ -47,6 +48,15 @@ def immediate(scene: Scene, mode: int, vertices: list[Vertex]) -> None:
         else:
             scene.do("Vertex3f", *vertex.position[:3])
     scene.do("End")
+
+
+def through_a_list(scene: Scene, mode: int, vertices: list[Vertex]) -> None:
+    scene.do("NewList", name := scene.new_name(), gl.COMPILE)
+    scene.compiling = True
+    by(immediate, scene, mode, vertices)
+    scene.compiling = False
+    scene.do("EndList")
+    scene.do("CallList", name)
 
 
 def by(path: Path, scene: Scene, mode: int, vertices: list[Vertex]) -> None:

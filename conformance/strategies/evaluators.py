@@ -12,7 +12,7 @@ from reference.rules.evaluators import FIRST_TARGET, TARGETS
 COLOR, INDEX, NORMAL, TEXCOORDS, POSITIONS = 0, 1, 2, (3, 4, 5, 6), (7, 8)
 
 
-def _define(scene: Scene, number: int, points: Floats, domain: list[tuple[float, float]]) -> int:
+def define(scene: Scene, number: int, points: Floats, domain: list[tuple[float, float]]) -> int:
     target = FIRST_TARGET[len(domain)] + number
     padded = np.concatenate([points, np.full((*points.shape[:-1], scene.pick(0, 1)), 9.0)], -1)
     strides = [stride // padded.itemsize for stride in np.ascontiguousarray(padded).strides]
@@ -44,13 +44,13 @@ def evaluated(scene: Scene, dimensions: int, place: Place = Place.INSIDE) -> Non
     orders = [scene.pick(2, 3, 4) for _ in domain]
     position = scene.pick(*POSITIONS)
     net = _control_net(scene, orders, place, rational=position == POSITIONS[1])
-    enabled = [_define(scene, position, net, domain)]
+    enabled = [define(scene, position, net, domain)]
     color = INDEX if scene.capabilities.color_index else COLOR
     for number in (color, NORMAL, scene.pick(*TEXCOORDS)):
         if scene.cycle((True, False, False)) or scene.chance(0.55):
             shape = (*(scene.pick(1, 2, 3) for _ in domain), len(TARGETS[number][1]))
             points = np.reshape(scene.reals(int(np.prod(shape)), 0.1, 0.9), shape)
-            enabled.append(_define(scene, number, points * (200 if number == INDEX else 1), domain))
+            enabled.append(define(scene, number, points * (200 if number == INDEX else 1), domain))
     if dimensions == 2 and scene.chance():
         scene.enable(gl.AUTO_NORMAL)
         enabled.append(gl.AUTO_NORMAL)

@@ -18,6 +18,7 @@ POLYGON_MODES = ALL_MODES[4:]
 class Place(Enum):
     """How far out a primitive's centre may be, and its least and greatest radius."""
 
+    CENTRE = (0.1, 0.05, 0.1)
     INSIDE = (0.55, 0.12, 0.3)
     ACROSS = (1.05, 0.4, 1.2)  # the boundary of the view volume
     AROUND = (0.5, 1.5, 4.0)  # several planes at once; in perspective, behind the eye
@@ -54,7 +55,11 @@ def frame(scene: Scene, place: Place) -> tuple[Floats, Floats]:
     """A centre, and three axes of which the first two span a plane that is not seen edge-on."""
     reach, least, greatest = place.value
     centre = np.array(scene.reals(3, -reach, reach))
-    radius, angle, mirror = scene.real(least, greatest), scene.real(0, math.tau), scene.pick(1, -1)
+    radius, angle, mirror = (
+        scene.real(least, greatest),
+        scene.real(0, math.tau),
+        scene.rng.choice((1, -1)),
+    )
     cos, sin, (tilt_u, tilt_v) = math.cos(angle), math.sin(angle), scene.reals(2, -0.8, 0.8)
     axes = np.array([[cos, sin, tilt_u], [-sin * mirror, cos * mirror, tilt_v], [0, 0, 0.7]])
     # Short steps, scaled up, stay straight in object space and can pass behind the eye.
@@ -109,7 +114,7 @@ def vertex_at(scene: Scene, point: list[float]) -> Vertex:
         round(scene.real(max(low, 0), high) * 250),
         [x / length, y / length, z / length],
         [*scene.reals(3, -2, 2), scene.real(0.5, 2)],
-        scene.chance(0.65),
+        scene.rng.random() < 0.65,
     )
 
 

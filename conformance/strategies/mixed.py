@@ -1,6 +1,7 @@
 """Streams that mix every feature: for the differential property, ``diff`` and ``fuzz``."""
 
 import random
+import re
 from collections.abc import Callable
 
 from conformance.strategies import arrays, coloring, drawing, evaluators, geometry, protocol, view
@@ -90,7 +91,7 @@ _NEWER_CHANGES: list[tuple[float, str, Change]] = [
     (0.15, "provoking vertex", _set("ProvokingVertex", gl.FIRST_VERTEX_CONVENTION)),
     (0.1, "colour clamping control", _set("ClampColor", gl.CLAMP_VERTEX_COLOR, gl.FALSE)),
     (0.1, "depth clamp", _set("Enable", gl.DEPTH_CLAMP)),
-    (0.1, "clip control", lambda scene: view.clip_control(scene, scene.rng.randrange(3))),
+    (0.1, "clip control", lambda scene: view.clip_control(scene, scene.integer(0, 2))),
     (0.12, "shaders", _shader),
 ]
 
@@ -105,9 +106,7 @@ def _any_path(
         for name, feature in arrays.FEATURES.items()
         if feature is None
         or (
-            newer
-            and scene.has(feature)
-            and not (in_list and name.endswith(("Instanced", "Indirect")))
+            newer and scene.has(feature) and not (in_list and re.search("Instanced|Indirect", name))
         )
     ]
     if in_list and "list-completes-primitives" in scene.avoided:
@@ -145,18 +144,18 @@ class Mixture:
         scene = self.scene
         self._choose_state()
         if scene.selecting:
-            size = scene.rng.randint(1, 60) if self.wild and scene.chance(0.1) else 8192
+            size = scene.integer(1, 60) if self.wild and scene.chance(0.1) else 8192
             with scene.selection(size):
                 self._fill_pass(draws)
             return
         for kind in (gl.TYPE_4D_COLOR_TEXTURE, scene.pick(*TYPES)):
             small = self.wild and scene.chance(0.08)
             with scene.feedback(
-                kind, scene.rng.randint(1, 900) if small else ROOMY * (1 + 25 * self.wild)
+                kind, scene.integer(1, 900) if small else ROOMY * (1 + 25 * self.wild)
             ):
                 self._fill_pass(draws)
                 if self.crowded and kind == gl.TYPE_4D_COLOR_TEXTURE:
-                    arrays.swarm(scene, scene.rng.randint(500, 5000))
+                    arrays.swarm(scene, scene.integer(500, 5000))
             draws //= 3
 
     def _choose_state(self) -> None:
@@ -212,7 +211,7 @@ class Mixture:
         place = scene.pick(
             *[Place.INSIDE] * 4, Place.ACROSS, Place.ACROSS, Place.SCATTERED, Place.AROUND
         )
-        roll = scene.rng.random()
+        roll = 1 - scene.integer(1, 100) / 100  # a plain primitive is the simplest
         if roll < 0.12:
             drawing.raster_record(scene, place)
         elif roll < 0.15 and scene.has("OpenGL 1.4"):
@@ -228,9 +227,9 @@ class Mixture:
     def _draw_primitive(self, place: Place, in_list: bool) -> None:
         scene = self.scene
         mode = scene.pick(*geometry.ALL_MODES)
-        count = scene.rng.randint(0, 9) if scene.chance(0.15) else None
+        count = scene.integer(0, 9) if scene.chance(0.15) else None
         if self.wild and scene.chance(0.1):
-            count = scene.rng.randint(10, 20 if mode == gl.POLYGON else 120)
+            count = scene.integer(10, 20 if mode == gl.POLYGON else 120)
         if in_list and "list-completes-primitives" in scene.avoided:
             count = None
         vertices = geometry.vertices(scene, mode, place, count)

@@ -1,5 +1,6 @@
 """Small pieces for streams about modes, errors, overflow and lists."""
 
+import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -7,7 +8,7 @@ from typing import Any
 from conformance.strategies import drawing
 from conformance.strategies.scene import TYPES, Scene
 from reference import gl
-from reference.commands import COMMANDS, Command
+from reference.commands import COMMANDS, INERT, Command
 from reference.stream import Data, inputs_of
 
 QUERY_SPELLINGS = ("GetIntegerv", "GetFloatv", "GetDoublev")
@@ -28,7 +29,7 @@ RECORDS: dict[str, Callable[[Scene], None]] = {
 def output(scene: Scene, most: int = 2, *, cheap: bool = False) -> None:
     """A few records. Cheap ones need no shader, which a new context would have to compile."""
     kinds = ("marker", "bitmap") if cheap else tuple(RECORDS)
-    for _ in range(scene.rng.randint(1, most)):
+    for _ in range(scene.integer(1, most)):
         RECORDS[scene.pick(*kinds)](scene)
 
 
@@ -38,7 +39,7 @@ def every_record(scene: Scene) -> None:
 
 
 def bind(scene: Scene) -> None:
-    scene.do("FeedbackBuffer", scene.rng.randint(600, 900), scene.pick(*TYPES))
+    scene.do("FeedbackBuffer", scene.integer(600, 900), scene.pick(*TYPES))
 
 
 def query_feedback(scene: Scene) -> None:
@@ -120,6 +121,7 @@ _EXAMPLES: dict[str, tuple[Any, ...]] = {
     "ClampColor": (gl.CLAMP_VERTEX_COLOR, gl.FALSE),
     "TexGen": (gl.S, gl.TEXTURE_GEN_MODE, gl.OBJECT_LINEAR),
     "ActiveTexture": (gl.TEXTURE0,),
+    "ClientActiveTexture": (gl.TEXTURE0,),
     "UseProgram": (0,),
     "Enable": (gl.LIGHTING,),
     "Disable": (gl.LIGHTING,),
@@ -147,6 +149,21 @@ _EXAMPLES: dict[str, tuple[Any, ...]] = {
     "DrawElementsBaseVertex": (gl.POINTS, 1, gl.UNSIGNED_BYTE, FOUR_BYTES, 0),
     "DrawArraysInstanced": (gl.POINTS, 0, 1, 1),
     "DrawElementsInstanced": (gl.POINTS, 1, gl.UNSIGNED_BYTE, FOUR_BYTES, 1),
+    "DrawRangeElementsBaseVertex": (gl.POINTS, 0, 4, 1, gl.UNSIGNED_BYTE, FOUR_BYTES, 0),
+    "DrawArraysInstancedBaseInstance": (gl.POINTS, 0, 1, 1, 0),
+    **{
+        f"DrawElementsInstanced{name}": (gl.POINTS, 1, gl.UNSIGNED_BYTE, FOUR_BYTES, 1, *bases)
+        for name, *bases in (
+            ("BaseVertex", 0),
+            ("BaseInstance", 0),
+            ("BaseVertexBaseInstance", 0, 0),
+        )
+    },
+    "DepthRangeIndexed": (0, 0.25, 0.5),
+    "DepthRangeArrayv": (0, 1, [0.25, 0.5]),
+    "ViewportIndexedf": (0, 1, 2, 30, 40),
+    "ViewportIndexedfv": (0, [1, 2, 30, 40]),
+    "ViewportArrayv": (0, 1, [1, 2, 30, 40]),
     "BindFramebuffer": (gl.FRAMEBUFFER, 0),
     "BindRenderbuffer": (gl.RENDERBUFFER, 0),
     "RenderbufferStorage": (gl.RENDERBUFFER, gl.RGBA8, 1, 1),
@@ -163,10 +180,20 @@ def forbidden_in_primitive(scene: Scene) -> list[Command]:
     return [
         command
         for command in COMMANDS.values()
-        if not (command.per_vertex or command.client)
+        if not (command.per_vertex or command.client or command.rule == INERT)
         and scene.capabilities.can_call(command)
-        and not command.name.endswith(("Indirect", "MultiDrawElements"))
+        and not re.search("Indirect|MultiDrawElements|BufferStorage|Named|CopyBuffer", command.name)
     ]
+
+
+def settings_of_state(scene: Scene) -> list[Command]:
+    rules = (
+        *("ClipPlane", "ClipControl", "ColorMaterial", "ProvokingVertex", "ActiveTexture"),
+        *("ClientActiveTexture", "UseProgram", "PolygonOffset", "PolygonOffsetClamp", "ClampColor"),
+        "PrimitiveRestartIndex",
+    )
+    usable = filter(scene.capabilities.can_call, COMMANDS.values())
+    return [command for command in usable if command.rule in rules]
 
 
 def example_call(scene: Scene, command: Command) -> None:

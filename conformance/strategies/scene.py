@@ -1,16 +1,19 @@
 """A stream under construction, with the source of its random choices."""
 
+import itertools
 import random
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
 import numpy as np
+from hypothesis import assume
 from hypothesis import strategies as st
 
 from reference import gl, grammar
 from reference.bounded import Floats
 from reference.capabilities import Capabilities
+from reference.commands import KEEP_ADDRESS
 from reference.context import Context
 from reference.state import State
 from reference.stream import Call, Stream, call
@@ -19,6 +22,11 @@ Choice = TypeVar("Choice")
 
 ROOMY = 30_000  # values: enough for an ordinary pass
 TYPES = tuple(grammar.TYPES)
+TURNS = 960  # a multiple of the length of every cycle
+MOST_CHOICES = 2000  # Hypothesis gives up on an example with more; the rest come from the seed
+# Hypothesis now and then tries a constant from the source in place of a number of 100 or more,
+# which would make a seed's streams change with any edit. So a large number is drawn in digits.
+_DIGITS = [st.integers(0, most) for most in range(64)]
 # The scene follows these, so that it can put geometry where it wants it.
 _PLACING = {
     *("MatrixMode", "LoadIdentity", "LoadMatrix", "MultMatrix", "LoadTransposeMatrix"),
@@ -54,13 +62,17 @@ class Scene:
         self.rng, self.capabilities = rng, capabilities
         self.avoided = avoided  # deviations that would ruin the output on this driver
         self.turn = turn
-        self._draw = draw
+        self._draw, self._choices = draw, 0
         self.calls: list[Call] = []
         self.selecting = False
         self.compiling = False
         self.attributes = {"color", "texcoord"}  # what varies from vertex to vertex
         self.homogeneous = False  # whether vertices get a w other than 1
         self.color_range = (0.0, 1.0)
+        self.kind = gl.TYPE_4D_COLOR_TEXTURE  # these two are settings, for the tests that use them
+        self.path: Callable[..., None]
+        self.settings: list[int] = []  # the number of each one's value, in a test of combinations
+        self._names = itertools.count(100)
         # What a partial context lacks is taken out of the stream afterwards.
         self._follower = Context(capabilities.completed())
         self._separators = 0
@@ -94,26 +106,48 @@ class Scene:
     def has(self, feature: str) -> bool:
         return self.capabilities.has(feature)
 
-    # Choices
+    def keep_address(self) -> None:
+        """The next array is where the last of its kind was."""
+        self.calls.append(call(KEEP_ADDRESS))
+
+    def new_name(self) -> int:
+        return next(self._names)
+
+    # Structure: Hypothesis makes these choices, and shrinks each towards the first or the least.
 
     def draw(self, strategy: st.SearchStrategy[Choice]) -> Choice:
-        """A choice that Hypothesis makes. Only scenes of the suite have it."""
+        """Only scenes of the suite have it."""
         assert self._draw is not None
         drawn: Choice = self._draw(strategy)
         return drawn
 
+    def _below(self, count: int) -> int:
+        self._choices += 1
+        if self._draw is None or self._choices > MOST_CHOICES:
+            return self.rng.randrange(count)
+        if count <= len(_DIGITS):
+            return self.draw(_DIGITS[count - 1]) if count > 1 else 0
+        base = len(_DIGITS)
+        return (self._below(-(-count // base)) * base + self._below(base)) % count
+
+    def integer(self, least: int, greatest: int) -> int:
+        return least + self._below(greatest - least + 1)
+
     def chance(self, probability: float = 0.5) -> bool:
-        return self.rng.random() < probability
+        return self._below(len(_DIGITS)) >= len(_DIGITS) * (1 - probability) - 0.5
 
     def pick(self, *options: Choice) -> Choice:
-        return self.rng.choice(options)
+        return options[self._below(len(options))]
 
     def cycle(self, options: Sequence[Choice], offset: int = 0) -> Choice:
         """Successive streams of a test take each option in turn, so a few cover them all."""
         return options[(self.turn + offset) % len(options)]
 
     def shuffled(self, options: Sequence[Choice]) -> list[Choice]:
-        return self.rng.sample(list(options), len(options))
+        rest = list(options)
+        return [rest.pop(self._below(len(rest))) for _ in options]
+
+    # Bulk: coordinates and the like come from one drawn seed, which is many times faster.
 
     def real(self, low: float, high: float) -> float:
         return self.rng.uniform(low, high)
@@ -164,20 +198,34 @@ class Scene:
             self.do("PassThrough", self._separators)
 
 
+def seeds() -> st.SearchStrategy[bytes]:
+    """Never zeros. Hypothesis starts with the simplest example, which would be all that is run."""
+    return st.binary(min_size=8, max_size=8).map(lambda seed: seed if assume(any(seed)) else b"")
+
+
 def scenes(
     build: Callable[[Scene], object],
     capabilities: Capabilities,
     avoided: frozenset[str] = frozenset(),
     salt: str = "",
-    turns: Iterator[int] | None = None,
+    turns: Iterable[int] | None = None,
 ) -> st.SearchStrategy[Scene]:
-    """A Hypothesis strategy for the scenes that ``build`` fills."""
+    """The scenes that ``build`` fills: in any turn, or in the first of ``turns``."""
+    first = None if turns is None else next(iter(turns)) % TURNS
+    high, low = (
+        (_DIGITS[TURNS // 60 - 1], _DIGITS[59]) if first is None else map(_just, divmod(first, 60))
+    )
 
     @st.composite
     def filled(draw: st.DrawFn) -> Scene:
-        rng = random.Random(salt.encode() + draw(st.binary(min_size=8, max_size=8)))
-        scene = Scene(rng, capabilities, avoided, next(turns) if turns else rng.randrange(60), draw)
+        rng = random.Random(salt.encode() + draw(seeds()))
+        scene = Scene(rng, capabilities, avoided, 60 * draw(high) + draw(low), draw)
         build(scene)
         return scene
 
     return filled()
+
+
+def _just(number: int) -> st.SearchStrategy[int]:
+    """Unlike ``st.just``, it is a choice: so a kept example says which turn it was of."""
+    return st.integers(number, number)

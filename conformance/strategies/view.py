@@ -65,9 +65,9 @@ def camera(scene: Scene) -> None:
 
 
 def viewport(scene: Scene) -> None:
-    x, y = (scene.pick(1, -1) * scene.rng.randint(1, 90) for _ in range(2))
+    x, y = (scene.pick(1, -1) * scene.integer(1, 90) for _ in range(2))
     most = scene.pick(120, 120, 1500)
-    scene.do("Viewport", x, y, scene.rng.randint(33, most), scene.rng.randint(33, most))
+    scene.do("Viewport", x, y, scene.integer(33, most), scene.integer(33, most))
 
 
 def depth_range(scene: Scene, kind: int | None = None) -> None:

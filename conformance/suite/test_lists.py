@@ -143,7 +143,7 @@ def test_call_lists(scene: Scene) -> None:
             # Offsets below zero, or with a byte's top bit, show a type taken with the wrong sign.
             shift = -3 if kind in (gl.BYTE, gl.SHORT, gl.INT) else scene.pick(0, 200)
             scene.do("ListBase", base - shift)
-            offsets = [shift + scene.rng.randrange(5) for _ in range(3)]
+            offsets = [shift + scene.integer(0, 4) for _ in range(3)]
             zeros = [0] * (kind - gl.FLOAT) * (kind > gl.FLOAT)
             values = [value for offset in offsets for value in (*zeros, offset)]
             scene.do("CallLists", 3, kind, Data(values, DATA_TYPES.get(kind, "uint8")))

@@ -3,29 +3,34 @@
 import random
 
 import pytest
-from hypothesis import seed
+from hypothesis import seed, settings
 from hypothesis import strategies as st
-from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
+from hypothesis.stateful import (
+    RuleBasedStateMachine,
+    initialize,
+    invariant,
+    rule,
+    run_state_machine_as_test,
+)
 
 from conformance.bench import Bench, case, holds
 from conformance.strategies import Scene, drawing, protocol
-from conformance.strategies.scene import TYPES
+from conformance.strategies.scene import TYPES, seeds
 from reference import gl
 from reference.capabilities import WINDOW_HEIGHT, WINDOW_WIDTH
 
 
 class ModeMachine(RuleBasedStateMachine):
-    """Any order of the commands about modes, right or wrong. The model follows every step."""
+    """Any order of the commands about modes, right or wrong. Each step is checked."""
 
     def __init__(self, bench: Bench) -> None:
         super().__init__()
         self.bench = bench
-        self.scene = Scene(
-            random.Random(bench.salt), bench.capabilities, bench.investigator.avoided
-        )
 
-    @initialize(bound=st.sampled_from([True, True, False]))
-    def start(self, bound: bool) -> None:
+    @initialize(bulk=seeds(), bound=st.sampled_from([True, True, False]))
+    def start(self, bulk: bytes, bound: bool) -> None:
+        bench = self.bench
+        self.scene = Scene(random.Random(bulk), bench.capabilities, bench.investigator.avoided)
         if bound:
             protocol.bind(self.scene)
             self.scene.do("SelectBuffer", 64)
@@ -56,22 +61,23 @@ class ModeMachine(RuleBasedStateMachine):
     def produce(self) -> None:
         protocol.output(self.scene, cheap=True)
 
-    @rule()
-    def query(self) -> None:
+    @invariant()
+    def gives_what_the_model_permits(self) -> None:
+        """An array can be read only when its pass is over, so the steps are run up to here."""
+        steps = list(self.scene.calls)
         protocol.query_feedback(self.scene)
         protocol.query_selection(self.scene)
-
-    def teardown(self) -> None:
-        self.query()
         self.scene.do("RenderMode", gl.RENDER)
-        self.bench.examine(self.scene.stream)
+        stream, self.scene.calls = self.scene.stream, steps
+        self.bench.assert_permitted(stream)
 
 
 @pytest.mark.clauses("query.mode", "mode.rebind", "mode.reentry", "error.no-effect")
 def test_any_sequence_of_mode_commands(bench: Bench) -> None:
-    machine = seed(bench.salt)(lambda: ModeMachine(bench))
-    run_state_machine_as_test(machine, settings=bench.settings(weight=8))  # type: ignore[arg-type]
-    bench.conclude()
+    def run(salt: str, chosen: settings) -> None:
+        run_state_machine_as_test(seed(salt)(lambda: ModeMachine(bench)), settings=chosen)  # type: ignore[arg-type]
+
+    bench.explore(run, weight=3)
 
 
 @holds("mode.reentry")
@@ -129,7 +135,7 @@ def test_query(scene: Scene, name: int) -> None:
     ask()
     scene.do("SelectBuffer", 33)
     for kind in scene.shuffled(TYPES):
-        sizes = (3, scene.rng.randint(40, 9000), 3, 256, 2**16 + scene.rng.randint(1, 99))
+        sizes = (3, scene.integer(40, 9000), 3, 256, 2**16 + scene.integer(1, 99))
         scene.do("FeedbackBuffer", scene.cycle(sizes, kind), kind)
         ask()
         for mode in (gl.FEEDBACK, scene.pick(gl.SELECT, gl.RENDER), gl.RENDER):

@@ -40,7 +40,7 @@ def test_long_output_in_a_short_array(scene: Scene) -> None:
     drawing.sample(scene, [Place.ACROSS])
     content, scene.calls = scene.calls, []
     feedback_type = scene.cycle(TYPES)
-    for size in (5000, *(scene.rng.randint(1, most) for most in (10, 60, 60, 250))):
+    for size in (5000, *(scene.integer(1, most) for most in (10, 60, 60, 250))):
         with scene.feedback(feedback_type, size):
             scene.calls += content
 

@@ -177,11 +177,11 @@ def long_draw(scene: Scene, mode: int, count: int, *, from_array: bool) -> None:
 @holds("state.large-pass", weight=0.25)
 def test_thousands_of_vertices(scene: Scene, mode: int) -> None:
     """Enough to cross the places where drivers split a draw: about 1,024 and 4,096 vertices."""
-    count = scene.rng.randint(4200, 5200)
+    count = scene.integer(4200, 5200)
     long_draw(scene, mode, count, from_array=scene.cycle((True, False), mode))
 
 
 @holds("state.large-pass", weight=0.25)
 def test_a_primitive_that_fills_the_drivers_vertex_store(scene: Scene) -> None:
     mode = scene.cycle((gl.LINE_LOOP, gl.TRIANGLE_STRIP, gl.TRIANGLE_FAN, gl.QUAD_STRIP, gl.QUADS))
-    long_draw(scene, mode, scene.rng.randint(23_000, 24_000), from_array=False)
+    long_draw(scene, mode, scene.integer(23_000, 24_000), from_array=False)

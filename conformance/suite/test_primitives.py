@@ -16,8 +16,8 @@ def test_mode(scene: Scene, mode: int) -> None:
     with scene.feedback(scene.cycle(TYPES[::-1])):
         for count in (
             *scene.shuffled((2, 3, 4)),
-            scene.rng.randint(5, 9),
-            scene.rng.randint(10, 24),
+            scene.integer(5, 9),
+            scene.integer(10, 24),
         ):
             drawing.primitive(scene, mode, count=count)
 

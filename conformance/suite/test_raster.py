@@ -50,7 +50,7 @@ def test_color_and_texture_coordinate(scene: Scene) -> None:
     scene.color_range = (-0.3, 1.3)
     if scene.cycle((False, True)):
         coloring.lighting(scene, shiny=True)
-        coloring.any_light(scene, scene.rng.randrange(8))
+        coloring.any_light(scene, scene.integer(0, 7))
         coloring.any_texgen(scene)
         coloring.texture_matrix(scene)
     with scene.feedback():

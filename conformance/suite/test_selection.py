@@ -137,7 +137,7 @@ def test_clipping(scene: Scene) -> None:
     view.camera(scene)
     view.depth_range(scene, scene.pick(0, 1))
     if scene.cycle((False, True)):
-        view.user_plane(scene, scene.rng.randrange(6))
+        view.user_plane(scene, scene.integer(0, 5))
     scene.do("PointSize", 30)
     with scene.selection():
         drawing.primitives(
@@ -269,7 +269,7 @@ def test_array_errors(scene: Scene, mistake: str) -> None:
 def test_queries(scene: Scene) -> None:
     protocol.query_selection(scene)
     for _ in range(2):
-        with scene.selection(scene.rng.randint(20, 900)):
+        with scene.selection(scene.integer(20, 900)):
             for command in ("PushName", "LoadName", "PushName"):
                 drawing.raster_position(scene)
                 scene.do(command, 4)

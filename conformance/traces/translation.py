@@ -11,7 +11,7 @@ from conformance.traces.dump import TracedCall
 from conformance.traces.gaps import Gap, Reach
 from conformance.traces.recording import Recording
 from reference.calls_format import implied_type
-from reference.commands import COMMANDS
+from reference.commands import COMMANDS, INERT
 from reference.stream import Call, call, inputs_of
 
 _OUTPUT_ARRAYS = ("glFeedbackBuffer", "glSelectBuffer")
@@ -49,7 +49,11 @@ Rewrite = Callable[[Source], list[Call]]
 def as_declared(source: Source) -> list[Call]:
     """The same call in the model. Raise Lacking if there is none, ValueError if it is corrupt."""
     command = COMMANDS.get(source.name)
-    if command is None:
+    if (
+        command is None
+        or command.rule == INERT
+        or any(p.type == "vertexarray" for p in command.parameters)
+    ):
         raise Lacking("the model lacks this call")
     values: list[Any] = []
     words = source.words(len(command.parameters))

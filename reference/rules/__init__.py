@@ -3,15 +3,19 @@
 from reference.rules import (
     arrays,
     attribute_stack,
+    attributes,
+    buffers,
     coloring,
     evaluators,
     framebuffers,
     immediate,
+    inert,
     lists,
     modes,
     pixels,
     rasterization,
     transformation,
+    vertex_arrays,
 )
 from reference.rules.registry import DEREFERENCING, RULES, Step
 
@@ -21,13 +25,17 @@ __all__ = [
     "Step",
     "arrays",
     "attribute_stack",
+    "attributes",
+    "buffers",
     "coloring",
     "evaluators",
     "framebuffers",
     "immediate",
+    "inert",
     "lists",
     "modes",
     "pixels",
     "rasterization",
     "transformation",
+    "vertex_arrays",
 ]

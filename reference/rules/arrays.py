@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from reference import gl, vertices
 from reference.bounded import Floats, Ints
-from reference.client import ARRAYS, Pointer, require_bytes
+from reference.client import ARRAYS, GENERIC, Pointer, require_bytes
 from reference.errors import Refused
 from reference.rules import immediate
 from reference.rules.registry import Step, check, dereferencing, modelled, rule
+from reference.rules.vertex_arrays import bound_array_buffer
 from reference.stream import DATA_TYPES, Data
 
 if TYPE_CHECKING:
@@ -20,7 +22,6 @@ if TYPE_CHECKING:
 
 Source = Data | int | None
 
-MAX_BUFFER_BYTES = 1 << 28
 PORTABLE_STRIDE = 2048  # from 4.4 on, a greater one may be an error that keeps the old pointer
 INDEX_TYPES = (gl.UNSIGNED_BYTE, gl.UNSIGNED_SHORT, gl.UNSIGNED_INT)
 _WIDE = (gl.SHORT, gl.INT, gl.FLOAT, gl.DOUBLE, gl.HALF_FLOAT)
@@ -32,21 +33,65 @@ FORMATS = {  # the sizes and the types that each array takes
     gl.INDEX_ARRAY: ((1,), (gl.UNSIGNED_BYTE, *_WIDE[:-1])),
     gl.EDGE_FLAG_ARRAY: ((1,), (gl.UNSIGNED_BYTE,)),
 }
-_TARGETS = (gl.ARRAY_BUFFER, gl.ELEMENT_ARRAY_BUFFER, gl.DRAW_INDIRECT_BUFFER)
+_UNREPORTED = {
+    gl.SECONDARY_COLOR_ARRAY: ((3,), tuple(DATA_TYPES)),
+    gl.FOG_COORD_ARRAY: ((1,), (gl.FLOAT, gl.DOUBLE)),
+}
+# Table 2.5: each format's sizes of texture coordinate, colour, normal and position. The colours of
+# the two of GL_C4UB and of GL_T2F_C4UB_V3F are bytes, and everything else is floats.
+INTERLEAVED = dict(
+    enumerate(
+        (
+            *((0, 0, 0, 2), (0, 0, 0, 3), (0, 4, 0, 2), (0, 4, 0, 3), (0, 3, 0, 3), (0, 0, 3, 3)),
+            *((0, 4, 3, 3), (2, 0, 0, 3), (4, 0, 0, 4), (2, 4, 0, 3), (2, 3, 0, 3), (2, 0, 3, 3)),
+            *((2, 4, 3, 3), (4, 4, 3, 4)),
+        ),
+        gl.V2F,
+    )
+)
+INTERLEAVED_ARRAYS = (gl.TEXTURE_COORD_ARRAY, gl.COLOR_ARRAY, gl.NORMAL_ARRAY, gl.VERTEX_ARRAY)
 
 
-def _point(context: Context, array: int, size: int, kind: int, stride: int, source: Source) -> None:
-    sizes, types = FORMATS[array]
-    modelled(size, range(-4, 16), "the array size")
+def interleaved_parts(layout: int) -> list[tuple[int, int, int]]:
+    """Each array of the format, with its size and type."""
+    sizes = INTERLEAVED[layout]
+    in_bytes = sizes[1] == 4 and not sizes[2]
+    return [
+        (array, size, gl.UNSIGNED_BYTE if in_bytes and array == gl.COLOR_ARRAY else gl.FLOAT)
+        for array, size in zip(INTERLEAVED_ARRAYS, sizes, strict=True)
+        if size
+    ]
+
+
+def _point(
+    context: Context, array: int, size: int, kind: int, stride: int, source: Source, skip: int = 0
+) -> None:
+    sizes, types = FORMATS.get(array) or _UNREPORTED[array]
+    if is_bgra := (array, size, kind) == (gl.COLOR_ARRAY, gl.BGRA, gl.UNSIGNED_BYTE):
+        context.require("OpenGL 3.2")
+        size = 4
+    modelled(size, range(-4, 16 if array in FORMATS else 4), "the array size")
     modelled(kind, types, "for this array the type")
     if kind == gl.HALF_FLOAT:
         context.require("half floats")
     if stride > PORTABLE_STRIDE and context.capabilities.version >= (4, 4):
         raise Refused(f"a stride of more than {PORTABLE_STRIDE} may or may not be an error")
+    arrays, buffer = context.client.arrays, bound_array_buffer(context, source)
     check(value=size in sizes and stride >= 0)
-    arrays = context.client.arrays
-    buffer = arrays.bindings.get(gl.ARRAY_BUFFER, 0)
-    arrays.pointers[arrays.key(array)] = Pointer(size, DATA_TYPES[kind], stride, source, buffer)
+    layout = (size, DATA_TYPES[kind], stride, source, buffer, skip)
+    arrays.pointers[arrays.key(array)] = Pointer(*layout, is_bgra=is_bgra)
+
+
+@rule("InterleavedArrays")
+def interleaved_arrays(context: Context, layout: int, stride: int, source: Source) -> None:
+    check(enum=layout in INTERLEAVED, value=stride >= 0)
+    parts, arrays = interleaved_parts(layout), context.client.arrays
+    widths = [size * np.dtype(DATA_TYPES[kind]).itemsize for _, size, kind in parts]
+    arrays.enabled -= {arrays.key(array) for array in ARRAYS}
+    for i, (array, size, kind) in enumerate(parts):
+        _point(context, array, size, kind, stride or sum(widths), source, sum(widths[:i]))
+        enable_array(context, array)
+    context.history["path.interleaved"] = None
 
 
 def _register_pointer(name: str, array: int, *implied: int) -> None:
@@ -58,19 +103,26 @@ _register_pointer("ColorPointer", gl.COLOR_ARRAY)
 _register_pointer("TexCoordPointer", gl.TEXTURE_COORD_ARRAY)
 _register_pointer("NormalPointer", gl.NORMAL_ARRAY, 3)
 _register_pointer("IndexPointer", gl.INDEX_ARRAY, 1)
+_register_pointer("SecondaryColorPointer", gl.SECONDARY_COLOR_ARRAY)
+_register_pointer("FogCoordPointer", gl.FOG_COORD_ARRAY, 1)
 _register_pointer("EdgeFlagPointer", gl.EDGE_FLAG_ARRAY, 1, gl.UNSIGNED_BYTE)
+
+
+def _key(context: Context, array: int) -> tuple[int, int]:
+    modelled(array, ARRAYS, "the array")
+    if array in _UNREPORTED:
+        context.require("OpenGL 1.4")
+    return context.client.arrays.key(array)
 
 
 @rule("EnableClientState")
 def enable_array(context: Context, array: int) -> None:
-    modelled(array, ARRAYS, "the array")
-    context.client.arrays.enabled.add(context.client.arrays.key(array))
+    context.client.arrays.enabled.add(_key(context, array))
 
 
 @rule("DisableClientState")
 def disable_array(context: Context, array: int) -> None:
-    modelled(array, ARRAYS, "the array")
-    context.client.arrays.enabled.discard(context.client.arrays.key(array))
+    context.client.arrays.enabled.discard(_key(context, array))
 
 
 @rule("ClientActiveTexture")
@@ -81,43 +133,6 @@ def client_active_texture(context: Context, unit: int) -> None:
 @rule("PrimitiveRestartIndex")
 def restart_index(context: Context, index: int) -> None:
     context.client.arrays.restart_index = index
-
-
-@rule("BindBuffer")
-def bind_buffer(context: Context, target: int, name: int) -> None:
-    modelled(target, _TARGETS, "the buffer target")
-    if target == gl.DRAW_INDIRECT_BUFFER:
-        context.require("indirect draws")
-    context.client.arrays.bindings[target] = name
-
-
-def _bound_buffer(context: Context, target: int) -> int:
-    modelled(target, _TARGETS, "the buffer target")
-    return context.client.arrays.bindings.get(target, 0)
-
-
-@rule("BufferData")
-def buffer_data(context: Context, target: int, size: int, data: Source, usage: int) -> None:
-    name = _bound_buffer(context, target)
-    modelled(usage, (gl.STREAM_DRAW, gl.STATIC_DRAW, gl.DYNAMIC_DRAW), "the usage")
-    if size > MAX_BUFFER_BYTES:
-        raise Refused(f"the buffer object is larger than {MAX_BUFFER_BYTES >> 20} MiB")
-    given = None if data is None else context.client.read(data, 0, "uint8", max(size, 0), "data")
-    check(value=size >= 0, operation=name != 0)
-    context.client.buffers[name] = bytes(size) if given is None else given.tobytes()
-    context.client.undefined[name] = [(0, size)] if given is None else []
-
-
-@rule("BufferSubData")
-def buffer_sub_data(context: Context, target: int, offset: int, size: int, data: Source) -> None:
-    name, client = _bound_buffer(context, target), context.client
-    given = client.read(data, 0, "uint8", max(size, 0), "data")
-    old, end = client.buffers.get(name, b""), offset + size
-    check(value=offset >= 0 and size >= 0 and end <= len(old), operation=name != 0)
-    client.buffers[name] = old[:offset] + given.tobytes() + old[end:]
-    gaps = client.undefined.get(name, [])
-    halves = [half for a, b in gaps for half in ((a, min(b, offset)), (max(a, end), b))]
-    client.undefined[name] = [(a, b) for a, b in halves if a < b]
 
 
 @dereferencing("ArrayElement")
@@ -155,6 +170,7 @@ def _draws(
     """One draw for each run of elements of each instance."""
     context.count_vertices(sum(len(run) + 16 for run in runs) * instances)
     route = [*route] + ["newer.vertex-buffer"] * context.client.uses_buffer_objects()
+    route += ["vertex.generic"] * any(key[0] == GENERIC for key in context.client.arrays.enabled)
     route.sort(key=lambda clause: clause.startswith("path."))
     fetched = [_fetch(context, run) for run in runs if len(run)]
     steps = [Step("Draw", (mode, tables, route, n)) for n in range(instances) for tables in fetched]
@@ -196,6 +212,7 @@ def _indexed(
         first, *rest = np.split(runs[0], np.flatnonzero(runs[0] == restart))
         runs = [first, *(run[1:] for run in rest)]
         route.insert(0, "newer.restart")
+    route += ["newer.base-vertex"] * bool(base)
     return [run + base for run in runs], [*route, "path.draw-elements"]
 
 
@@ -212,11 +229,14 @@ def draw_elements(context: Context, mode: int, count: int, kind: int, source: So
 
 
 @dereferencing("DrawRangeElements")
+@dereferencing("DrawRangeElementsBaseVertex")
 def draw_range(
-    context: Context, mode: int, start: int, end: int, count: int, kind: int, source: Source
+    context: Context, mode: int, start: int, end: int, count: int, kind: int, *rest: Any
 ) -> list[Step]:
+    """The range is that of the indices before the base vertex is added."""
     _check_draw(context, mode, count, end - start, kind=kind)
-    runs, route = _indexed(context, count, kind, source)
+    runs, route = _indexed(context, count, kind, *rest)
+    start, end = start + sum(rest[1:]), end + sum(rest[1:])
     if any(len(run) and not start <= run.min() <= run.max() <= end for run in runs):
         raise Refused("an index outside the stated range is undefined")
     context.client.fetch(np.array([start, end]))  # a driver may copy the whole range
@@ -229,7 +249,7 @@ def draw_base_vertex(
 ) -> list[Step]:
     _check_draw(context, mode, count, kind=kind)
     runs, route = _indexed(context, count, kind, source, base)
-    return _draws(context, mode, runs, ["newer.base-vertex", *route])
+    return _draws(context, mode, runs, list(dict.fromkeys(["newer.base-vertex", *route])))
 
 
 def _refuse_negative(counts: Sequence[int]) -> None:
@@ -250,6 +270,7 @@ def multi_draw_arrays(
 
 
 @dereferencing("MultiDrawElements")
+@dereferencing("MultiDrawElementsBaseVertex")
 def multi_draw_elements(
     context: Context,
     mode: int,
@@ -257,33 +278,44 @@ def multi_draw_elements(
     kind: int,
     offsets: Sequence[int],
     draws: int,
+    bases: Sequence[int] | None = None,
 ) -> list[Step]:
-    require_bytes(4 * min(len(offsets), len(counts)), 4 * draws, "list of draws")
+    bases = [0] * len(counts) if bases is None else bases
+    require_bytes(4 * min(len(offsets), len(counts), len(bases)), 4 * draws, "list of draws")
     if min(offsets, default=0) < 0:
         raise Refused("an offset is negative")
     _refuse_negative(counts[:draws])
     _check_draw(context, mode, draws, kind=kind)
     context.check_vertex_limit(sum(counts[:draws]))
-    parts = [_indexed(context, counts[i], kind, offsets[i]) for i in range(draws)]
+    parts = [_indexed(context, counts[i], kind, offsets[i], bases[i]) for i in range(draws)]
     route = ["newer.multi-draw", *(parts[0][1] if parts else ())]
     return _draws(context, mode, [run for runs, _ in parts for run in runs], route)
 
 
 @dereferencing("DrawArraysInstanced")
+@dereferencing("DrawArraysInstancedBaseInstance")
 def draw_arrays_instanced(
-    context: Context, mode: int, first: int, count: int, instances: int
+    context: Context, mode: int, first: int, count: int, instances: int, base_instance: int = 0
 ) -> list[Step]:
+    """A base instance moves only arrays with a divisor, and not gl_InstanceID."""
     _check_draw(context, mode, count, instances, compilable=False)
     return _draws(context, mode, [_sequence(context, first, count)], ["newer.instanced"], instances)
 
 
 @dereferencing("DrawElementsInstanced")
+@dereferencing("DrawElementsInstancedBaseVertex")
+@dereferencing("DrawElementsInstancedBaseVertexBaseInstance")
 def draw_elements_instanced(
-    context: Context, mode: int, count: int, kind: int, source: Source, instances: int
+    context: Context, mode: int, count: int, kind: int, source: Source, instances: int, *bases: int
 ) -> list[Step]:
     _check_draw(context, mode, count, instances, kind=kind, compilable=False)
-    runs, route = _indexed(context, count, kind, source)
+    runs, route = _indexed(context, count, kind, source, *bases[:1])
     return _draws(context, mode, runs, ["newer.instanced", *route], instances)
+
+
+@dereferencing("DrawElementsInstancedBaseInstance")
+def draw_elements_from_instance(context: Context, *args: Any) -> list[Step]:
+    return draw_elements_instanced(context, *args[:-1])
 
 
 def _indirect(context: Context, source: Source, words: int) -> list[int]:
@@ -321,17 +353,33 @@ def draw_elements_indirect(context: Context, mode: int, kind: int, source: Sourc
     return _draws(context, mode, runs, ["newer.indirect", *route], instances)
 
 
-@dereferencing("MultiDrawArraysIndirect")
-def multi_draw_indirect(
-    context: Context, mode: int, source: Source, draws: int, stride: int
-) -> list[Step]:
+def _several_indirect(one: Callable[..., list[Step]], size: int, *args: Any) -> list[Step]:
+    """``args`` are those of ``one``, and then the number of draws and their stride."""
+    context, mode, *kind, source, draws, stride = args
     _check_draw(context, mode, draws, stride, -(stride % 4), compilable=False)
     if isinstance(source, Data):
         raise Refused("the model has indirect draws from buffer objects only")
     if draws == 0:
         raise Refused("the model lacks the error for a count of zero draws (4.6, 10.4)")
-    offsets = ((source or 0) + i * (stride or 16) for i in range(draws))
-    return [step for offset in offsets for step in draw_arrays_indirect(context, mode, offset)]
+    offsets = ((source or 0) + i * (stride or size) for i in range(draws))
+    return [step for offset in offsets for step in one(context, mode, *kind, offset)]
+
+
+def _counted_indirect(one: Callable[..., list[Step]], size: int, *args: Any) -> list[Step]:
+    context, *before, source, offset, most, stride = args
+    if offset < 0 or offset % 4 or not context.client.arrays.bindings.get(gl.PARAMETER_BUFFER):
+        raise Refused("the model has a count only at a whole word of a buffer object")
+    (draws,) = context.client.read(offset, gl.PARAMETER_BUFFER, "uint32", 1, "count").tolist()
+    _several_indirect(one, size, context, *before, source, most, stride)  # all must be readable
+    return _several_indirect(one, size, context, *before, source, min(draws, most), stride)
+
+
+for _what, _one, _size in (
+    ("Arrays", draw_arrays_indirect, 16),
+    ("Elements", draw_elements_indirect, 20),
+):
+    dereferencing(f"MultiDraw{_what}Indirect")(partial(_several_indirect, _one, _size))
+    dereferencing(f"MultiDraw{_what}IndirectCount")(partial(_counted_indirect, _one, _size))
 
 
 def _check_draw(

@@ -6,8 +6,7 @@ import copy
 from typing import TYPE_CHECKING, Any
 
 from reference import gl
-from reference.client import ArrayState
-from reference.errors import GLError
+from reference.errors import GLError, Refused
 from reference.rules.rasterization import ENABLES_BY_GROUP, RESTART_ENABLES, SAVED_ENABLES
 from reference.rules.registry import rule
 
@@ -74,14 +73,7 @@ def pop_attrib(context: Context) -> None:
 
 @rule("PushClientAttrib")
 def push_client_attrib(context: Context, mask: int) -> None:
-    arrays = context.client.arrays
-    saved = ArrayState(
-        dict(arrays.pointers),
-        set(arrays.enabled),
-        dict(arrays.bindings),
-        arrays.active_texture,
-        arrays.restart_index,
-    )
+    saved = context.client.arrays.copy()
     entry = (mask, saved, context.state.enabled & RESTART_ENABLES, context.client.unpack_alignment)
     _push(context, "client", CLIENT_DEPTH, entry)
 
@@ -89,12 +81,18 @@ def push_client_attrib(context: Context, mask: int) -> None:
 @rule("PopClientAttrib")
 def pop_client_attrib(context: Context) -> None:
     mask, arrays, restart, alignment = _pop(context, "client")
+    client, unpacked = context.client, arrays.bindings.get(gl.PIXEL_UNPACK_BUFFER, 0)
+    if ("vertexarray", arrays.name) in context.deleted or client.unknown & {
+        *arrays.bindings.values()
+    }:
+        raise Refused("the model lacks restoring an object that was deleted")
     if mask & gl.CLIENT_VERTEX_ARRAY_BIT:
-        # This binding is in no group.
-        indirect = context.client.arrays.bindings.get(gl.DRAW_INDIRECT_BUFFER, 0)
-        arrays.bindings[gl.DRAW_INDIRECT_BUFFER] = indirect
-        context.client.arrays = arrays
+        # The other bindings are not in this group.
+        saved = (gl.ARRAY_BUFFER, gl.ELEMENT_ARRAY_BUFFER)
+        arrays.bindings = client.arrays.bindings | {t: arrays.bindings.get(t, 0) for t in saved}
+        client.vertex_arrays[client.arrays.name], client.arrays = client.arrays, arrays
         context.state.enabled = context.state.enabled - RESTART_ENABLES | restart
     if mask & gl.CLIENT_PIXEL_STORE_BIT:
-        context.client.unpack_alignment = alignment
+        client.unpack_alignment = alignment
+        client.arrays.bindings[gl.PIXEL_UNPACK_BUFFER] = unpacked
     context.history["state.attrib-stack"] = None

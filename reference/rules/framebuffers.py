@@ -52,6 +52,8 @@ def attach(context: Context, target: int, point: int, kind: int, name: int) -> N
 
 def depth_bits(context: Context) -> int:
     """Of the bound framebuffer object, which must be complete."""
+    if ("unknown framebuffers", 0) in context.objects:
+        raise Refused("the model has framebuffer objects only with plain renderbuffers")
     attachments = context.objects.get(("framebuffer", context.state.framebuffer), {})
     storage = {point: context.objects["renderbuffer", name] for point, name in attachments.items()}
     color = {gl.COLOR_ATTACHMENT0: gl.RGBA8}
@@ -62,6 +64,8 @@ def depth_bits(context: Context) -> int:
 
 def require_buffers(context: Context, *, depth: bool = False) -> None:
     """Drawing or reading raises an error in an incomplete framebuffer, or a missing buffer."""
+    if context.gates:
+        raise Refused(f"the model lacks {min(context.gates)}")
     bits = depth_bits(context) if context.state.framebuffer else context.capabilities.depth_bits
     if depth and not bits:
         raise Refused("the framebuffer has no depth buffer")

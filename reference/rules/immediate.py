@@ -29,7 +29,7 @@ def padded(numbers: Sequence[float], error: float = 0.0) -> Attribute:
 def converted(context: Context, values: Values) -> tuple[Sequence[float], float]:
     """Colour or normal components as real numbers, and the error of that conversion."""
     if values.type in ("float", "double"):
-        return values.numbers, 0.0
+        return values.numbers, values.error
     context.history["vertex.conversion"] = None
     numbers, error = vertices.normalized(np.array(values.numbers, SCALARS[values.type]))
     return numbers.tolist(), error
@@ -76,7 +76,7 @@ def emit(context: Context, vertex: vertices.Vertex) -> None:
 
 @rule("Vertex")
 def vertex(context: Context, values: Values) -> None:
-    emit(context, with_current_values(context, padded(values.numbers)))
+    emit(context, with_current_values(context, padded(values.numbers, values.error)))
 
 
 @rule("Color")
@@ -116,8 +116,9 @@ def multi_texcoord(context: Context, unit: int, values: Values) -> None:
 
 
 @rule("SecondaryColor")
-def secondary_color(context: Context, values: Values) -> None:
-    """Feedback reports the primary colour only (5.3)."""
+@rule("FogCoord")
+def unreported(context: Context, values: Values) -> None:
+    """Feedback reports the primary colour only, and no fog (5.3)."""
 
 
 @rule("EdgeFlag")

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
-from reference import bearing, gl, grammar
+from reference import bearing, enums, gl, grammar
 from reference.errors import GLError, Refused
 from reference.expectation import (
     Binding,
@@ -15,6 +15,7 @@ from reference.expectation import (
     SelectionPass,
     Single,
 )
+from reference.rules import inert
 from reference.rules.registry import modelled, rule
 from reference.shapes import Columns, Marker
 
@@ -24,6 +25,10 @@ if TYPE_CHECKING:
 MAX_ARRAY_VALUES = 1 << 27  # of all the output arrays of one stream together
 MAX_ARRAYS = 512
 MODES = (gl.RENDER, gl.FEEDBACK, gl.SELECT)
+# Their answers are not judged. Lists of formats are left out: they may have any length.
+_OTHER_QUERIES = {
+    value for name, value in enums.VALUES.items() if not name.endswith(("_FORMATS", "_EXTENSIONS"))
+} - {gl.RENDER_MODE, gl.NAME_STACK_DEPTH}
 
 
 def _fail_on(*errors: tuple[bool, int, str]) -> None:
@@ -45,8 +50,20 @@ def _bind(context: Context, mode: int, size: int, feedback_type: int = gl.TYPE_2
     context.bindings[mode] = Binding(context.call, size, feedback_type, clauses)
 
 
-def _reserve(context: Context, size: int) -> None:
-    context.array_total += size
+@rule("KeepAddress")
+def keep_address(context: Context) -> None:
+    context.keeps_address_for = context.call + 1
+
+
+def _reserve(context: Context, mode: int, size: int, is_right: bool) -> None:
+    is_kept = context.keeps_address_for == context.call
+    if is_kept and not (is_right and 0 <= size <= context.array_room.get(mode, -1)):
+        raise Refused(
+            "an address is kept only by a call that succeeds, with a size that fits there"
+        )
+    if not is_kept:
+        context.array_room = context.array_room | {mode: max(size, 0)}
+    context.array_total += max(size, 0)
     context.array_count += 1
     if context.array_count > MAX_ARRAYS:
         raise Refused(f"the stream gives more than {MAX_ARRAYS} output arrays")
@@ -56,7 +73,8 @@ def _reserve(context: Context, size: int) -> None:
 
 @rule("FeedbackBuffer")
 def feedback_buffer(context: Context, size: int, feedback_type: int) -> None:
-    _reserve(context, max(size, 0))
+    is_right = feedback_type in grammar.TYPES and context.mode != gl.FEEDBACK
+    _reserve(context, gl.FEEDBACK, size, is_right)
     _fail_on(
         (feedback_type not in grammar.TYPES, gl.INVALID_ENUM, "error.bad-type"),
         (size < 0, gl.INVALID_VALUE, "error.negative-size"),
@@ -67,7 +85,7 @@ def feedback_buffer(context: Context, size: int, feedback_type: int) -> None:
 
 @rule("SelectBuffer")
 def select_buffer(context: Context, size: int) -> None:
-    _reserve(context, max(size, 0))
+    _reserve(context, gl.SELECT, size, context.mode != gl.SELECT)
     _fail_on(
         (size < 0, gl.INVALID_VALUE, "select.buffer-errors"),
         (context.mode == gl.SELECT, gl.INVALID_OPERATION, "select.buffer-errors"),
@@ -207,6 +225,9 @@ def _binding(context: Context, mode: int) -> Binding | None:
 def get(context: Context, name: int, as_boolean: bool = False) -> None:
     if name in (gl.SELECTION_BUFFER_SIZE, gl.FEEDBACK_BUFFER_SIZE, gl.FEEDBACK_BUFFER_TYPE):
         context.require("OpenGL 1.1")
+    elif name in _OTHER_QUERIES:
+        inert.may_fail(context)
+        return
     if name == gl.RENDER_MODE:
         value, clause = context.mode, "query.mode"
     elif name == gl.NAME_STACK_DEPTH:

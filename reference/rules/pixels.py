@@ -9,15 +9,14 @@ import numpy as np
 
 from reference import bearing, gl, lighting, transform, vertices
 from reference.bounded import PRECISION, either, exact, given, joined
-from reference.client import require_bytes
 from reference.errors import Refused
 from reference.expectation import FeedbackPass, PixelRead, SelectionPass, Single
-from reference.rules import framebuffers
+from reference.rules import framebuffers, inert
 from reference.rules.immediate import padded, with_current_values
-from reference.rules.registry import Step, Values, check, dereferencing, modelled, rule
+from reference.rules.registry import Step, Values, check, dereferencing, finite, modelled, rule
 from reference.shapes import Columns, Nothing, Reading, Record, Region, Shape
 from reference.state import Raster
-from reference.stream import DATA_TYPES, Data
+from reference.stream import DATA_TYPES, Call, Data
 
 if TYPE_CHECKING:
     from reference.context import Context
@@ -32,6 +31,12 @@ COMPONENTS = {
     gl.RGBA: 4,
 }
 MAX_READ_SIDE = 4096
+# The byte and bit orders may be anything; row lengths and skips only 0.
+_ALSO_STORED = {
+    alignment - i: i > 3
+    for alignment in (gl.UNPACK_ALIGNMENT, gl.PACK_ALIGNMENT)
+    for i in range(1, 6)
+}
 _CLEARABLE = gl.COLOR_BUFFER_BIT | gl.DEPTH_BUFFER_BIT | gl.STENCIL_BUFFER_BIT | gl.ACCUM_BUFFER_BIT
 _ASPECTS = (bearing.POSITION, bearing.DEPTH, bearing.W, bearing.COLOR, bearing.TEXTURE)
 
@@ -80,8 +85,7 @@ def window_pos(context: Context, values: Values) -> None:
 
 def _report(context: Context, token: int, clause: str) -> None:
     raster, current = context.state.raster, context.current_pass
-    if context.state.framebuffer:
-        framebuffers.depth_bits(context)
+    framebuffers.require_buffers(context)
     if isinstance(current, FeedbackPass):
         shapes = [
             replace(shape, tokens=(token,))
@@ -103,7 +107,7 @@ def _check_image(context: Context, source: Data | int | None, row: int, rows: in
     if row > 0 and rows > 0:
         alignment = context.client.unpack_alignment
         needed = -(-row // alignment) * alignment * (rows - 1) + row
-        require_bytes(len(context.client.memory(source, 0, "image")), needed, "image")
+        context.client.read(source, gl.PIXEL_UNPACK_BUFFER, "uint8", needed, "image")
 
 
 def _pixel_bytes(context: Context, pixel_format: int, pixel_type: int) -> int:
@@ -121,7 +125,7 @@ def read_bitmap(
 ) -> list[Step]:
     _, _, x_move, y_move, bits = rest
     check(value=width >= 0 and height >= 0)
-    _check_image(context, bits if isinstance(bits, Data) else None, (width + 7) // 8, height)
+    _check_image(context, None if isinstance(bits, float) else bits, (width + 7) // 8, height)
     return [Step("Bitmap", (x_move, y_move))]
 
 
@@ -150,6 +154,8 @@ def read_pixels_to_draw(
 ) -> list[Step]:
     size = _pixel_bytes(context, pixel_format, pixel_type)
     check(value=width >= 0 and height >= 0)
+    if isinstance(data, int) and data % 4:
+        raise Refused("the model has images only at whole words of a buffer object")
     _check_image(context, data, width * size, height)
     return [Step("DrawPixels", (pixel_format,))]
 
@@ -197,8 +203,14 @@ def clear(context: Context, mask: int) -> None:
 
 
 @rule("PixelStorei")
-def pixel_store(context: Context, parameter: int, value: int) -> None:
+@rule("PixelStoref")
+def pixel_store(context: Context, parameter: int, value: float) -> None:
+    finite(value)
+    if parameter in _ALSO_STORED and (value == 0 or _ALSO_STORED[parameter]):
+        context.picture += 1
+        return
     modelled(parameter, (gl.UNPACK_ALIGNMENT, gl.PACK_ALIGNMENT), "the pixel storage parameter")
+    value = round(value)
     check(value=value in (1, 2, 4, 8))
     if parameter == gl.UNPACK_ALIGNMENT:
         context.client.unpack_alignment = value
@@ -210,13 +222,15 @@ def pixel_store(context: Context, parameter: int, value: int) -> None:
 def read_texture(context: Context, target: int, level: int, *rest: int) -> list[Step]:
     internal_format, width, height, border, pixel_format, pixel_type, data = rest
     simple = (target, level, internal_format, border) == (gl.TEXTURE_2D, 0, gl.RGBA, 0)
-    if not simple or {width, height} - {1, 2, 4, 8, 16, 32, 64} or pixel_format != gl.RGBA:
-        raise Refused(
-            "the model has only GL_RGBA images at level 0, of 1 to 64 texels by powers of 2"
-        )
-    modelled(pixel_type, (gl.UNSIGNED_BYTE,), "the texel type")
+    simple &= (pixel_format, pixel_type) == (gl.RGBA, gl.UNSIGNED_BYTE)
+    if (
+        not simple
+        or {width, height} - {1, 2, 4, 8, 16, 32, 64}
+        or ("other textures", 0) in context.objects
+    ):
+        return inert.steps_of(context, Call("glTexImage2D", (target, level, *rest)))
     context.require("OpenGL 1.1")  # before that, an internal format is a number of components
-    if data is not None:
+    if data is not None or context.client.arrays.bindings.get(gl.PIXEL_UNPACK_BUFFER):
         _check_image(context, data, width * 4, height)
     return [Step("TexImage2D", ())]
 
@@ -228,8 +242,8 @@ def texture_image(context: Context) -> None:
 
 @rule("TexParameteri")
 def texture_parameter(context: Context, target: int, parameter: int, value: int) -> None:
-    modelled(target, (gl.TEXTURE_2D,), "the texture target")
-    modelled(parameter, (gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER), "the texture parameter")
-    modelled(value, (gl.NEAREST, gl.LINEAR), "the filter")
-    if parameter == gl.TEXTURE_MIN_FILTER:
+    is_a_filter = parameter in (gl.TEXTURE_MIN_FILTER, gl.TEXTURE_MAG_FILTER)
+    if not (target == gl.TEXTURE_2D and is_a_filter and value in (gl.NEAREST, gl.LINEAR)):
+        inert.execute(context, Call("glTexParameteri", (target, parameter, value)))
+    elif parameter == gl.TEXTURE_MIN_FILTER:
         context.state.uses_mipmaps = False

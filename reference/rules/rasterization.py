@@ -34,7 +34,9 @@ ENABLES_BY_GROUP: dict[int, tuple[int, ...]] = {
     gl.DEPTH_BUFFER_BIT: (gl.DEPTH_TEST,),
     gl.STENCIL_BUFFER_BIT: (gl.STENCIL_TEST,),
     gl.COLOR_BUFFER_BIT: (gl.ALPHA_TEST, gl.BLEND, gl.DITHER, gl.COLOR_LOGIC_OP, gl.INDEX_LOGIC_OP),
-    gl.MULTISAMPLE_BIT: (gl.MULTISAMPLE,),
+    gl.MULTISAMPLE_BIT: (
+        *(gl.MULTISAMPLE, gl.SAMPLE_ALPHA_TO_COVERAGE, gl.SAMPLE_ALPHA_TO_ONE, gl.SAMPLE_COVERAGE),
+    ),
     gl.EVAL_BIT: (
         gl.AUTO_NORMAL,
         *range(gl.MAP1_COLOR_4, gl.MAP1_VERTEX_4 + 1),
@@ -44,8 +46,18 @@ ENABLES_BY_GROUP: dict[int, tuple[int, ...]] = {
 }
 SAVED_ENABLES = frozenset(name for group in ENABLES_BY_GROUP.values() for name in group)
 RESTART_ENABLES = frozenset({gl.PRIMITIVE_RESTART, gl.PRIMITIVE_RESTART_FIXED_INDEX})
-CAPABILITIES = SAVED_ENABLES | RESTART_ENABLES
-_FEATURES = {
+# No record depends on these, so it does not matter which groups save them.
+FURTHER_ENABLES = {
+    gl.VERTEX_PROGRAM_POINT_SIZE: "shaders",
+    gl.FRAMEBUFFER_SRGB: "OpenGL 3.0",
+    gl.SAMPLE_MASK: "OpenGL 3.2",
+    gl.TEXTURE_CUBE_MAP_SEAMLESS: "OpenGL 3.2",
+    gl.SAMPLE_SHADING: "OpenGL 4.0",
+    gl.DEBUG_OUTPUT: "OpenGL 4.3",
+    gl.DEBUG_OUTPUT_SYNCHRONOUS: "OpenGL 4.3",
+}
+CAPABILITIES = SAVED_ENABLES | RESTART_ENABLES | FURTHER_ENABLES.keys()
+FEATURES_OF_ENABLES = {
     **dict.fromkeys(
         (gl.POLYGON_OFFSET_FILL, gl.POLYGON_OFFSET_LINE, gl.POLYGON_OFFSET_POINT), "OpenGL 1.1"
     ),
@@ -54,7 +66,8 @@ _FEATURES = {
     gl.TEXTURE_3D: "OpenGL 1.2",
     gl.TEXTURE_CUBE_MAP: "OpenGL 1.3",
     gl.TEXTURE_RECTANGLE: "rectangle textures",
-    gl.MULTISAMPLE: "OpenGL 1.3",
+    **dict.fromkeys(ENABLES_BY_GROUP[gl.MULTISAMPLE_BIT], "OpenGL 1.3"),
+    **FURTHER_ENABLES,
     gl.COLOR_SUM: "OpenGL 1.4",
     gl.POINT_SPRITE: "shaders",
     gl.VERTEX_PROGRAM_TWO_SIDE: "shaders",
@@ -66,8 +79,8 @@ _FEATURES = {
 
 def _applies(context: Context, capability: int) -> bool:
     modelled(capability, CAPABILITIES, "the capability")
-    if capability in _FEATURES:
-        context.require(_FEATURES[capability])
+    if capability in FEATURES_OF_ENABLES:
+        context.require(FEATURES_OF_ENABLES[capability])
     if gl.CLIP_PLANE0 <= capability <= gl.CLIP_DISTANCE7:
         check(enum=context.is_within("max_clip_planes", capability - gl.CLIP_PLANE0))
     return context.state.active_texture == 0 or capability not in _TEXTURE_ENABLES
@@ -111,6 +124,11 @@ def polygon_offset(context: Context, factor: float, units: float) -> None:
     context.state.polygon_offset = (factor, units)
 
 
+@rule("PolygonOffsetClamp")
+def polygon_offset_clamp(context: Context, factor: float, units: float, clamp: float) -> None:
+    polygon_offset(context, factor, units)
+
+
 @rule("PointSize")
 def point_size(context: Context, size: float) -> None:
     finite(size)
@@ -138,7 +156,11 @@ def comparison(context: Context, function: int, *reference: float) -> None:
 
 @rule("Fog")
 def fog(context: Context, parameter: int, values: Values) -> None:
-    modelled(parameter, range(gl.FOG_DENSITY, gl.FOG_COLOR + 1), "the fog parameter")
+    if parameter == gl.FOG_COORD_SRC:
+        context.require("OpenGL 1.4")
+        check(enum=first(values, 1)[0] in (gl.FOG_COORD, gl.FRAGMENT_DEPTH))
+        return
+    modelled(parameter, range(gl.FOG_INDEX, gl.FOG_COLOR + 1), "the fog parameter")
     value = first(values, 4 if parameter == gl.FOG_COLOR else 1)[0]
     finite(value)
     check(

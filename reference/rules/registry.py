@@ -15,6 +15,7 @@ class Values(NamedTuple):
     numbers: tuple[float, ...]
     type: str
     is_array: bool
+    error: float = 0.0  # of a conversion that has been made already
 
 
 class Step(NamedTuple):
@@ -23,6 +24,7 @@ class Step(NamedTuple):
     rule: str
     args: tuple[Any, ...]
     per_vertex: bool = False
+    clause: str = ""  # of the way in which it was given, if that has one of its own
 
     @staticmethod
     def of(call: Call) -> "Step":

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
 from reference import gl, matrices
 from reference.bounded import Bounded, given
+from reference.client import require_bytes
 from reference.errors import GLError, Refused
 from reference.rules.registry import check, finite, modelled, rule
 
@@ -14,6 +15,7 @@ if TYPE_CHECKING:
     from reference.context import Context
 
 _FIELDS = {gl.MODELVIEW: "modelview", gl.PROJECTION: "projection", gl.TEXTURE: "texture_matrix"}
+_VIEWPORTS = 16  # that every implementation of 4.1 has
 _PORTABLE_VIEWPORT = 16384  # an origin beyond this may be clamped (4.6, 13.8.1)
 
 
@@ -112,6 +114,44 @@ def viewport(context: Context, x: int, y: int, width: int, height: int) -> None:
 @rule("DepthRange")
 def depth_range(context: Context, near: float, far: float) -> None:
     context.state.depth_range = (min(max(near, 0), 1), min(max(far, 0), 1))
+
+
+rule("DepthRangef")(depth_range)
+
+
+def _is_the_first(context: Context, first: int, count: int = 1) -> bool:
+    """Without a geometry shader, only viewport 0 is used (4.6, 13.8.1)."""
+    modelled(count, range(_VIEWPORTS + 1), "the count")
+    modelled(first, range(_VIEWPORTS + 1 - count), "the viewport")
+    context.expectation.needs_new_context = True
+    return first == 0 and count > 0
+
+
+@rule("DepthRangeIndexed")
+def depth_range_indexed(context: Context, index: int, near: float, far: float) -> None:
+    if _is_the_first(context, index):
+        depth_range(context, near, far)
+
+
+@rule("DepthRangeArrayv")
+def depth_ranges(context: Context, first: int, count: int, values: Sequence[float]) -> None:
+    require_bytes(8 * len(values), 16 * count, "array")
+    if _is_the_first(context, first, count):
+        depth_range(context, *values[:2])
+
+
+@rule("ViewportArrayv")
+def viewports(context: Context, first: int, count: int, values: tuple[float, ...]) -> None:
+    require_bytes(4 * len(values), 16 * count, "array")
+    is_the_first, used = _is_the_first(context, first, count), values[: 4 * count]
+    if not all(value.is_integer() for value in used) or min(used[2::4] + used[3::4], default=0) < 0:
+        raise Refused("the model has viewports of whole pixels, and of sizes that are not negative")
+    if is_the_first:
+        viewport(context, *map(int, used[:4]))
+
+
+rule("ViewportIndexedf")(lambda context, index, *values: viewports(context, index, 1, values))
+rule("ViewportIndexedfv")(lambda context, index, values: viewports(context, index, 1, values))
 
 
 def plane_in_eye_coordinates(context: Context, equation: Bounded) -> Bounded:

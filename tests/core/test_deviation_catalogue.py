@@ -70,3 +70,8 @@ def test_an_expected_bug_that_does_not_show_is_fixed_and_not_steered_around():
     assert investigator.fixed("flat-shading").clause == "shading.flat"
     assert investigator.fixed("flat-outline") is None  # never expected of llvmpipe
     assert investigator.avoided == set()
+
+
+def test_a_bug_seen_only_on_zink_is_expected_of_a_renderer_that_was_never_run():
+    """It follows from what the driver can do, so radeonsi may well have it."""
+    assert "flat-outline" in expected_on(mesa("25.0.7", "AMD Radeon RX 6600 (radeonsi, navi23)"))

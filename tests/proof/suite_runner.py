@@ -11,6 +11,8 @@ import pytest
 
 import conformance.suite
 from conformance.bench import Bench
+from conformance.harness.properties import DriverUnderTest
+from conformance.harness.proving import prove
 
 
 @dataclass(frozen=True)
@@ -25,7 +27,10 @@ class SuiteTest:
         bench = Bench(investigator, self.name, self.clauses, profile, seed)
         try:
             with contextlib.suppress(pytest.skip.Exception):
-                self.function(bench, **self.arguments)
+                if hasattr(self.function, "hypothesis"):
+                    prove(bench, self.function, DriverUnderTest(investigator), **self.arguments)
+                else:
+                    self.function(bench, **self.arguments)
         except AssertionError:
             if not bench.new_findings:
                 raise

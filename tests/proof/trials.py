@@ -13,8 +13,8 @@ class HastyInvestigator(Investigator):
     def __init__(self, driver, baseline=()):
         super().__init__(driver, may_reduce=lambda: False, baseline=baseline)
 
-    def examine(self, stream, results, *, fresh=False):
-        return [] if results.with_status(NEW) else super().examine(stream, results, fresh=fresh)
+    def wants_more(self, results):
+        return not results.with_status(NEW)
 
 
 def generated_tests_of(clause):

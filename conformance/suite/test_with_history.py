@@ -1,0 +1,93 @@
+"""What happened earlier in a context does not show in a pass."""
+
+from collections.abc import Callable
+
+import pytest
+
+from conformance.bench import holds
+from conformance.strategies import Scene, drawing, geometry, protocol
+from conformance.strategies.scene import TYPES
+from reference import gl
+
+
+def a_point(scene: Scene) -> None:
+    drawing.immediate(scene, gl.POINTS, geometry.vertices(scene, gl.POINTS, count=1))
+
+
+@holds("mode.rebind", weight=0.5)
+def test_the_same_array_with_another_type_or_size(scene: Scene) -> None:
+    kinds = scene.shuffled(TYPES)
+    changes = [(900, kinds[0]), (900, kinds[1]), (5, kinds[1]), (700, kinds[1]), (9, kinds[2])]
+    for number, (size, kind) in enumerate([*changes, (900, kinds[3]), (900, kinds[3])]):
+        scene.keep_address() if number else None
+        with scene.feedback(kind, size):
+            drawing.primitive(scene, gl.TRIANGLES, count=3)
+            protocol.query_feedback(scene)
+
+
+@holds("select.overflow", "select.queries", weight=0.25)
+def test_the_same_selection_array_with_another_size(scene: Scene) -> None:
+    for number, size in enumerate((200, 5, 100, 3, 200)):
+        scene.keep_address() if number else None
+        with scene.selection(size):
+            drawing.primitives(scene, (gl.POINTS, gl.LINES))
+            protocol.query_selection(scene)
+
+
+@holds("mode.reentry", "select.switch", weight=0.25)
+def test_hundreds_of_passes(scene: Scene) -> None:
+    """More than 256 in each mode, in the same two arrays."""
+    protocol.bind(scene)
+    scene.do("SelectBuffer", 20)
+    for number in range(2 * 260):
+        scene.do("RenderMode", gl.FEEDBACK if number // 4 % 2 else gl.SELECT)
+        scene.do("PassThrough", number)
+        if number % 16 in (0, 15) or number >= 500:
+            a_point(scene)
+        if number % 3 == 0:
+            scene.do("RenderMode", gl.RENDER)
+    scene.do("RenderMode", gl.RENDER)
+
+
+def overflow(scene: Scene, mode: int) -> None:
+    with scene.feedback(size=3) if mode == gl.FEEDBACK else scene.selection(2):
+        a_point(scene)
+        scene.do("PushName", 1)
+
+
+def failed_calls(scene: Scene, mode: int) -> None:
+    with scene.feedback(size=300) if mode == gl.FEEDBACK else scene.selection(300):
+        a_point(scene)
+        scene.do("PopName")
+        scene.do("LoadName", 3)
+        protocol.bind(scene) if mode == gl.FEEDBACK else scene.do("SelectBuffer", 9)
+    protocol.drain_errors(scene)
+
+
+def loose_ends(scene: Scene, mode: int) -> None:
+    with scene.feedback(size=300) if mode == gl.FEEDBACK else scene.selection(300):
+        scene.do("PushName", 4)
+        drawing.primitive(scene, gl.LINE_STRIP, count=3)
+        drawing.primitive(scene, gl.TRIANGLES, count=5)
+
+
+@pytest.mark.parametrize(
+    "trouble", [overflow, failed_calls, loose_ends], ids=["overflow", "errors", "loose-ends"]
+)
+@holds("select.switch", "overflow.next-pass", weight=0.5)
+def test_one_mode_after_trouble_in_the_other(
+    scene: Scene, trouble: Callable[[Scene, int], None]
+) -> None:
+    for troubled, next_mode in scene.shuffled(((gl.FEEDBACK, gl.SELECT), (gl.SELECT, gl.FEEDBACK))):
+        scene.do("SelectBuffer", 200) if next_mode == gl.SELECT else protocol.bind(scene)
+        start = len(scene.calls)
+        trouble(scene, troubled)
+        if scene.cycle((True, False)):  # straight from the one to the other
+            del scene.calls[
+                max(
+                    i for i in range(start, len(scene.calls)) if scene.calls[i].args == (gl.RENDER,)
+                )
+            ]
+        scene.do("RenderMode", next_mode)
+        drawing.primitive(scene, gl.LINE_STRIP, count=3)
+        scene.do("RenderMode", gl.RENDER)

@@ -1,0 +1,1 @@
+"""Commands, constants and objects that the registry of OpenGL lists."""

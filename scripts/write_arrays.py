@@ -1,0 +1,23 @@
+"""Write the covering arrays of conformance/strategies/settings.py. It takes about a minute."""
+
+from pathlib import Path
+
+import covertable
+
+from conformance.strategies import combinations
+
+HEAD = "# Written by scripts/write_arrays.py: a row a line, and in it a digit for each setting.\n"
+
+
+def main() -> None:
+    factors = [list(range(len(each))) for each in combinations.levels()]
+    for strength, name in combinations.FILES.items():
+        # The greedy criterion gives fewer rows, but would take hours for triples.
+        criterion = covertable.criteria.greedy if strength == 2 else covertable.criteria.simple
+        rows = covertable.make(factors, strength=strength, criterion=criterion)
+        text = "".join("".join(map(str, row)) + "\n" for row in rows)
+        Path(combinations.__file__).with_name(name).write_text(HEAD + text, "utf-8", newline="\n")
+
+
+if __name__ == "__main__":
+    main()
