@@ -2,7 +2,7 @@
 
 import inspect
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -92,8 +92,7 @@ class Bench:
         @given(st.data())
         def gives_what_the_model_permits(data: st.DataObject) -> None:
             scene = data.draw(scenes(build, self.capabilities, avoided, turns=turn or None))
-            if self.assert_permitted(scene.stream) and scene.settings:
-                self.results.inputs.rows.append(scene.settings)
+            self.assert_permitted(scene.stream, scene.settings)
 
         run = runner_of(gives_what_the_model_permits)
         self.retry(run)
@@ -109,8 +108,8 @@ class Bench:
             self._explore(run, number)
         self.conclude()
 
-    def assert_permitted(self, stream: Stream) -> bool:
-        """Fail on a fault that no finding explains yet. Says whether the stream was counted."""
+    def assert_permitted(self, stream: Stream, row: Sequence[int] = ()) -> None:
+        """Fail on a fault that no finding explains yet. ``row`` is the settings that it meets."""
         explorer, investigator = self.explorer, self.investigator
         explorer.starting()
         try:
@@ -118,17 +117,17 @@ class Bench:
         except Refused:
             if explorer.is_counting:
                 raise
-            return False
+            return
+        if row and explorer.is_counting and not verdict.observation.failure:
+            self.results.inputs.rows.append(list(row))
         faults = verdict.new if explorer.is_retrying else verdict.judgement.unexplained
         if explorer.failures and not explorer.is_retrying:
             first = explorer.failures[0][0].judgement.unexplained
             faults = [each for each in faults if any(is_alike(each, other) for other in first)]
         if faults:
             explorer.falsified([verdict])
-        if not explorer.is_counting:
-            return False
-        investigator.record(verdict, self.results)
-        return not verdict.observation.failure
+        if explorer.is_counting:
+            investigator.record(verdict, self.results)
 
     def _explore(self, run: Runner, number: int) -> None:
         if self.has_time():

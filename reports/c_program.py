@@ -189,6 +189,8 @@ class _Body:
         return f"result{number + 1}"
 
     def _array(self, array: int) -> str:
+        if array not in self.calls.arrays:  # a driver has entered a mode that was never given one
+            return "NULL, 0"
         return f"{self.calls.arrays[array]}, {self.calls.size_of(array)}"
 
     def _copy(self, array: int, after: int) -> str:
@@ -252,7 +254,7 @@ class _Body:
                     f"expect_hits({arguments}, {'EVERY' if record < 0 else record});",
                 ]
             case c.NotTheRecordedOutput(after, array, result, length, checksum):
-                got = f"{self.calls.arrays[array]}, {self._returned(after)}"
+                got = f"{self.calls.arrays.get(array, 'NULL')}, {self._returned(after)}"
                 return [f"expect_other_output({got}, {result}, {length}, {checksum:#x}u);"]
         return self._record_check(check)
 

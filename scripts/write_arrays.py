@@ -14,7 +14,9 @@ def main() -> None:
     for strength, name in combinations.FILES.items():
         # The greedy criterion gives fewer rows, but would take hours for triples.
         criterion = covertable.criteria.greedy if strength == 2 else covertable.criteria.simple
-        rows = covertable.make(factors, strength=strength, criterion=criterion)
+        maker = covertable.Controller(factors, strength=strength, criterion=criterion)
+        rows = maker.make()
+        rows = maker.optimize(rows, {"budget_ms": 15_000}) if strength == 2 else rows
         text = "".join("".join(map(str, row)) + "\n" for row in rows)
         Path(combinations.__file__).with_name(name).write_text(HEAD + text, "utf-8", newline="\n")
 

@@ -84,7 +84,7 @@ def _platform_type(address_of: Callable[[str], int | None]) -> type:
 
         def finalArgType(self, kind: Any) -> Any:  # noqa: N802
             """Pointers are plain addresses: the harness owns the memory behind them."""
-            plain = kind.__module__ == "ctypes" and isinstance(kind._type_, str)
+            plain = kind.__module__ == "ctypes" and isinstance(getattr(kind, "_type_", 0), str)
             return kind if plain else ctypes.c_void_p
 
         def constructFunction(self, *args: Any, **named: Any) -> Any:  # noqa: N802

@@ -7,11 +7,12 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Generic, NoReturn, TypeVar
+from unittest import SkipTest
 
 import hypothesis
 from hypothesis import Phase, Verbosity
 from hypothesis.database import DirectoryBasedExampleDatabase
-from hypothesis.errors import Flaky
+from hypothesis.errors import Flaky, Unsatisfiable
 
 MOST_SHRINKS, MOST_SECONDS = 40, 3.0  # each costs a run on the driver; the reducer does the rest
 STEPS = 25  # of a state machine
@@ -80,6 +81,8 @@ class Explorer(Generic[Example]):
         self.is_retrying = True
         try:
             return self._failures_of(run, "", 5, [Phase.reuse])
+        except (SkipTest, Unsatisfiable):  # none is left that fits the test
+            return []
         finally:
             self.is_retrying = False
 

@@ -13,6 +13,22 @@ from reference.commands import COMMANDS, INERT, PLACEHOLDERS, Command, Parameter
 from reference.stream import Call, Data, Stream, call
 
 MADE_UP_AT_ONCE = 12
+# The objects that made-up calls name.
+_NUMBERS = {"location": -1, "texture": 51, "buffer": 51, "id": 51}
+_OBJECTS = parse_calls("""
+    glBindTexture(GL_TEXTURE_2D, 51)
+    glTexImage2D(GL_TEXTURE_2D, 0, GL_RGBA8, 1, 1, 0, GL_RGBA, GL_UNSIGNED_BYTE, {1, 2, 3, 4})
+    glBindBuffer(GL_ARRAY_BUFFER, 51)
+    glBufferData(GL_ARRAY_BUFFER, 64, NULL, GL_DYNAMIC_DRAW)
+    glBindBuffer(GL_ARRAY_BUFFER, 0)
+    glBeginQuery(GL_SAMPLES_PASSED, 51)
+    glEndQuery(GL_SAMPLES_PASSED)
+    glBindVertexArray(1)
+    glBindVertexArray(0)
+    glBindRenderbuffer(GL_RENDERBUFFER, 1)
+    glBindFramebuffer(GL_FRAMEBUFFER, 1)
+    glBindFramebuffer(GL_FRAMEBUFFER, 0)
+""")
 # The first of these that matches "command parameter" gives the argument.
 _LIKELY = {
     r"glGet(Light|Material)\w+ pname": "GL_AMBIENT",
@@ -32,6 +48,7 @@ _LIKELY = {
     r"glGetVertexAttribPointerv pname": "GL_VERTEX_ATTRIB_ARRAY_POINTER",
     r"glGetVertex\w+ pname": "GL_VERTEX_ATTRIB_ARRAY_SIZE",
     r"gl\w*Quer\w+ target": "GL_SAMPLES_PASSED",
+    r"glGetQuery(Buffer)?Object\w+ pname": "GL_QUERY_RESULT",
     r"gl\w*Quer\w+ pname": "GL_CURRENT_QUERY",
     r"gl\w*Renderbuffer\w* (renderbuffer)?target": "GL_RENDERBUFFER",
     r"gl\w*Framebuffer\w* target": "GL_FRAMEBUFFER",
@@ -58,7 +75,7 @@ def _argument(command: Command, parameter: Parameter) -> Any:
         return Data([ord("a"), 0, 0, 0], "uint8")
     words = f"{command.name} {parameter.name}"
     name = next((name for pattern, name in _LIKELY.items() if re.fullmatch(pattern, words)), None)
-    value = enums.VALUES[name] if name else -1 if parameter.name == "location" else 1
+    value = enums.VALUES[name] if name else _NUMBERS.get(parameter.name.removesuffix("s"), 1)
     if parameter.type == "sizei" and any(each.type == "null" for each in command.parameters):
         value = 0
     return [value] if parameter.is_array else value
@@ -91,6 +108,7 @@ def paragraphs(capabilities: Capabilities, major: int) -> list[Stream]:
         if _version_of(command.feature)[0] == major and capabilities.can_call(command)
     ]
     runs = [calls for needs, calls in written if _version_of(needs)[0] == major]
+    runs += [_OBJECTS] * (major > 1)
     runs += [tuple(rest[i : i + MADE_UP_AT_ONCE]) for i in range(0, len(rest), MADE_UP_AT_ONCE)]
     return [tuple(each for each in run if capabilities.can_call(each.command)) for run in runs]
 

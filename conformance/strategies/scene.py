@@ -198,9 +198,13 @@ class Scene:
             self.do("PassThrough", self._separators)
 
 
-def seeds() -> st.SearchStrategy[bytes]:
-    """Never zeros. Hypothesis starts with the simplest example, which would be all that is run."""
-    return st.binary(min_size=8, max_size=8).map(lambda seed: seed if assume(any(seed)) else b"")
+def _unless_zeros(seed: bytes) -> bytes:
+    """Hypothesis starts with the simplest example, which would be all that a test ever ran."""
+    assume(any(seed))
+    return seed
+
+
+SEEDS = st.binary(min_size=8, max_size=8).map(_unless_zeros)
 
 
 def scenes(
@@ -212,18 +216,26 @@ def scenes(
 ) -> st.SearchStrategy[Scene]:
     """The scenes that ``build`` fills: in any turn, or in the first of ``turns``."""
     first = None if turns is None else next(iter(turns)) % TURNS
-    high, low = (
-        (_DIGITS[TURNS // 60 - 1], _DIGITS[59]) if first is None else map(_just, divmod(first, 60))
-    )
+    if first is None:
+        turn = st.tuples(_DIGITS[TURNS // 60 - 1], _DIGITS[59])
+    else:
+        turn = st.tuples(*map(_just, divmod(first, 60)))
+    return _filled(build, capabilities, avoided, salt, turn)
 
-    @st.composite
-    def filled(draw: st.DrawFn) -> Scene:
-        rng = random.Random(salt.encode() + draw(seeds()))
-        scene = Scene(rng, capabilities, avoided, 60 * draw(high) + draw(low), draw)
-        build(scene)
-        return scene
 
-    return filled()
+@st.composite
+def _filled(
+    draw: st.DrawFn,
+    build: Callable[[Scene], object],
+    capabilities: Capabilities,
+    avoided: frozenset[str],
+    salt: str,
+    turn: st.SearchStrategy[tuple[int, ...]],
+) -> Scene:
+    rng, (high, low) = random.Random(salt.encode() + draw(SEEDS)), draw(turn)
+    scene = Scene(rng, capabilities, avoided, 60 * high + low, draw)
+    build(scene)
+    return scene
 
 
 def _just(number: int) -> st.SearchStrategy[int]:

@@ -153,10 +153,10 @@ def coordinate(scene: Scene, command: Command) -> None:
     if command.rule == "MultiTexCoord":
         leading = [
             (gl.TEXTURE0 + unit,)
-            for unit in dict.fromkeys((0, scene.rng.randrange(units), units - 1))
+            for unit in dict.fromkeys((0, (1 + scene.turn) % units, units - 1))
         ]
     else:
-        leading = [(scene.rng.randrange(1, MAX_ATTRIBUTES),)] if command.leading else [()]
+        leading = [(scene.cycle((3, MAX_ATTRIBUTES - 1, 8, 2)),)] if command.leading else [()]
 
     def give() -> None:
         for first in leading:
@@ -223,6 +223,7 @@ def _each_parameter(cases: Cases, show: Callable[[Scene], object]) -> Demonstrat
                     is_color = spellings.is_scaled(command.rule, leading)
                     values = [round(each * (2**31 - 1) if is_color else each) for each in values]
                 say(scene, command, *leading, values=values)
+                scene.do("PassThrough", 0)  # or a driver compiles a shader for each material
                 show(scene)
 
     return demonstrate

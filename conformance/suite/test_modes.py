@@ -15,7 +15,7 @@ from hypothesis.stateful import (
 
 from conformance.bench import Bench, case, holds
 from conformance.strategies import Scene, drawing, protocol
-from conformance.strategies.scene import TYPES, seeds
+from conformance.strategies.scene import SEEDS, TYPES
 from reference import gl
 from reference.capabilities import WINDOW_HEIGHT, WINDOW_WIDTH
 
@@ -27,7 +27,7 @@ class ModeMachine(RuleBasedStateMachine):
         super().__init__()
         self.bench = bench
 
-    @initialize(bulk=seeds(), bound=st.sampled_from([True, True, False]))
+    @initialize(bulk=SEEDS, bound=st.sampled_from([True, True, False]))
     def start(self, bulk: bytes, bound: bool) -> None:
         bench = self.bench
         self.scene = Scene(random.Random(bulk), bench.capabilities, bench.investigator.avoided)

@@ -1,6 +1,7 @@
 """Signatures of the bugs of Mesa's old software pipeline that are too common to step around."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -19,6 +20,8 @@ from reference.shapes import Shape
 from reference.state import Light, State
 from reference.vertex_stage import Attribute
 from reference.vertices import Vertices
+
+Power = Callable[[Bounded, Floats | float, int], Bounded]
 
 _SHININESS_STEPS, _SPOT_STEPS = 255, 511
 
@@ -55,14 +58,14 @@ def _from_table(base: Bounded, exponent: Floats | float, steps: int) -> Bounded:
     return between(low, high).widened(2 * PRECISION * high)
 
 
-def _by_tables(lighting: Lighting, each: Incidence) -> Incidence:
+def by_tables(lighting: Lighting, each: Incidence, power: Power = _from_table) -> Incidence:
     light, shininess = each.light, lighting.vertices.material(lighting.side, "shininess").value
     to_light, strength = lighting.toward(light)
     if light.cutoff != 180:
         cosine = (-to_light).dot(light.direction.unit())
         inside = (cosine - math.cos(math.radians(light.cutoff))).widened(2 * PRECISION)
-        strength = strength * gated(inside, _from_table(cosine, light.exponent, _SPOT_STEPS))
-    highlight = _from_table(each.halfway, shininess, _SHININESS_STEPS)
+        strength = strength * gated(inside, power(cosine, light.exponent, _SPOT_STEPS))
+    highlight = power(each.halfway, shininess, _SHININESS_STEPS)
     specular = gated(lighting.normal.dot(to_light), highlight)
     return replace(each, strength=strength, specular=specular)
 
@@ -71,7 +74,7 @@ def _by_tables(lighting: Lighting, each: Incidence) -> Incidence:
 def power_tables(batch: Batch) -> Change | None:
     is_shiny = any(each.shininess[0] for pair in batch.inputs.materials for each in pair)
     has_powers = (is_shiny and may_shine(batch)) or spots(batch.state)
-    return Change(incidence=_by_tables) if has_powers else None
+    return Change(incidence=by_tables) if has_powers else None
 
 
 @watcher("spot-direction-as-normal", ["Light"])
