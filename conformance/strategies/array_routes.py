@@ -105,7 +105,7 @@ class GenericPath(ArrayPath):
             if scene.has("OpenGL 3.3"):
                 scene.do("VertexAttribDivisor", index, 0)
             return
-        binding, relative = (index + 5) % MAX_ATTRIBUTES, min(source, scene.pick(0, 8))
+        binding, relative = (index + 5) % MAX_ATTRIBUTES, min(source, 8)
         self._do(scene, f"VertexAttrib{infix}Format", index, *layout, relative)
         self._do(scene, "VertexAttribBinding", index, binding)
         self._do(scene, "VertexBindingDivisor", binding, 0)

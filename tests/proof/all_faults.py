@@ -4,6 +4,7 @@ import os
 
 import faults_of_color
 import faults_of_geometry
+import faults_of_inputs
 import faults_of_paths
 import faults_of_protocol
 import faults_of_selection
@@ -18,6 +19,7 @@ FAULTS = (
     | faults_of_color.FAULTS
     | faults_of_paths.FAULTS
     | faults_of_selection.FAULTS
+    | faults_of_inputs.FAULTS
 )
 INDEX_CLAUSES = ("count.color-index", "vertex.index", "lighting.index")
 # For the proofs that take seconds for each fault.

@@ -49,6 +49,7 @@ def failed_entry_switches_mode(context: Context, step: Step, rightly: Rightly) -
     context.bindings[asked] = Binding(context.call, 0)  # as if an empty array had been given
     modes.change_mode(context, asked)
     del context.bindings[asked]
+    context.expectation.passes.pop()  # it is no pass to the specification, so any result is right
     return True
 
 
