@@ -183,7 +183,7 @@ class ArrayPath:
         sizes, types = FORMATS[array]
         size, kind = self.formats[array] if self.formats else (sizes[-1], gl.FLOAT)
         if array == gl.VERTEX_ARRAY:
-            needs_w = scene.homogeneous or kind in (gl.SHORT, gl.INT)
+            needs_w = scene.homogeneous or (kind in (gl.SHORT, gl.INT) and not scene.is_wide)
             size = 4 if needs_w else size if self.formats else 3
         one_by_one = self.command == "ArrayElement" or scene.compiling
         if kind == gl.HALF_FLOAT and one_by_one and "half-float-element" in scene.avoided:

@@ -187,7 +187,7 @@ def in_any_spelling(scene: Scene, mode: int, vertices: list[Vertex]) -> None:
             suffix = scene.pick("b", "s", "i", "f", "d")
             spell(scene, "Normal", suffix, scaled(vertex.normal, suffix))
         spell(scene, "TexCoord", scene.pick(*"sifd"), vertex.texcoord[: scene.pick(fewest, 4)])
-        whole = mode < gl.QUADS and abs(scene.state.projection.value[0, 0]) < 0.1
+        whole = mode < gl.QUADS and scene.is_wide
         size = scene.pick(2, 3, 4) if whole else 4
         spell(scene, "Vertex", scene.pick(*("sifd" if whole else "fd")), vertex.position[:size])
     scene.do("End")

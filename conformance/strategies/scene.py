@@ -85,6 +85,11 @@ class Scene:
     def state(self) -> State:
         return self._follower.state
 
+    @property
+    def is_wide(self) -> bool:
+        """Whether the view has room for positions that are integers."""
+        return bool(abs(self.state.projection.value[0, 0]) < 0.1)
+
     def do(self, name: str, *args: Any) -> None:
         if name == "Enable" and _CRASHES.get(args[0]) in self.avoided:
             return

@@ -108,6 +108,8 @@ def _further_enables(scene: Scene) -> None:
         if scene.has(FEATURES_OF_ENABLES.get(each, "OpenGL 1.0")):
             scene.enable(each)
     _calls("glSampleMaski(0, 0); glPolygonOffsetClamp(0, 0, 0)")(scene)
+    manner = scene.pick("GL_NICEST", "GL_FASTEST")
+    _calls("; ".join(f"glHint(GL_{each}_HINT, {manner})" for each in _HINTS))(scene)
     scene.do("Disable", gl.DITHER)
 
 
@@ -138,6 +140,7 @@ def _path(name: str, path: drawing.Path, *needs: str) -> Value:
     return Value(name, _given(path=path), needs)
 
 
+_HINTS = ("PERSPECTIVE_CORRECTION", "POINT_SMOOTH", "LINE_SMOOTH", "POLYGON_SMOOTH", "FOG")
 _CRASH = "fixed-function-crash"
 # In the order in which they are set: those that place geometry come first.
 SETTINGS: dict[str, list[Value]] = {

@@ -9,6 +9,7 @@ from contextlib import AbstractContextManager
 import numpy as np
 
 from conformance.strategies import coloring, drawing, evaluators, geometry, protocol, view
+from conformance.strategies.arrays import ArrayPath
 from conformance.strategies.scene import Scene
 from reference import gl
 from reference.stream import Data
@@ -66,6 +67,21 @@ def vertices_of_a_draw(scene: Scene) -> None:
             return
         scene.do("DrawArrays", mode, 0, count)
         scene.do("DrawElements", mode, count, gl.UNSIGNED_INT, Data(np.arange(count), "uint32"))
+
+
+@quantity("OpenGL 1.1")
+def vertices_of_a_primitive(scene: Scene) -> None:
+    """An implementation works on so many at a time, and must carry some over to the next lot."""
+    scene.do("Viewport", 0, 0, 2000, 2000)
+    scene.attributes = {"color"}
+    paths = (drawing.immediate, ArrayPath("DrawArrays"), ArrayPath("DrawElements"))
+    with scene.selection() if scene.selecting else scene.feedback(gl.TYPE_3D_COLOR, 2**18):
+        for mode in geometry.ALL_MODES:
+            count = 100 if mode == gl.POLYGON else _last(scene, 2**9)
+            points = geometry.long_run(scene, mode, count).tolist()
+            vertices = [geometry.vertex_at(scene, point) for point in points]
+            for path in [scene.cycle(paths, mode)] if scene.selecting else paths:
+                drawing.by(path, scene, mode, vertices)
 
 
 @quantity("OpenGL 1.1")

@@ -5,7 +5,15 @@ from functools import partial
 import pytest
 
 from conformance.bench import case, holds
-from conformance.strategies import Scene, array_routes, arrays, drawing, geometry, spellings
+from conformance.strategies import (
+    Scene,
+    array_routes,
+    arrays,
+    coloring,
+    drawing,
+    geometry,
+    spellings,
+)
 from conformance.strategies.array_routes import GENERIC_ROUTES, GenericPath, UnreportedPath
 from conformance.strategies.arrays import ArrayPath
 from conformance.suite.test_newer_paths import in_both_modes
@@ -41,6 +49,8 @@ def test_every_way_to_fill_a_buffer(scene: Scene) -> None:
 
 @holds("path.interleaved", needs="OpenGL 1.1", weight=0.5)
 def test_every_interleaved_format(scene: Scene) -> None:
+    if not scene.capabilities.color_index:
+        coloring.texturing(scene)
     if scene.cycle((False, True)):
         spellings.showing_normals(scene)
         scene.attributes.add("normal")

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import pytest
 
 from conformance.bench import holds
-from conformance.strategies import Scene, drawing, geometry, protocol
+from conformance.strategies import Scene, coloring, drawing, geometry, protocol
 from conformance.strategies.scene import TYPES
 from reference import gl
 
@@ -47,6 +47,18 @@ def test_hundreds_of_passes(scene: Scene) -> None:
         if number % 3 == 0:
             scene.do("RenderMode", gl.RENDER)
     scene.do("RenderMode", gl.RENDER)
+
+
+@holds("lighting.specular", weight=0.25)
+def test_more_exponents_than_a_cache_of_tables_holds(scene: Scene) -> None:
+    coloring.lighting(scene, shiny=True)
+    coloring.light(scene, local=True, spot=True)
+    exponents = scene.reals(70, 1, 9)
+    with scene.feedback(gl.TYPE_3D_COLOR):
+        for number, exponent in enumerate(exponents + exponents[:6]):
+            scene.do("Materialf", gl.FRONT, gl.SHININESS, exponent)
+            scene.do("Lightf", gl.LIGHT0, gl.SPOT_EXPONENT, exponent / 2)
+            drawing.primitive(scene, gl.POINTS, count=6 if number >= len(exponents) else 1)
 
 
 def overflow(scene: Scene, mode: int) -> None:
