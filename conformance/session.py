@@ -35,6 +35,7 @@ class Recorder:
         self.lock = threading.Lock()
         self.saver: threading.Timer | None = None
         self.broken: list[str] = []  # tests in which the suite itself failed
+        self.has_other_failures = False  # of a user's own tests, which no finding accounts for
         self.whole_suite = not (self.option.keyword or self.option.markexpr or self.option.deselect)
         self.whole_suite &= self.option.gl_mode == "both" and all(
             a.endswith("suite") for a in config.args
@@ -72,6 +73,8 @@ class Recorder:
                     self.saver.start()
         elif report.failed and report.nodeid.startswith("conformance/suite/"):
             self.broken.append(report.nodeid)
+        elif report.failed:
+            self.has_other_failures = True
 
     def _save(self) -> None:
         """From a thread, so that finished tests are saved even while the next one hangs."""
@@ -135,7 +138,7 @@ class Recorder:
     @pytest.hookimpl(wrapper=True, tryfirst=True)
     def pytest_terminal_summary(self, terminalreporter: Any) -> Any:
         """One bug fails dozens of tests, so without -v it is findings that are shown, not tests."""
-        is_brief = self.option.verbose <= 0 and not self.broken
+        is_brief = self.option.verbose <= 0 and not (self.broken or self.has_other_failures)
         if is_brief:
             self.option.tbstyle = "no"
         if is_brief and self.option.reportchars == "fE":  # pytest's default

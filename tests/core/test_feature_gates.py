@@ -9,7 +9,7 @@ from conformance.drivers.fitting import fitted
 from conformance.strategies.mixed import mixed_stream
 from reference import gl, spellings
 from reference.capabilities import FEATURES, Capabilities
-from reference.commands import COMMANDS
+from reference.commands import COMMANDS, KEEP_ADDRESS
 from reference.context import expect
 from reference.enums import VALUES
 from reference.errors import Refused
@@ -40,8 +40,9 @@ def first_accepted(*calls):
 
 
 def test_commands():
-    gates = {n: FEATURES[c.feature][0] if c.feature else (1, 0) for n, c in COMMANDS.items()}
-    assert gates == {name: since(name) for name in COMMANDS} | LATER_THAN_THE_REGISTRY
+    commands = {name: each for name, each in COMMANDS.items() if name != KEEP_ADDRESS}
+    gates = {n: FEATURES[c.feature][0] if c.feature else (1, 0) for n, c in commands.items()}
+    assert gates == {name: since(name) for name in commands} | LATER_THAN_THE_REGISTRY
 
 
 def test_enables():

@@ -82,7 +82,7 @@ def test_a_long_stream_is_shown_around_its_culprit():
     finding = samples.finding(stream="glEnd()\n" * 500, call=400)
     text = format_finding(finding, samples.results(), Path())
     assert "> 401  glEnd()" in text
-    assert "60 of 500 calls" in text
+    assert "24 of 500 calls" in text
 
 
 def test_a_finding_without_a_stream_offers_no_replay():

@@ -5,7 +5,7 @@ from c_harness import build, need_compiler, run, run_on_stub
 
 from conformance.observation import Observation
 from reference import enums
-from reference.commands import COMMANDS
+from reference.commands import COMMANDS, KEEP_ADDRESS, PLACEHOLDERS
 from reference.shaders import SHADERS
 from reference.stream import Data, call, inputs_of
 from reports import c_checks
@@ -19,6 +19,8 @@ HOSTILE = '*/ #error a\n#error b /* "%s%n\\ ??/\n??/ \u202e é \0 \ud800 *\\\n/ 
 
 
 def some_argument(parameter):
+    if parameter.type in PLACEHOLDERS:
+        return None
     if parameter.type == "data":
         return Data([1, 2, 3], "uint16")
     return [1] * (parameter.length or 4) if parameter.is_array else 1
@@ -32,6 +34,11 @@ def test_every_command_and_constant_compiles(context, library, tmp_path):
     library = "libEGL.so" if library and context == "egl" else library
     stream = (
         *(call(name, *map(some_argument, inputs_of(each))) for name, each in COMMANDS.items()),
+        *(
+            call("glFeedbackBuffer", 9, 0x600),
+            call(KEEP_ADDRESS),
+            call("glFeedbackBuffer", 5, 0x600),
+        ),
         *(call("glEnable", value) for value in enums.VALUES.values()),
         *(call("glPushAttrib", 1 << bit) for bit in range(32)),
         *(call("glUseProgram", number) for number in (0, *SHADERS)),
@@ -44,7 +51,7 @@ def test_every_command_and_constant_compiles(context, library, tmp_path):
     )
     driver = DriverInfo(context, "", "", "", library=library)
     program = print_program(stream, [c_checks.Survives(len(stream))], driver, [])
-    assert all(f"    {name}(" in program for name in COMMANDS)
+    assert all(f"    {name}(" in program for name in COMMANDS.keys() - {KEEP_ADDRESS})
     build(program, tmp_path)
 
 

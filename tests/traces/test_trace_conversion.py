@@ -60,8 +60,8 @@ def replayed_values(conversion):
         ),
         ([*in_list(UNKNOWN_STATE), *a_pass(), "glCallList(1)", *a_pass()], [[], ["glWeightfvARB"]]),
         (
-            [*in_list("glBufferStorage(GL_ARRAY_BUFFER, 4, NULL, 0)"), *a_pass()],
-            [["glBufferStorage"]],
+            [*in_list("glVertexArrayRangeNV(4, NULL)"), *a_pass()],
+            [["glVertexArrayRangeNV"]],
         ),
         (["glDisable(GL_VERTEX_PROGRAM_ARB)", "glEnable(GL_SAMPLE_COVERAGE)", *a_pass()], [[]]),
         (["glEnable(GL_VERTEX_PROGRAM_ARB)", *a_pass()], [["glEnable"]]),
