@@ -4,6 +4,7 @@ import argparse
 import importlib
 import importlib.metadata
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -25,6 +26,9 @@ INTERRUPTED = 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0, nothing unexpected; 1, something was; 2 or more, the tool could not work."""
+    os.environ.setdefault(
+        "OPENBLAS_NUM_THREADS", "1"
+    )  # its threads only spin on our small matrices
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -5,8 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from conformance.judge import hits, matching, rendering, values
-from conformance.judge.alignment import Aligner, Step
+from conformance.judge.alignment import Aligner
 from conformance.judge.feedback import returned_records
+from conformance.judge.steps import Step
 from conformance.observation import UNTOUCHED, Observation
 from reference import gl
 from reference.enums import name_of
@@ -54,16 +55,19 @@ def _view(block: Block, *, token_wrong: bool = False) -> RecordView:
 
 
 def _feedback_rows(feedback: FeedbackPass, parsed: Parsed, overflowed: bool) -> Iterator[Row]:
-    aligner = Aligner(parsed, overflowed, repeat_patterns=False, in_pieces=feedback.may_split)
+    is_large = not feedback.is_small  # then only those that were matched one by one have a row
+    aligner = Aligner(parsed, overflowed, is_large, feedback.may_split)
     call = feedback.end or 0
 
     def extra(start: int, end: int, call: int) -> Row:
         blocks = parsed.blocks(start, min(end, start + MOST_ROWS))
         return Row(call, [], [_view(block, token_wrong=True) for block in blocks], agrees=False)
 
-    for step in aligner.walk(feedback.batches()):
+    for step in aligner.walk(feedback.parts()):
         if step.skipped:
-            yield extra(step.start - step.skipped, step.start, step.batch.call)
+            yield extra(step.start - step.skipped, step.start, step.call)
+        if step.is_repeat:
+            continue
         row = _row(step, parsed)
         if row.expected or row.returned:
             yield row
@@ -85,7 +89,7 @@ def _row(step: Step, parsed: Parsed) -> Row:
         and not match.shape.excuses
         and not isinstance(match.shape, Region | Pieces)
     )
-    shape = match.shape if match and legal else step.batch.shapes(step.index)[0]
+    shape = match.shape if match and legal else step.shapes[0]
     returned = parsed.blocks(step.start, step.end)
     expected = rendering.blocks_of(shape, layout, columns)
     kinds = {flaw.kind for flaw in match.flaws} if match else set()
@@ -113,7 +117,7 @@ def _row(step: Step, parsed: Parsed) -> Row:
     wanted = [
         _view(b, token_wrong=not agrees and not _came_back(b, returned, expected)) for b in expected
     ]
-    return Row(step.batch.call, wanted, views, agrees)
+    return Row(step.call, wanted, views, agrees)
 
 
 def _came_back(block: Block, returned: list[Block], expected: list[Block]) -> bool:

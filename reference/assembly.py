@@ -1,6 +1,7 @@
 """How the vertices between glBegin and glEnd become primitives (2.6.1)."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -32,11 +33,18 @@ class Primitives:
 
 def assemble(mode: int, count: int) -> Primitives:
     """Vertices that complete no primitive are dropped."""
+    return (_assembled if count > 64 else _assembled_before)(mode, count)
+
+
+def _assembled(mode: int, count: int) -> Primitives:
     corners = _corners(mode, count)
     resets = np.full(len(corners), mode == gl.LINES)
     resets[:1] = True
     used = int(corners[-2:].max()) + 1 if len(corners) else 0
     return Primitives(corners, resets, used < count or (mode, count) == (gl.LINE_LOOP, 1))
+
+
+_assembled_before = cache(_assembled)
 
 
 def _corners(mode: int, count: int) -> Ints:

@@ -1,7 +1,7 @@
 """The primitives of a draw, carried through the pipeline to the shapes that are permitted.
 
 Most primitives are wholly inside or wholly gone, and are worked out together, as arrays. The rest
-are "irregular" and are clipped one by one.
+are "irregular" and are clipped one by one; bulk/alike.py says which of them stand for others.
 """
 
 from dataclasses import replace
@@ -22,13 +22,14 @@ from reference.bounded import (
     unknown,
     where,
 )
+from reference.bulk import alike
+from reference.bulk.alike import ABSENT, IRREGULAR, Alike
 from reference.draw import Draw
 from reference.permitted.pieces import Pieces
 from reference.polygons import IrregularPolygon
 from reference.shapes import Columns, Nothing, Reading, Record, Region, Ring, Shape
 from reference.vertex_stage import Attribute, VertexStage
 
-IRREGULAR, ABSENT = -1, 0
 SPLITS = 16  # pieces for each record of a primitive that is undecided
 EITHER_LINE_TOKEN = (gl.LINE_TOKEN, gl.LINE_RESET_TOKEN)
 
@@ -44,12 +45,14 @@ def _each(mask: Bools) -> Bools:
 class Batch(VertexStage):
     """``kinds`` sorts the primitives: all of one positive kind differ only in their values."""
 
+    has_only_legal_shapes = True
+
     def __init__(self, draw: Draw, part: slice = slice(None)) -> None:
         self.corners = draw.primitives.corners[part]
         self.resets = draw.primitives.resets[part]
         self.count, self.size = self.corners.shape
         super().__init__(draw, draw.vertices.take(self.corners.ravel()))
-        self.call = draw.call
+        self.call, self.part = draw.call, part
         self.distances = self.by_primitive(clipping.distances(self.state, self.eye, self.clip))
         self.window = self.by_primitive(self.to_window(self.clip))
         colors = self.colors() if draw.wants_color else []
@@ -60,6 +63,13 @@ class Batch(VertexStage):
         self.sides = np.full(self.count, facing.FRONT)
         self.kinds = self.classify()
         self._shapes: dict[int, list[Shape]] = {}
+
+    def call_of(self, i: int) -> int:
+        return self.call if self.draw.calls is None else int(self.draw.calls[self.part][i])
+
+    @cached_property
+    def alike(self) -> Alike:
+        return alike.sort(self)
 
     def by_primitive(self, rows: Bounded) -> Bounded:
         width = rows.value.shape[-1]
@@ -106,15 +116,22 @@ class Batch(VertexStage):
         return np.asarray(beyond.any(1))
 
     @cached_property
+    def behind(self) -> Bools:
+        """Whether each primitive has a vertex behind the eye."""
+        return ~_each(~(self.by_primitive(self.clip).value[..., 3] < 0))
+
+    @cached_property
     def inside(self) -> Bools:
-        within = (self.distances.low >= 0).reshape(self.count, -1).all(1)
+        within = _each((self.distances.low >= 0).all(2))
         return np.asarray(within & _each(self.window.error[..., 0] < UNKNOWN))
 
     def classify(self) -> Ints:
         kinds = np.ones(self.count, np.intp)
         regular, absent = self.inside, self.outside
-        if self.size == 2:
-            degenerate = self._has_no_length(self.window)
+        if self.size == 1:
+            kinds += (self.distances.value[:, 0] == 0).any(1)  # on the boundary
+        elif self.size == 2:
+            degenerate = self.has_no_length(self.window)
             after_degenerate = np.roll(degenerate, 1) & ~self.resets
             regular = regular & ~degenerate & ~after_degenerate
             kinds += self.resets
@@ -129,16 +146,17 @@ class Batch(VertexStage):
             kinds += self.sides + 2 * (self.corners[:, 0] > self.corners[:, 1])
             if not self.is_filled:
                 regular &= _each(self.edge_flags.error == 0)
-                kinds += (self.edge_flags.value[:, :4] != 0) @ (4 << np.arange(min(self.size, 4)))
+                flags = self.edge_flags.value[:, : alike.MOST_CORNERS] != 0
+                kinds += flags @ (4 << np.arange(flags.shape[1]))
         return np.where(absent, ABSENT, np.where(regular, kinds, IRREGULAR))
 
-    def _has_no_length(self, window: Bounded) -> Bools:
+    def has_no_length(self, window: Bounded) -> Bools:
         """Such a segment may or may not count as one that "would be rasterized"."""
         first, second = window[..., 0, :2], window[..., 1, :2]
         apart = abs(first.value - second.value) > first.error + second.error
         return np.asarray(~(apart[..., 0] | apart[..., 1]))
 
-    def shade(self, rows: slice, sides: Ints) -> Bounded:
+    def shade(self, rows: slice | Ints, sides: Ints) -> Bounded:
         """The attributes of some primitives after the choice of side and flat shading (2.14.7)."""
         parts = [self.window[rows, :, :0]]
         for attribute in self.attributes:
@@ -177,11 +195,6 @@ class Batch(VertexStage):
     def vertices(self) -> Bounded:
         """The rows of every primitive, as they are if nothing is clipped."""
         return joined([self.window, self.shade(slice(None), self.sides)])
-
-    def vertices_of(self, primitives: Ints, corners: Ints) -> Bounded:
-        rows = primitives[:, None] * self.size + corners
-        every = self.vertices.reshape(self.count * self.size, -1)
-        return Bounded(every.value.take(rows, 0), every.error.take(rows, 0))
 
     def shapes(self, i: int) -> list[Shape]:
         """What primitive ``i`` may turn into. The first is what the model itself would report."""
@@ -240,8 +253,7 @@ class Batch(VertexStage):
         return Record(tokens, self.vertices[i])
 
     def why_absent(self, i: int) -> tuple[str, ...]:
-        behind = (self.by_primitive(self.clip).value[i, :, 3] < 0).any()
-        clipping = bearing.of_clipping(self.draw, self.size, behind)
+        clipping = bearing.of_clipping(self.draw, self.size, self.behind[i])
         return clipping if self.outside[i] else ("cull.face",)
 
     def regular_shape(self, i: int) -> Shape:
@@ -276,7 +288,7 @@ class Batch(VertexStage):
 
     def clipped(self, i: int, distance: Bounded) -> list[Shape]:
         clip = self.by_primitive(self.clip)[i]
-        clauses = bearing.of_clipping(self.draw, self.size, behind=(clip.value[:, 3] < 0).any())
+        clauses = bearing.of_clipping(self.draw, self.size, self.behind[i])
         gone = Nothing(clauses=clauses)
         if (distance.high < 0).all(0).any():
             return [gone]
@@ -297,6 +309,6 @@ class Batch(VertexStage):
         line = Record(tokens, vertices, clauses=clauses)
         # A segment seen end on may give no fragment, but it meets the clip volume (5.2).
         hits = self.draw.selecting and bool((vertices.error[:, 0] < UNKNOWN).all())
-        if segment.certain and (hits or not self._has_no_length(vertices)):
+        if segment.certain and (hits or not self.has_no_length(vertices)):
             return [line]
         return [line, gone]

@@ -16,6 +16,7 @@ PRECISION = 1e-5  # the relative error allowed to one operation
 UNKNOWN = 1e30  # an error this large, or not a number, permits any value
 LARGEST = 2.0**32  # no greater magnitude need be representable
 LARGEST_COLOR = 2.0**10
+MANY = 128  # rows. More are stored column by column: numpy is slow along a short last axis
 UNDERFLOW = 2.0**-126  # single precision may flush anything smaller to zero
 
 
@@ -42,6 +43,9 @@ class Bounded:
     def __getitem__(self, index: Any) -> Bounded:
         return Bounded(self.value[index], self.error[index])
 
+    def take(self, rows: Ints) -> Bounded:
+        return Bounded(taken(self.value, rows), taken(self.error, rows))
+
     def reshape(self, *shape: int) -> Bounded:
         return Bounded(self.value.reshape(shape), self.error.reshape(shape))
 
@@ -52,8 +56,8 @@ class Bounded:
     def transposed(self) -> Bounded:
         return Bounded(self.value.T, self.error.T)
 
-    def widened(self, margin: ArrayLike) -> Bounded:
-        return Bounded(self.value, self.error + np.asarray(margin))
+    def widened(self, margin: Floats | float | list[float]) -> Bounded:
+        return Bounded(self.value, self.error + margin)
 
     def __neg__(self) -> Bounded:
         return Bounded(-self.value, self.error)
@@ -78,8 +82,14 @@ class Bounded:
     def __matmul__(self, other: Bounded) -> Bounded:
         """Each product is rounded, and so is their sum, in whatever order it is taken."""
         size = abs(other.value)
-        error = abs(self.value) @ (other.error + PRECISION * size)
-        return rounded(self.value @ other.value, error + self.error @ (size + other.error))
+        times = (
+            _by_columns
+            if self.value.ndim == other.value.ndim == 2 < MANY < len(self)
+            else np.matmul
+        )
+        error = times(abs(self.value), other.error + PRECISION * size)
+        error += times(self.error, size + other.error)
+        return rounded(times(self.value, other.value), error)
 
     def dot(self, other: Bounded) -> Bounded:
         """The scalar product along the last axis, which stays, with length one."""
@@ -104,30 +114,41 @@ class Bounded:
         most = np.fmax(np.fmin(self.high, high), low)
         return _spanning(np.fmin(np.fmax(self.value, low), high), least, most)
 
-    def hull(self) -> Bounded:
+    def hull(self, axis: int = 0) -> Bounded:
         """One row whose bounds contain every row."""
-        return between(self.low.min(0, keepdims=True), self.high.max(0, keepdims=True))
+        return between(self.low.min(axis, keepdims=True), self.high.max(axis, keepdims=True))
 
     def contains(self, returned: NDArray[Any]) -> Bools:
         inside: Bools = abs(returned - self.value) <= self.error + UNDERFLOW
         return inside if inside.all() else inside | ~(self.error < UNKNOWN)
 
 
+def _by_columns(rows: Floats, matrix: Floats) -> Floats:
+    return (matrix.T @ rows.T).T
+
+
+def taken(table: NDArray[Any], rows: Ints) -> NDArray[Any]:
+    """``table[rows]``, stored as the table is. It may be a view."""
+    if len(rows) > MANY and rows[-1] - rows[0] == len(rows) - 1 and (rows[1:] > rows[:-1]).all():
+        return table[rows[0] : rows[-1] + 1]
+    is_by_columns = table.ndim == 2 and table.strides[0] < table.strides[1]
+    return table.T.take(rows, 1).T if is_by_columns else table.take(rows, 0)
+
+
 def rounded(value: Floats, error: Floats) -> Bounded:
     """The result of one operation on operands that contributed ``error``."""
     size = abs(value)
-    return _unless_too_large(value, error + PRECISION * size, size, LARGEST)
+    if size.max(initial=0) <= LARGEST:
+        return Bounded(value, PRECISION * size + error)
+    return within(LARGEST, Bounded(value, PRECISION * size + error))
 
 
 def within(largest: float, numbers: Bounded) -> Bounded:
     """Past the magnitude that must be representable, nothing is known of a number."""
-    return _unless_too_large(numbers.value, numbers.error, abs(numbers.value), largest)
-
-
-def _unless_too_large(value: Floats, error: Floats, size: Floats, largest: float) -> Bounded:
+    size = abs(numbers.value)
     if size.max(initial=0) <= largest:
-        return Bounded(value, error)
-    return Bounded(value, np.where(size > largest, np.inf, error))
+        return numbers
+    return Bounded(numbers.value, np.where(size > largest, np.inf, numbers.error))
 
 
 def exact(value: ArrayLike) -> Bounded:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reference import gl
-from reference.bounded import Floats, Ints
+from reference.bounded import Floats, Ints, taken
 from reference.errors import Refused
 from reference.stream import Data
 from reference.vertices import normalized
@@ -154,11 +154,11 @@ class Client:
             if unit == 0 and defaults:
                 pointer = self.arrays.pointers[key]
                 values = values[:, [2, 1, 0, 3]] if pointer.is_bgra else values
-                table = tables[name] = np.empty((len(values), len(defaults) + 1))
+                table = tables[name] = np.empty((len(values), len(defaults) + 1), order="F")
                 is_scaled = name in ("color", "normal") or pointer.is_scaled
                 converted, error = normalized(values) if is_scaled else (values, 0)
-                table[:] = (*defaults, error)
-                table[:, : values.shape[1]] = converted
+                size = values.shape[1]
+                table[:, :size], table[:, size:] = converted, (*defaults[size:], error)
         return tables
 
     def _elements(self, key: ArrayKey, elements: Ints, what: str) -> NDArray[Any]:
@@ -180,7 +180,7 @@ class Client:
             self._require_written(pointer.buffer, pointer.source, starts, width, what)
         shape = (last + 1, pointer.size)
         rows: NDArray[Any] = np.ndarray(shape, pointer.dtype, memory, strides=(stride, item))
-        return rows.take(elements, 0) if rows.flags.c_contiguous else rows[elements]
+        return taken(rows, elements) if rows.flags.c_contiguous else rows[elements]
 
     def uses_buffer_objects(self) -> bool:
         pointers = self.arrays.pointers

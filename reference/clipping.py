@@ -7,6 +7,7 @@ import numpy as np
 from reference import gl
 from reference.bounded import (
     PRECISION,
+    Bools,
     Bounded,
     Floats,
     between,
@@ -116,7 +117,7 @@ class PolygonClipper:
             if inside:
                 kept.append(start)
             if inside != (levels[j][0] >= 0):
-                row = interpolated(start.row, ring[j].row, _crossing(*levels[i], *levels[j]))
+                row = interpolated(start.row, ring[j].row, crossing(*levels[i], *levels[j]))
                 edge = (None, plane) if inside else (start.edge, start.plane)
                 kept.append(Corner(row, *edge, made=True, interior=start.edge is None))
         return kept
@@ -151,7 +152,7 @@ class PolygonClipper:
             if (level[i] >= 0) != (level[j] >= 0)
         ]
         first, second = np.array(pairs, np.intp).reshape(-1, 2).T
-        t = _crossing(level[first], error[first], level[second], error[second])
+        t = crossing(level[first], error[first], level[second], error[second])
         rows = interpolated(self.rows[first], self.rows[second], t[:, None])
         others = rows[:, [p for p in range(self.plane_count) if p != plane]]
         inside = (others.low >= 0).all(1)
@@ -165,7 +166,7 @@ class PolygonClipper:
         return rows[..., self.plane_count + 4 :]
 
 
-def _crossing(
+def crossing(
     first: Floats | float,
     first_error: Floats | float,
     second: Floats | float,
@@ -180,8 +181,9 @@ def stacked(ring: list[Corner]) -> Bounded:
     return Bounded(np.array([c.row.value for c in ring]), np.array([c.row.error for c in ring]))
 
 
-def is_planar(clip: Bounded) -> bool:
-    """Whether a polygon is flat enough for every triangulation to be clipped alike."""
-    normal = np.linalg.svd(clip.value)[2][-1]
-    allowed = 0.1 * (clip.error + PRECISION * abs(clip.value).max()) @ abs(normal)
-    return bool((abs(clip.value @ normal) <= allowed).all())
+def is_planar(clip: Bounded) -> Bools:
+    """Whether each polygon is flat enough for every triangulation to be clipped alike."""
+    normal = np.linalg.svd(clip.value)[2][..., -1, :, None]
+    largest = abs(clip.value).max((-2, -1), keepdims=True)
+    allowed = 0.1 * (clip.error + PRECISION * largest) @ abs(normal)
+    return np.asarray((abs(clip.value @ normal) <= allowed).all((-2, -1)))

@@ -225,7 +225,9 @@ class Context:
         route = self.clauses_in_force() + ("state.large-pass",) * (self.vertex_total >= 1000)
         primitives = assembly.assemble(mode, len(vertices))
         state = copy.copy(self.state)
-        return Draw(call, state, capabilities, mode, vertices, primitives, route, {}, **purpose)
+        return Draw(
+            call, state, capabilities, mode, vertices, primitives, route, {}, None, **purpose
+        )
 
     def draw(self, mode: int, vertices: Vertices, call: int) -> None:
         current = self.current_pass

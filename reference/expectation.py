@@ -7,13 +7,16 @@ from functools import cached_property
 import numpy as np
 
 from reference import gl
-from reference.batch import IRREGULAR, Batch
+from reference.batch import Batch
+from reference.bulk import parts
+from reference.bulk.alike import IRREGULAR
+from reference.bulk.parts import Part
 from reference.draw import Draw
 from reference.grammar import Layout
 from reference.selection import HitGroup
 from reference.shapes import Columns, Shape
 
-BATCH_VERTICES = 4096  # large draws are worked in parts that stay in the processor's cache
+BATCH_VERTICES = 4096  # a pass of no more keeps its batches
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,9 @@ class Single:
     count = 1
     kinds = np.array([IRREGULAR])
 
+    def call_of(self, i: int) -> int:
+        return self.call
+
     def shapes(self, i: int) -> list[Shape]:
         return self.permitted
 
@@ -99,12 +105,19 @@ class FeedbackPass(Pass):
     items: list[Draw | Single] = field(default_factory=list)
 
     def batches(self) -> Iterator[Batch | Single]:
+        """Those of each draw on its own."""
         return iter(self._kept) if self.is_small else self._work_out()
 
-    @property
+    def parts(self) -> Iterator[Part | Single]:
+        if not self.is_small:
+            return parts.parts_of(self.items, self.batch_type)
+        return (Part(e, range(e.count)) if isinstance(e, Batch) else e for e in self.batches())
+
+    @cached_property
     def is_small(self) -> bool:
-        draws = (item for item in self.items if isinstance(item, Draw))
-        return sum(len(draw.vertices) for draw in draws) <= BATCH_VERTICES
+        draws = [item for item in self.items if isinstance(item, Draw)]
+        is_few = len(draws) <= 8 * parts.FEWEST_DRAWS
+        return is_few and sum(len(draw.vertices) for draw in draws) <= BATCH_VERTICES
 
     @cached_property
     def _kept(self) -> list[Batch | Single]:
@@ -112,18 +125,26 @@ class FeedbackPass(Pass):
 
     def _work_out(self) -> Iterator[Batch | Single]:
         for item in self.items:
-            if isinstance(item, Single):
-                yield item
-                continue
-            count, size = item.primitives.corners.shape
-            step = max(1, BATCH_VERTICES // size)
-            for start in range(0, count, step):
-                yield self.batch_type(item, slice(start, start + step))
+            yield from (
+                [item] if isinstance(item, Single) else parts.batches_of(item, self.batch_type)
+            )
 
 
 @dataclass(kw_only=True)
 class SelectionPass(Pass):
     groups: list[HitGroup] = field(default_factory=list)
+
+    def join_small_draws(self) -> None:
+        """Across groups too, as where each of many small objects has a name of its own."""
+        if len(self.groups) < parts.FEWEST_DRAWS or "parts" in vars(self.groups[0]):
+            return
+        items = (item for group in self.groups for item in (group, *group.draws))
+        own: list[Part] = []
+        for item in parts.parts_of(items, self.groups[0].batch_type):
+            if isinstance(item, Part):
+                own.append(item)
+            elif isinstance(item, HitGroup):
+                own = item.parts = []
 
 
 Event = Raised | ErrorQuery | Returns | PixelRead

@@ -1,9 +1,11 @@
 """Which way a polygon faces (2.14.1), and what culling and the polygon mode make of it (3.5)."""
 
+from functools import cache
+
 import numpy as np
 
 from reference import gl
-from reference.bounded import PRECISION, Bounded, Floats, Ints
+from reference.bounded import PRECISION, Bools, Bounded, Floats, Ints
 from reference.state import FACES, State
 
 FRONT, BACK = 0, 1
@@ -22,6 +24,7 @@ def signed_area(window: Bounded) -> Bounded:
     return Bounded(terms @ halves, (error + 2 * PRECISION * abs(terms)) @ halves)
 
 
+@cache
 def _triples(count: int) -> Ints:
     """A polygon is convex if it turns one way at each corner, and goes round only once."""
     corners = [(i, (i + 1) % count, (i + 2) % count) for i in range(count if count > 3 else 1)]
@@ -38,12 +41,12 @@ def winding(window: Bounded) -> Ints:
     return np.asarray((turns.low > 0).all(-1).astype(np.intp) - (turns.high < 0).all(-1))
 
 
-def is_convex(clip: Floats) -> bool:
-    """For a polygon that has no window coordinates because part of it is behind the eye."""
-    triples = clip[:, [0, 1, 3]][_triples(len(clip))]
+def is_convex(clip: Floats) -> Bools:
+    """For polygons that have no window coordinates because a part is behind the eye."""
+    triples = clip[..., [0, 1, 3]][..., _triples(clip.shape[-2]), :]
     turns = np.linalg.det(triples)
     margin = 10 * PRECISION * np.linalg.norm(triples, axis=-1).prod(-1)
-    return bool((turns > margin).all() or (turns < -margin).all())
+    return np.asarray((turns > margin).all(-1) | (turns < -margin).all(-1))
 
 
 def side_of(state: State, turn: Ints) -> Ints:

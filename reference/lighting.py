@@ -9,6 +9,7 @@ import numpy as np
 from reference.bounded import (
     LARGEST_COLOR,
     PRECISION,
+    Bools,
     Bounded,
     exact,
     gated,
@@ -45,6 +46,7 @@ class Lighting:
     position: Bounded
     normal: Bounded  # already reversed for the back
     side: int
+    at_infinity: Bools | None  # the vertices whose w is 0: their position is a direction
 
     def color(self) -> Bounded:
         ambient, diffuse = self.material("ambient")[:, :3], self.material("diffuse")
@@ -95,11 +97,19 @@ class Lighting:
         """The unit vector from each vertex to the light, and the attenuation on the way."""
         xyz, w = light.position[:, :3], light.position[:, 3:]
         if w.value[0, 0] == 0:
-            return xyz.unit(), exact([[1]])
-        offset = xyz / w - self.position
+            direction = (
+                xyz if self.at_infinity is None else self._at_infinity(xyz - self.position, xyz)
+            )
+            return direction.unit(), exact([[1]])
+        offset = self._at_infinity(-self.position, xyz / w - self.position)
         distance = offset.length()
         divisor = distance * distance * light.quadratic + distance * light.linear + light.constant
+        if light.linear or light.quadratic:
+            divisor = self._at_infinity(unknown(1, 1), divisor)
         return offset / distance, exact(1) / divisor
+
+    def _at_infinity(self, there: Bounded, elsewhere: Bounded) -> Bounded:
+        return elsewhere if self.at_infinity is None else where(self.at_infinity, there, elsewhere)
 
     def spot(self, light: Light, to_light: Bounded) -> Bounded:
         if light.cutoff == 180:

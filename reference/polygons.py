@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from reference import bearing, clipping, facing, gl
-from reference.bounded import PRECISION, Bounded, joined, unknown, where
+from reference.bounded import PRECISION, Bools, Bounded, Ints, joined, unknown, where
 from reference.clipping import Corner, PolygonClipper
 from reference.shapes import Nothing, Region, Ring, Shape
 
@@ -58,15 +59,13 @@ class IrregularPolygon:
         nominal = self._culled(side) or [self._ring(ring, window, clipper.weights(rows), side)]
         if not regular or not abs(area.value) > area.error:
             return [*nominal, self._region()]
-        doubtful = clipper.doubtful or not facing.winding(outline) or _is_crowded(window)
+        doubtful = clipper.doubtful or not facing.winding(outline) or is_crowded(window)
         if doubtful or batch.edge_flags.error[self.i].any():
             return [*nominal, self._region(self._area_limits(clipper, side))]
         return nominal
 
     def _hull(self, rows: Bounded) -> Bounded:
-        """Interpolating at each plane rounds again, which can take a value out of the hull."""
-        planes = int((self.distance.low < 0).any(0).sum())
-        return rows.hull().widened(3 * planes * PRECISION * abs(rows.value).max(0))
+        return hull_after_clipping(rows, self.distance)
 
     def _side(self, turn: int) -> int:
         return int(facing.side_of(self.batch.state, np.array(turn)))
@@ -131,8 +130,19 @@ class IrregularPolygon:
         return Region(tuple(tokens), joined([window, attributes]), most, area, clauses=self.clauses)
 
 
-def _is_crowded(window: Bounded) -> bool:
+def hull_after_clipping(rows: Bounded, distance: Bounded) -> Bounded:
+    """Interpolating at each plane rounds again, which can take a value out of the hull."""
+    planes = (distance.low < 0).any(-2, keepdims=True).sum(-1, keepdims=True)
+    return rows.hull(-2).widened(3 * planes * PRECISION * abs(rows.value).max(-2, keepdims=True))
+
+
+def is_crowded(window: Bounded) -> Bools:
     """Whether two vertices are too close for a returned vertex to tell them apart."""
-    value, error = window.value[:, :2], window.error[:, :2]
-    apart = (abs(value[:, None] - value) > error[:, None] + error).any(-1)
-    return int(apart.sum()) < len(value) * (len(value) - 1)
+    first, second = (window[..., each, :2] for each in _pairs(window.value.shape[-2]))
+    apart = abs(first.value - second.value) > first.error + second.error
+    return np.asarray(~(apart[..., 0] | apart[..., 1]).all(-1))
+
+
+@cache
+def _pairs(count: int) -> tuple[Ints, ...]:
+    return np.triu_indices(count, 1)

@@ -11,11 +11,12 @@ import numpy as np
 from reference import bearing, gl
 from reference.batch import Batch
 from reference.bounded import PRECISION, Bounded
+from reference.bulk.parts import Part, parts_of
+from reference.bulk.samples import Sample, samples_of
 from reference.draw import Draw
 from reference.shapes import Nothing, Record, Region, Ring, Shape
 
 DEPTH_SCALE = 2**32 - 1
-BATCH_PRIMITIVES = 2048
 
 Interval = tuple[float, float]
 
@@ -114,22 +115,28 @@ class HitGroup:
     _permitted: list[Hit] = field(default_factory=list)
 
     @cached_property
+    def parts(self) -> list[Part]:
+        return [each for each in parts_of(self.draws, self.batch_type) if isinstance(each, Part)]
+
+    @property
     def batches(self) -> list[Batch]:
-        return [
-            self.batch_type(draw, slice(start, start + BATCH_PRIMITIVES))
-            for draw in self.draws
-            for start in range(0, len(draw.primitives.corners), BATCH_PRIMITIVES)
-        ]
+        return [each.batch for each in self.parts]
 
     @cached_property
     def shapes(self) -> list[list[Shape]]:
-        return [batch.shapes(i) for batch in self.batches for i in range(batch.count)]
+        return [batch.shapes(i) for batch, rows in self.parts for i in rows]
+
+    @cached_property
+    def samples(self) -> list[Sample]:
+        return [each for part in self.parts for each in samples_of(part)]
 
     def span(self, excuses: frozenset[str] = frozenset()) -> Span:
         total = MISS
         for depth in self.window_depths:
             total = total.together(span_of_depths(depth))
-        for shapes in self.shapes:
+        for shapes, _, depths in self.samples:
+            if depths:
+                total = total.together(span_of_depths(depths))
             first, *others = (span_of(shape) for shape in shapes if shape.excuses <= excuses)
             for other in others:
                 first = first.either(other)
@@ -139,7 +146,7 @@ class HitGroup:
     def spans(self) -> Iterator[tuple[Span, frozenset[str]]]:
         """The legal span, and one for each set of excuses that some shapes carry."""
         every = sorted(
-            {name for shapes in self.shapes for shape in shapes for name in shape.excuses}
+            {name for shapes, _, _ in self.samples for shape in shapes for name in shape.excuses}
         )
         for count in range(len(every) + 1):
             for excuses in map(frozenset, itertools.combinations(every, count)):
@@ -156,12 +163,12 @@ class HitGroup:
 
     @cached_property
     def clauses(self) -> tuple[str, ...]:
-        general = [clause for shapes in self.shapes for clause in shapes[0].clauses]
+        general = [clause for shapes, _, _ in self.samples for clause in shapes[0].clauses]
         for batch in self.batches:
             general += batch.clauses[bearing.DEPTH] + batch.clauses[bearing.RECORD]
             if batch.size > 2 and batch.state.polygon_mode != (gl.FILL, gl.FILL):
                 general.append("polygon.mode")
-        hits = any(not isinstance(shapes[0], Nothing) for shapes in self.shapes)
+        hits = any(not isinstance(shapes[0], Nothing) for shapes, _, _ in self.samples)
         legal = self.permitted()[0]
         at_an_end = legal.possible and (legal.least[0] == 0 or legal.greatest[1] == DEPTH_SCALE)
         own = ("select.depth-ends",) * at_an_end + ("select.depth",) * hits

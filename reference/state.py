@@ -134,6 +134,12 @@ class State:
     grid2: tuple[tuple[int, float, float], ...] = ((1, 0.0, 1.0),) * 2
     list_base: int = 0
 
+    def __copy__(self) -> "State":
+        """Each draw takes one, and the general way is slow."""
+        other = object.__new__(State)
+        other.__dict__ = self.__dict__.copy()
+        return other
+
     @property
     def textured(self) -> bool:
         """Whether fragments would be textured: an incomplete texture counts as none (3.8.10)."""

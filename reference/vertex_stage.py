@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from reference import gl, lighting, matrices, texgen, transform
-from reference.bounded import Bounded, exact
+from reference.bounded import Bools, Bounded, exact, where
 from reference.draw import Draw
 from reference.facing import BACK, FRONT
 from reference.lighting import Lighting
@@ -42,8 +42,15 @@ class VertexStage:
         return transform.eye_normals(self.state, self.inputs["normal"])
 
     @cached_property
+    def at_infinity(self) -> Bools | None:
+        w = self.eye[:, 3:]
+        found = (w.value == 0) & (w.error == 0)
+        return found if found.any() else None
+
+    @cached_property
     def lit_at(self) -> Bounded:
-        return self.eye[:, :3] / self.eye[:, 3:]
+        xyz, w = self.eye[:, :3], self.eye[:, 3:]
+        return xyz / w if self.at_infinity is None else where(self.at_infinity, xyz, xyz / w)
 
     def colors(self) -> list[Attribute]:
         state = self.state
@@ -58,7 +65,9 @@ class VertexStage:
 
     def lit_color(self, position: Bounded, normal: Bounded) -> Attribute:
         def lit(side: int, normal: Bounded) -> Bounded:
-            light = self.equations(self.state, self.inputs, position, normal, side)
+            light = self.equations(
+                self.state, self.inputs, position, normal, side, self.at_infinity
+            )
             return light.index() if self.capabilities.color_index else light.color()
 
         back = lit(BACK, -normal) if self.state.two_side else None

@@ -127,9 +127,10 @@ def _work_out(expectation: Expectation) -> None:
     with np.errstate(all="ignore"):
         for each in expectation.passes:
             if not isinstance(each, FeedbackPass):
+                each.join_small_draws()
                 for group in each.groups:
                     group.permitted()
             elif each.is_small:
                 for batch in each.batches():
-                    for i in np.flatnonzero(batch.kinds < 0).tolist():
+                    for i in np.flatnonzero(batch.kinds < 0).tolist() * (batch.count <= 256):
                         batch.shapes(i)

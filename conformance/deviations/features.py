@@ -69,7 +69,7 @@ def is_plainly_spelled(made: Call) -> bool:
 def _of_arguments(made: Call) -> Iterator[str]:
     stem = stem_of(made)
     for i, (parameter, value) in enumerate(zip(made.command.parameters, made.args, strict=False)):
-        if parameter.type == "sizei" and value <= 0 and parameter.name != "stride":
+        if parameter.type == "sizei" and value < (parameter.name != "stride"):
             yield f"{stem}({parameter.name} {'<' if value else '='} 0)"
         elif parameter.type == "primitive":
             yield name if (name := format_argument(made, i))[:2] != "0x" else f"{stem}(unknown)"

@@ -87,10 +87,6 @@ class Watcher:
 class SignedBatch(Batch):
     deviations: ClassVar[frozenset[str]]
 
-    def __init__(self, draw: Draw, part: slice = slice(None)) -> None:
-        super().__init__(draw, part)
-        self.part = part
-
     def _readings(
         self, seam: Seam, work_out: Callable[[VertexStage], list[Attribute]]
     ) -> list[Attribute]:
@@ -116,6 +112,10 @@ class SignedBatch(Batch):
     def _reshaping(self) -> list[tuple[str, Callable[..., Iterable[Shape]]]]:
         every = shapes.of(self.deviations)
         return [(name, signature) for name, signature, when in every if when(self)]
+
+    @property
+    def has_only_legal_shapes(self) -> bool:  # type: ignore[override]
+        return not self._reshaping
 
     def permitted(self, i: int) -> list[Shape]:
         found = super().permitted(i)

@@ -153,7 +153,11 @@ def _is_about_normals(found: Discrepancy, essentials: Sequence[str]) -> bool:
     """Under a light that no call has placed, a matrix can change a colour through the normal."""
     is_placed = any(each.startswith(("glLight(GL_POS", "glLight(GL_SPOT")) for each in essentials)
     is_lit = found.kind == "color" and "lighting.directional" in found.clauses
-    return is_lit and features.MATRIX in essentials and not is_placed
+    return (
+        is_lit
+        and features.MATRIX in essentials
+        and not (is_placed or features.HOMOGENEOUS in essentials)
+    )
 
 
 def _may_matter(clause: str, found: Discrepancy, essentials: Sequence[str]) -> bool:

@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from conformance.judge import matching, rendering, values
-from conformance.judge.alignment import Aligner, Source, Step
+from conformance.judge.alignment import Aligner
 from conformance.judge.discrepancy import ARRAY, GEOMETRY, RECORDS, Discrepancy, Judgement
 from conformance.judge.matching import Flaw
 from conformance.judge.misplaced import Misplaced, describe, is_clipped, record_of
+from conformance.judge.steps import Source, Step
 from conformance.observation import UNTOUCHED, Observation
 from reference import bearing, gl, grammar
 from reference.batch import Batch
@@ -109,8 +110,9 @@ class FeedbackJudge:
     def faults(self) -> list[Discrepancy]:
         return [each for each in self.found.values() if not each.deviation]
 
-    def add(self, found: Discrepancy) -> None:
-        key = (found.kind, found.call, found.record, found.deviation)
+    def add(self, found: Discrepancy, call: int | None = None) -> None:
+        """It is counted with any like it of this call, or of its own."""
+        key = (found.kind, found.call if call is None else call, found.record, found.deviation)
         if earlier := self.found.get(key):
             components = tuple(dict.fromkeys(earlier.components + found.components))
             found = replace(earlier, count=earlier.count + found.count, components=components)
@@ -176,10 +178,10 @@ class FeedbackJudge:
         room = None if self.overflowed else self.feedback.size - self.result
         misplaced = Misplaced(parsed, self.end, self.context + self.counts, room)
         reached = self.feedback.start
-        for step in aligner.walk(self.feedback.batches()):
+        for step in aligner.walk(self.feedback.parts()):
             self._take(step)
             misplaced.take(step)
-            reached = step.batch.call
+            reached = step.call
         if aligner.lost:
             self.unjudged.append(range(reached, self.end))
         elif aligner.place < len(parsed):
@@ -197,14 +199,14 @@ class FeedbackJudge:
             self.add(found)
 
     def _take(self, step: Step) -> None:
-        batch, match = step.batch, step.match
-        shapes = batch.shapes(step.index) if match is None or batch.kinds[step.index] < 0 else []
+        batch, match, shapes = step.batch, step.match, step.shapes
         self.primitives += step.count
         if is_undecided(shapes):
-            self.undecided += 1
+            self.undecided += step.count
         else:
+            is_regular = match and batch.kinds[step.index] >= 0
             self._count_decided(
-                batch, shapes[0] if shapes or not match else match.shape, step.count
+                batch, match.shape if match and is_regular else shapes[0], step.count
             )
         if match is None:
             return
@@ -215,7 +217,7 @@ class FeedbackJudge:
             self.liberties.add(UNCLIPPED)
         if not (shape.excuses or match.flaws):
             return
-        legal = batch.shapes(step.index)[0]
+        legal = shapes[0]
         is_there = step.end > step.start
         record = RECORDS[int(self.parsed.tokens[step.start])] if is_there else record_of(legal)
         flaws = [
@@ -229,8 +231,10 @@ class FeedbackJudge:
             may_exceed = any(each.startswith(("shading.clamp", "lighting.")) for each in clauses)
             manner = flaw.manner * (may_exceed or flaw.manner != "not clamped")
             manner = manner or "not interpolated" * self._is_copied(flaw, step)
-            found = (flaw.kind, clauses, batch.call, flaw.message, flaw.excuse, flaw.times)
-            self.add(Discrepancy(*found, self.end, record, manner, flaw.components, flaw.values))
+            found = (flaw.kind, clauses, step.call, flaw.message, flaw.excuse, flaw.times)
+            rest = (self.end, record, manner, flaw.components, flaw.values)
+            # A known bug counts once for all the small draws that were joined in a batch.
+            self.add(Discrepancy(*found, *rest), batch.call if flaw.excuse else None)
 
     def _is_copied(self, flaw: Flaw, step: Step) -> bool:
         """Whether a wrong value of a clipped primitive is that of a vertex clipped away."""

@@ -76,6 +76,7 @@ def align_hits(
     """
     total, beyond = len(records), len(records) + 1
     paths = {0: _Path()}
+    selection.join_small_draws()
     for group in selection.groups:
         permitted = group.permitted()
         reached: dict[int, _Path] = {}
@@ -139,8 +140,8 @@ def judge_selection(
     steps, place = align_hits(selection, records, overflowed)
     for group, words, problem, excuses in steps:
         legal = group.permitted()[0]
-        judgement.primitives += len(group.shapes)
-        judgement.undecided += sum(is_undecided(shapes) for shapes in group.shapes)
+        judgement.primitives += sum(each.primitives for each in group.samples)
+        judgement.undecided += sum(e.primitives for e in group.samples if is_undecided(e.shapes))
         if legal.certain == legal.possible and (group.draws or group.context):
             judgement.count(group.clauses)
         for excuse in excuses:

@@ -6,8 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from conformance.judge import matching, rendering, values
-from conformance.judge.alignment import LOOK_AHEAD, Source, Step
+from conformance.judge.alignment import LOOK_AHEAD
 from conformance.judge.discrepancy import RASTER, RECORDS, Discrepancy
+from conformance.judge.steps import Source, Step
 from reference import bearing, gl, grammar
 from reference.batch import Batch
 from reference.enums import name_of
@@ -49,7 +50,7 @@ class Stray:
     end: int
     before: Step | None  # the last that took records
     absent: list[Primitive]  # those since then, which must give none
-    after: Source | None
+    after: Primitive | None
 
 
 @dataclass
@@ -67,17 +68,15 @@ class Misplaced:
 
     def take(self, step: Step) -> None:
         if step.skipped:
-            self.note_stray(step.start - step.skipped, step.start, step.batch)
+            self.note_stray(step.start - step.skipped, step.start, (step.batch, step.index))
         if step.match is None:
             self.misses.append(step)
         if step.end > step.start:
             self._last, self._absent = step, []
         elif step.match and len(self._absent) < MOST_SEARCHED:
-            later = np.flatnonzero(step.batch.kinds[step.index :] == 0)[: step.count][1:]
-            rows = [step.index, *(step.index + later[:MOST_SEARCHED]).tolist()]
-            self._absent += [(step.batch, i) for i in rows]
+            self._absent += [(step.batch, i) for i in (step.index, *step.others[:MOST_SEARCHED])]
 
-    def note_stray(self, start: int, end: int, after: Source | None) -> None:
+    def note_stray(self, start: int, end: int, after: Primitive | None) -> None:
         self.strays.append(Stray(start, end, self._last, list(self._absent), after))
 
     def discrepancies(self, lost_at: int) -> Iterator[Discrepancy]:
@@ -87,7 +86,7 @@ class Misplaced:
         free = [i for start, end in spans for i in range(start, end)[:MOST_SEARCHED]]
         moved: set[int] = set()
         for number, step in enumerate(self.misses):
-            shape = step.batch.shapes(step.index)[0]
+            shape = step.shapes[0]
             places = free[: 4 * MOST_SEARCHED] if number < MOST_SEARCHED else []
             end = next((each.end for each in self.strays if each.start == step.end), step.end)
             places = [i for i in places if i not in moved and not step.start <= i < end]
@@ -123,13 +122,11 @@ class Misplaced:
         expected = self._expected(shape, step.batch)
         message = f"{describe(expected, len(expected))} came back out of order."
         own = step.batch.clauses[bearing.RECORD]
-        alone = all(stray.after is step.batch for stray in self.strays)
+        alone = all(stray.after and stray.after[0] is step.batch for stray in self.strays)
         alone |= all(stray.before and stray.before.batch is step.batch for stray in self.strays)
         alone &= all(each.batch is step.batch for each in self.misses) and step.batch.count > 1
         clauses = own if alone else ("marker.order", *own)
-        return self._found(
-            "order", clauses, step.batch.call, message, record_of(shape), "out of order"
-        )
+        return self._found("order", clauses, step.call, message, record_of(shape), "out of order")
 
     def _missed(self, step: Step, shape: Shape) -> Discrepancy:
         batch, record = step.batch, record_of(shape)
@@ -144,7 +141,7 @@ class Misplaced:
             clauses += tuple(c for c in structure if not c.startswith(("polygon.w", "line.")))
             message = f"{wanted} did not come back."
             return self._found(
-                "missing", clauses + structure + position, batch.call, message, record, ""
+                "missing", clauses + structure + position, step.call, message, record, ""
             )
         forms = [
             [(RECORDS[block.token], len(block.vertices)) for block in blocks]
@@ -167,16 +164,16 @@ class Misplaced:
         how = "unclipped, as" if unclipped else "as"
         message = f"{wanted} came back {how} {describe(returned, len(returned), 'a')}."
         kind, manner = bearing.POSITION if moved else "records", "unclipped" * bool(unclipped)
-        return self._found(kind, clauses, batch.call, message, record, manner)
+        return self._found(kind, clauses, step.call, message, record, manner)
 
     def _extra(self, stray: Stray, first: int) -> Discrepancy:
         parsed = self.parsed
         block, record = parsed.block(first), RECORDS[int(parsed.tokens[first])]
         what = describe([block], stray.end - first)
 
-        def extra(batch: Source | None, why: tuple[str, ...], rest: str, how: str) -> Discrepancy:
-            clauses = why + (batch.clauses[bearing.RECORD] if batch else ())
-            call = batch.call if batch else self.end
+        def extra(of: Primitive | None, why: tuple[str, ...], rest: str, how: str) -> Discrepancy:
+            clauses = why + (of[0].clauses[bearing.RECORD] if of else ())
+            call = of[0].call_of(of[1]) if of else self.end
             return self._found("extra", clauses, call, f"{what} {rest}.", record, how)
 
         gone = [(batch, i, batch.shapes(i)[0]) for batch, i in stray.absent]
@@ -184,15 +181,15 @@ class Misplaced:
         for batch, i, shape in gone:
             if isinstance(batch, Batch) and self._is_at(batch.as_drawn(i), batch, first):
                 if "cull.face" in shape.clauses:
-                    return extra(batch, shape.clauses, "was not culled", "not culled")
-                return extra(batch, shape.clauses, "was not clipped away", "unclipped")
+                    return extra((batch, i), shape.clauses, "was not culled", "not culled")
+                return extra((batch, i), shape.clauses, "was not clipped away", "unclipped")
         earlier = parsed.blocks(max(first - LOOK_AHEAD, 0), first)
-        owner = stray.before.batch if stray.before else stray.after
+        owner = (stray.before.batch, stray.before.index) if stray.before else stray.after
         is_invalid = record == RASTER and any("raster.invalid" in e[2].clauses for e in gone)
         if not is_invalid and any(np.array_equal(block.vertices, e.vertices) for e in earlier):
             return extra(owner, (), "came back twice", "duplicated")
         if gone:
-            return extra(gone[0][0], gone[0][2].clauses, "should not be there", "")
+            return extra(gone[0][:2], gone[0][2].clauses, "should not be there", "")
         before = stray.before.match if stray.before else None
         if not before or record_of(before.shape) != record:
             return extra(None, (), "should not be there", "")

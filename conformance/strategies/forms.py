@@ -61,6 +61,8 @@ def with_so_many_coordinates(scene: Scene, size: int) -> None:
         drawing.current_values(scene, vertex)
         scene.do(f"Vertex{size}f", *vertex.position[:size])
     scene.do("End")
-    if scene.chance():
+    if when := scene.pick(None, "during the pass", "before it"):
+        scene.do("RenderMode", gl.RENDER) if when == "before it" else None
         scene.do(f"RasterPos{size}f", *raster.position[:size])
+        scene.do("RenderMode", gl.FEEDBACK) if when == "before it" else None
         drawing.raster_command(scene, "Bitmap")

@@ -74,7 +74,7 @@ def vertices_of_a_primitive(scene: Scene) -> None:
     """An implementation works on so many at a time, and must carry some over to the next lot."""
     scene.do("Viewport", 0, 0, 2000, 2000)
     scene.attributes = {"color"}
-    paths = (drawing.immediate, ArrayPath("DrawArrays"), ArrayPath("DrawElements"))
+    paths: list[drawing.Path] = [drawing.immediate, ArrayPath(), ArrayPath("DrawElements")]
     with scene.selection() if scene.selecting else scene.feedback(gl.TYPE_3D_COLOR, 2**18):
         for mode in geometry.ALL_MODES:
             count = 100 if mode == gl.POLYGON else _last(scene, 2**9)
@@ -82,6 +82,10 @@ def vertices_of_a_primitive(scene: Scene) -> None:
             vertices = [geometry.vertex_at(scene, point) for point in points]
             for path in [scene.cycle(paths, mode)] if scene.selecting else paths:
                 drawing.by(path, scene, mode, vertices)
+                if mode == gl.POLYGON and not scene.selecting:
+                    view.polygon_modes(scene, gl.LINE, gl.LINE)
+                    drawing.by(path, scene, mode, vertices)
+                    view.polygon_modes(scene, gl.FILL, gl.FILL)
 
 
 @quantity("OpenGL 1.1")
@@ -231,7 +235,7 @@ def names_of_lists(scene: Scene) -> None:
 
 @quantity()
 def stacks(scene: Scene) -> None:
-    """Each is filled, and then given one too many."""
+    """Each is filled and given one more, and then emptied and asked for one more."""
     capabilities = scene.capabilities
     depths = {
         gl.MODELVIEW: capabilities.max_modelview_depth,
@@ -258,6 +262,8 @@ def _fill_stack(
         scene.do("Pop" + kind)
         if left in (pushes - 2, 16, 8, 1, 0):
             drawing.primitive(scene, gl.POINTS, count=1)
+    scene.do("Pop" + kind)
+    protocol.drain_errors(scene)
 
 
 @quantity()

@@ -1,9 +1,12 @@
 """Every command that no record depends on is called during a pass, and must leave it alone."""
 
+from contextlib import nullcontext
+
 import pytest
 
 from conformance.bench import case, holds
-from conformance.strategies import Scene, drawing, inert, protocol, view
+from conformance.strategies import Scene, coloring, drawing, inert, mistakes, protocol, view
+from conformance.strategies.arrays import ArrayPath
 from reference import gl
 
 
@@ -30,6 +33,26 @@ def test_it_writes_nothing_and_changes_nothing(scene: Scene, _mode: None, major:
             protocol.drain_errors(scene)
             scene.do("Bitmap", 1, 1, 0, 0, 0, 0, drawing.ONE_BIT)
         drawing.sample(scene)
+
+
+@holds("error.no-effect", needs="OpenGL 1.1", weight=0.5)
+def test_a_call_with_a_wrong_argument_changes_nothing(scene: Scene) -> None:
+    with scene.feedback():
+        for change in (view.modelview, view.viewport, view.culling, view.polygon_modes):
+            change(scene)
+        view.user_plane(scene, 0)
+        scene.do("ShadeModel", gl.SMOOTH)
+        coloring.lighting(scene)
+        coloring.light(scene)
+        coloring.color_material(scene)
+        scene.attributes.add("edge_flag")
+        with protocol.compiling(scene, 1) if scene.cycle((False, True)) else nullcontext():
+            for command in ("DrawArrays", "DrawElements"):
+                drawing.primitive(scene, gl.TRIANGLES, count=3, path=ArrayPath(command))
+        scene.do("CallList", 1)
+        protocol.drain_errors(scene)
+        drawing.everything(scene)
+    mistakes.add_to(scene)
 
 
 @holds("state.attrib-stack", needs="OpenGL 1.1", weight=0.25)

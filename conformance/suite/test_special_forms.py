@@ -24,6 +24,8 @@ def using_eye_coordinates(scene: Scene) -> None:
         coloring.lighting(scene)
         coloring.light(scene, local=True)
         scene.enable(gl.NORMALIZE)
+        coloring.texgen(scene, gl.OBJECT_LINEAR, [0])
+        coloring.texgen(scene, gl.EYE_LINEAR, [1])
 
 
 def starting_afresh(scene: Scene, *modes: int) -> None:
@@ -44,7 +46,7 @@ def starting_afresh(scene: Scene, *modes: int) -> None:
 @holds()
 def test_each_form_of_matrix_after_each(scene: Scene, modes: tuple[int, int]) -> None:
     using_eye_coordinates(scene)
-    pairs = list(itertools.product(forms.BY_COMMAND, repeat=2))
+    pairs = list(itertools.product(forms.BY_COMMAND[::-1], repeat=2))  # the identity comes last
     with scene.feedback():
         for number, pair in enumerate(pairs[scene.turn % TURNS :: TURNS]):
             starting_afresh(scene, *set(modes))
@@ -96,6 +98,25 @@ def test_each_set_of_arrays(scene: Scene) -> None:
         for chosen in itertools.product((False, True), repeat=len(ATTRIBUTES)):
             scene.attributes = set(itertools.compress(ATTRIBUTES, chosen))
             drawing.primitive(scene, gl.TRIANGLES, count=3, path=path)
+
+
+@holds("transform.homogeneous", "lighting.positional", weight=0.5)
+def test_vertices_at_infinity(scene: Scene) -> None:
+    """Their w is 0, and this projection has them in view."""
+    scene.do("MatrixMode", gl.PROJECTION)
+    scene.do("LoadMatrixf", [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, -0.5, -1, 0, 0, -1, 0])
+    scene.do("MatrixMode", gl.MODELVIEW)
+    coloring.lighting(scene, shiny=True)
+    scene.do("LightModeli", gl.LIGHT_MODEL_LOCAL_VIEWER, scene.cycle((0, 1)))
+    with scene.feedback():
+        for local in (True, False):
+            coloring.light(scene, local=local)
+            for mode in (gl.POINTS, gl.TRIANGLES):
+                scene.do("Begin", mode)
+                for _ in range(6):
+                    scene.do("Normal3f", *scene.direction())
+                    scene.do("Vertex4f", *scene.reals(2, -1.2, 1.2), scene.real(-2, -1), 0)
+                scene.do("End")
 
 
 @holds("shading.clamp", "lighting.index", weight=0.5)

@@ -1,6 +1,8 @@
 """What happened earlier in a context does not show in a pass."""
 
+import itertools
 from collections.abc import Callable
+from functools import partial
 
 import pytest
 
@@ -8,6 +10,7 @@ from conformance.bench import holds
 from conformance.strategies import Scene, coloring, drawing, geometry, protocol
 from conformance.strategies.scene import TYPES
 from reference import gl
+from reference.stream import Data
 
 
 def a_point(scene: Scene) -> None:
@@ -59,6 +62,40 @@ def test_more_exponents_than_a_cache_of_tables_holds(scene: Scene) -> None:
             scene.do("Materialf", gl.FRONT, gl.SHININESS, exponent)
             scene.do("Lightf", gl.LIGHT0, gl.SPOT_EXPONENT, exponent / 2)
             drawing.primitive(scene, gl.POINTS, count=6 if number >= len(exponents) else 1)
+
+
+@holds("state.mid-pass", needs="OpenGL 1.1", weight=0.5)
+def test_each_route_straight_after_each(scene: Scene) -> None:
+    """No state changes in between, so a driver has no cause to choose its code again."""
+    if scene.cycle((False, True)):
+        coloring.lighting(scene)
+        coloring.light(scene, local=True)
+    scene.do("Rotatef", 20, *scene.direction())
+    scene.homogeneous = True
+    stored = geometry.vertices(scene, gl.TRIANGLES, count=3)
+    table = Data([each for vertex in stored for each in vertex.position], "float32")
+    scene.do("VertexPointer", 4, gl.FLOAT, 0, table)
+    scene.do("EnableClientState", gl.VERTEX_ARRAY)
+    with protocol.compiling(scene, 1):
+        drawing.primitive(scene, gl.TRIANGLES, count=3)
+
+    def with_size(size: int) -> None:
+        scene.do("Begin", gl.TRIANGLES)
+        for vertex in geometry.vertices(scene, gl.TRIANGLES, count=3):
+            scene.do(f"Vertex{size}f", *vertex.position[:size])
+        scene.do("End")
+
+    routes: list[Callable[[], object]] = [
+        *(partial(with_size, size) for size in (2, 3, 4)),
+        lambda: scene.do("DrawArrays", gl.TRIANGLES, 0, 3),
+        lambda: scene.do("DrawElements", gl.LINES, 2, gl.UNSIGNED_BYTE, Data([2, 0], "uint8")),
+        lambda: scene.do("CallList", 1),
+        lambda: drawing.raster_record(scene, name="Bitmap"),
+    ]
+    with scene.feedback():
+        for first, second in itertools.combinations(routes, 2):
+            for route in (first, second, first):
+                route()
 
 
 def overflow(scene: Scene, mode: int) -> None:

@@ -9,8 +9,8 @@ import numpy as np
 
 from conformance.judge import matching, values
 from reference import bearing, gl
-from reference.batch import IRREGULAR
 from reference.bounded import UNKNOWN, Bools, Bounded, Ints
+from reference.bulk.alike import IRREGULAR
 from reference.expectation import FeedbackPass
 from reference.polygons import TOKENS
 from reference.shapes import Columns, Marker, Record, Region, Ring, Shape

@@ -97,7 +97,7 @@ class Slots(Watcher):
 def _stale(batch: Batch, wanted: str) -> list[Change]:
     def having(table: Floats) -> Change:
         rows = {wanted: table if len(table) == 1 else table[batch.corners.ravel()]}
-        return Change(inputs=lambda right: replace(right, tables=right.tables | rows))
+        return Change(inputs=lambda right: replace(right, tables={**right.tables, **rows}))
 
     return [having(table) for name, table in batch.draw.marks["stale-components"] if name == wanted]
 

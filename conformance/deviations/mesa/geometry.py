@@ -40,7 +40,7 @@ def _with_edges(ring: Ring, boundary: list[bool]) -> Shapes:
         yield replace(ring, boundary=tuple(boundary))
 
 
-@shapes("line-reset-token", lambda batch: batch.size == 2)
+@shapes("line-reset-token", lambda batch: batch.size == 2 and not batch.draw.selecting)
 def line_reset_token(batch: Batch, i: int, shape: Shape) -> Shapes:
     if isinstance(shape, Record) and shape.tokens == (gl.LINE_RESET_TOKEN,):
         yield replace(shape, tokens=(gl.LINE_TOKEN,))

@@ -34,7 +34,9 @@ def bad_mode_rewinds(context: Context, step: Step, rightly: Rightly) -> bool:
         context.current_pass = replace(old, groups=[group])
     else:
         context.current_pass = replace(old, items=[])
-    context.expectation.passes[-1] = context.current_pass
+    passes = context.expectation.passes
+    if passes and passes[-1] is old:
+        passes[-1] = context.current_pass
     return True
 
 

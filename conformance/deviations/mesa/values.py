@@ -78,13 +78,17 @@ def back_color_ignored(batch: Batch) -> Change | None:
 
 @colors("color-unclamped")
 def color_unclamped(batch: Batch) -> Change | None:
+    is_given = not (is_lit(batch) or batch.state.shader or batch.draw.marks.get("stale-components"))
+    given = batch.inputs.tables["color"]
+    if is_given and given.min() >= 0 and given.max() <= 1:
+        return None
     return UNCLAMPED if batch.state.clamp_color and not is_raster(batch) else None
 
 
 @colors("lighting-ignores-w")
 def lighting_ignores_w(batch: Batch) -> Change | None:
     matters = is_lit(batch) and is_vertex(batch) and (batch.eye.value[:, 3] != 1).any()
-    return Change(stage={"lit_at": batch.eye[:, :3]}) if matters else None
+    return Change(stage={"lit_at": batch.eye[:, :3], "at_infinity": None}) if matters else None
 
 
 def _highlight_of_its_own_power(lighting: Lighting, each: Incidence) -> Incidence:
@@ -133,7 +137,7 @@ def raster_highlight(batch: Batch) -> Change | None:
 
 @colors("raster-light-position")
 def raster_light_position(batch: Batch) -> Change | None:
-    in_object_space = {"lit_at": batch.inputs["position"][:, :3]}
+    in_object_space = {"lit_at": batch.inputs["position"][:, :3], "at_infinity": None}
     return Change(stage=in_object_space) if is_raster(batch) and is_lit(batch) else None
 
 

@@ -1,4 +1,4 @@
-"""The one trigger that essentials cannot describe."""
+"""The triggers that essentials cannot describe."""
 
 from collections.abc import Iterator
 
@@ -15,9 +15,34 @@ def _undrawn(trail: Trail, spoiled: list[Moment]) -> Edits:
     return features.without(trail, {m.source for m in spoiled if not m.step.per_vertex})
 
 
+def _long(trail: Trail, mode: int) -> Iterator[list[Moment]]:
+    for unit in trail.units():
+        is_outlined = gl.LINE in unit[-1].state.polygon_mode
+        if any(each.mode == mode and len(each.vertices) > CACHED for each in unit[-1].drawn):
+            yield from [unit] * (mode != gl.POLYGON or is_outlined)
+
+
 @trigger("long-strip-restarts", _undrawn)
 def longer_than_the_cache(trail: Trail) -> Iterator[Moment]:
+    for unit in (*_long(trail, gl.LINE_STRIP), *_long(trail, gl.POLYGON)):
+        yield from unit
+
+
+@trigger("long-loop-open", _undrawn)
+def closed_and_longer_than_the_cache(trail: Trail) -> Iterator[Moment]:
+    from_arrays = (unit for unit in _long(trail, gl.POLYGON) if unit[0].step.rule == "Draw")
+    for unit in (*_long(trail, gl.LINE_LOOP), *from_arrays):
+        yield from unit
+
+
+@trigger("rescale-stale")
+def rescaling_by_an_older_matrix(trail: Trail) -> Iterator[Moment]:
+    """Only a matrix that was set with rescaling on, and has had it on since, is safe."""
+    before, is_safe = trail.initial, False
     for unit in trail.units():
-        lines = (each for each in unit[-1].drawn if each.mode in (gl.LINE_STRIP, gl.LINE_LOOP))
-        if any(len(each.vertices) > CACHED for each in lines):
-            yield from unit
+        state = unit[-1].state
+        is_on = gl.RESCALE_NORMAL in state.enabled
+        if state.modelview is not before.modelview:
+            is_safe = unit[0].step.rule in features.MATRIX_RULES
+        before, is_safe = state, is_safe and is_on
+        yield from unit if is_on and not is_safe else ()

@@ -1,0 +1,34 @@
+"""What lining up a pass gives: the records that each primitive took."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from conformance.judge.matching import Match
+from reference.batch import Batch
+from reference.expectation import Single
+from reference.shapes import Shape
+
+Source = Batch | Single
+
+
+@dataclass(frozen=True)
+class Step:
+    """Primitive ``index`` took the records from ``start`` to ``end``."""
+
+    batch: Source
+    index: int
+    shapes: list[Shape]  # that it may have
+    start: int
+    end: int
+    match: Match | None  # None if the records are not this primitive
+    skipped: int = 0  # records before ``start`` that are nobody's
+    others: Sequence[int] = ()  # later primitives of its kind, which took theirs in the same way
+    is_repeat: bool = False  # of a pattern, whose shapes it has in place of its own
+
+    @property
+    def count(self) -> int:
+        return 1 + len(self.others)
+
+    @property
+    def call(self) -> int:
+        return self.batch.call_of(self.index)
