@@ -1,12 +1,15 @@
 """The ``glfeedback`` command."""
 
 import argparse
+import gc
 import importlib
 import importlib.metadata
 import io
 import os
 import sys
 from collections.abc import Sequence
+
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only spin on our small matrices
 
 from conformance.drivers.base import DriverUnavailable
 from conformance.harness.provenance import version_of
@@ -26,9 +29,6 @@ INTERRUPTED = 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0, nothing unexpected; 1, something was; 2 or more, the tool could not work."""
-    os.environ.setdefault(
-        "OPENBLAS_NUM_THREADS", "1"
-    )  # its threads only spin on our small matrices
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -49,6 +49,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments, others = parser.parse_known_args(words)
         if others and arguments.command != "run":
             parser.error(f"unrecognized arguments: {' '.join(others)}")
+        gc.freeze()  # a stream is millions of small objects, in hardly any cycle
+        gc.set_threshold(50_000)
         arguments.words = words[1:]
         return int(command.run(arguments))
     except (InputError, DriverUnavailable) as error:

@@ -42,7 +42,7 @@ class Observation:
     writes: list[Write] = field(default_factory=list)
     final_errors: list[int] = field(default_factory=list)
     failure: Failure | None = None
-    seconds: float = 0.0  # spent inside the driver's calls
+    seconds: float = 0.0  # spent inside the driver's calls, but for those that give one value
 
     def array(self, call: int, array: int, length: int) -> Words:
         """The first ``length`` values of an array after a call of glRenderMode."""

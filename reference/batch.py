@@ -122,7 +122,7 @@ class Batch(VertexStage):
 
     @cached_property
     def inside(self) -> Bools:
-        within = _each((self.distances.low >= 0).all(2))
+        within = _each(np.asarray((self.distances.low >= 0).all(2)))
         return np.asarray(within & _each(self.window.error[..., 0] < UNKNOWN))
 
     def classify(self) -> Ints:

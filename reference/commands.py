@@ -81,6 +81,7 @@ class Command:
 
 
 COMMANDS: dict[str, Command] = {}
+VERTEX_RULES = ("Vertex", "Color", "Index", "Normal", "TexCoord")  # these can never fail
 
 
 def _parameters(text: str) -> tuple[Parameter, ...]:

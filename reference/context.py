@@ -12,7 +12,7 @@ from reference.batch import Batch
 from reference.bounded import exact, joined
 from reference.capabilities import Capabilities
 from reference.client import Client
-from reference.commands import INERT
+from reference.commands import COMMANDS, INERT, VERTEX_RULES
 from reference.draw import Draw
 from reference.errors import GLError, Refused
 from reference.expectation import Binding, Expectation, FeedbackPass, Raised, Returns, SelectionPass
@@ -35,6 +35,11 @@ _NOT_STATE_CHANGES = (
     "GetError",
     INERT,
 )
+_ALWAYS_AT_ONCE = {
+    name
+    for name, each in COMMANDS.items()
+    if each.rule in (*VERTEX_RULES, "Begin", "End") and not each.feature
+}
 
 
 @dataclass
@@ -113,6 +118,13 @@ class Context:
         return expectation
 
     def issue(self, call: Call) -> None:
+        if (
+            call.name in _ALWAYS_AT_ONCE
+            and self.lists.open is None
+            and not self.capabilities.missing
+        ):
+            self.execute(Step.of(call))  # nine calls in ten, for which nothing below applies
+            return
         command = call.command
         if command.feature:
             self.require(command.feature)

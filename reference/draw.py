@@ -1,6 +1,5 @@
 """One drawing command, with the state that it ran under."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -11,7 +10,7 @@ from reference.state import State
 from reference.vertices import Vertices
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)  # not frozen, which is slow to make
 class Draw:
     call: int
     state: State
@@ -20,7 +19,7 @@ class Draw:
     vertices: Vertices
     primitives: Primitives
     route: tuple[str, ...]  # the clauses of the path by which the vertices came
-    marks: Mapping[str, Any]  # for subclasses of the context; the model sets none
+    marks: dict[str, Any]  # for subclasses of the context; the model sets none
     calls: Ints | None = None  # of each primitive, where several draws were joined
     selecting: bool = False
     sets_raster_position: bool = False

@@ -45,7 +45,7 @@ class Given(Mapping[str, Floats]):
         return len(_PLACES)
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Vertices:
     """Each table has a row for each vertex, or one row for all; its last column is the error."""
 

@@ -11,7 +11,7 @@ None sees another. Where several apply, any of them may show together.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any, ClassVar, TypeVar
@@ -20,6 +20,7 @@ from conformance.deviations.changes import Change, readings
 from reference import gl
 from reference.batch import Batch
 from reference.capabilities import Capabilities
+from reference.commands import VERTEX_RULES
 from reference.context import Context
 from reference.draw import Draw
 from reference.expectation import FeedbackPass, SelectionPass, Single
@@ -166,14 +167,17 @@ class SignedContext(Context):
                 self.stepping[rule].append((name, signature))
 
     def issue(self, call: Call) -> None:
-        name, signature = self.departing.get(call.name, ("", None))
+        name, signature = self.departing.get(call.name) or ("", None)
         if signature and signature(self, call):
             self.departures.append((name, self.call))
         else:
-            super().issue(call)
+            Context.issue(self, call)
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
         watchers = self.watching.get(step.rule, ())
+        if step.rule in VERTEX_RULES and not (watchers or self.spoiled):
+            Context.execute(self, step, compiled_at)
+            return
         if not step.per_vertex:
             self.rule = step.rule
             watchers = [*watchers, *self.watching.get(ANY_COMMAND, ())]
@@ -202,10 +206,10 @@ class SignedContext(Context):
         super().draw(mode, vertices, call)
 
     def make_draw(self, mode: int, vertices: Vertices, call: int, **purpose: bool) -> Draw:
-        marks: Mapping[str, object] = {
-            name: each.at_draw(self, vertices, call) for name, each in self.watchers.items()
-        }
-        return replace(super().make_draw(mode, vertices, call, **purpose), marks=marks)
+        marks = {name: each.at_draw(self, vertices, call) for name, each in self.watchers.items()}
+        draw = super().make_draw(mode, vertices, call, **purpose)
+        draw.marks.update(marks)
+        return draw
 
     def _spoil(self) -> None:
         current = self.current_pass

@@ -11,6 +11,7 @@ from reference.capabilities import Capabilities
 from reference.stream import Stream
 
 CONTEXT_TYPES = ("egl", "glfw", "osmesa", "wgl", "gdi", "cgl", "adapter")
+PROGRESS_BYTES = 8  # a worker's log starts with the number of calls that it has begun
 CAUGHT_CRASH = 70  # a worker's exit status after a crash that ctypes turned into an exception
 
 

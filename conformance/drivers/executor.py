@@ -3,7 +3,6 @@
 import ctypes
 import hashlib
 import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -38,6 +37,7 @@ _PLAIN = {
         p.type in SCALARS and p.type not in OBJECTS and not p.is_array for p in command.parameters
     )
 }
+_PER_VERTEX = {name for name in _PLAIN if COMMANDS[name].component}  # timing them would double them
 _FILL = b"\xa5"  # no query that we make may give this, in any type
 # What a context is saved and put back with, whatever its streams call.
 RESETTING = frozenset(
@@ -73,24 +73,25 @@ class Executor:
     def if_present(self, name: str, *args: int) -> Any:
         return None if name in self.capabilities.missing else getattr(self.api, name)(*args)
 
-    def run(self, stream: Stream, before_call: Callable[[int], None] | None = None) -> Observation:
-        api, observation = self.api, Observation()
+    def run(self, stream: Stream, progress: memoryview | None = None) -> Observation:
+        """``progress`` is given the number of calls that have begun."""
+        observation, progress = Observation(), progress or memoryview(bytearray(8)).cast("q")
         arrays = OutputArrays(observation)
         self.memory.append(arrays)
         self._make_objects(stream)
-        clock = time.perf_counter
-        for number, call in enumerate(stream):
-            if before_call:
-                before_call(number)
-            if call.name == KEEP_ADDRESS:
-                continue
-            function = getattr(api, call.name)
-            args = call.args if call.name in _PLAIN else self._arguments(number, stream, arrays)
-            started = clock()
-            result = function(*args)
-            observation.seconds += clock() - started
-            if call.name not in _PLAIN:
-                self._collect(number, call, result, args, arrays)
+        names = {name for name, _ in stream} - {KEEP_ADDRESS}
+        functions, clock = {name: getattr(self.api, name) for name in names}, time.perf_counter
+        for number, (name, args) in enumerate(stream):
+            progress[0] = number + 1
+            if name in _PER_VERTEX:
+                functions[name](*args)
+            elif name != KEEP_ADDRESS:
+                args = args if name in _PLAIN else self._arguments(number, stream, arrays)
+                started = clock()
+                result = functions[name](*args)
+                observation.seconds += clock() - started
+                if name not in _PLAIN:
+                    self._collect(number, stream[number], result, args, arrays)
         errors = observation.final_errors
         while (code := self.if_present("glGetError")) and len(errors) < MOST_ERROR_FLAGS:
             errors.append(code)

@@ -10,12 +10,17 @@ import subprocess
 import sys
 import tempfile
 import threading
-import time
 from collections.abc import Callable
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
-from conformance.drivers.base import CAUGHT_CRASH, Driver, DriverOptions, DriverUnavailable
+from conformance.drivers.base import (
+    CAUGHT_CRASH,
+    PROGRESS_BYTES,
+    Driver,
+    DriverOptions,
+    DriverUnavailable,
+)
 from conformance.drivers.executor import RESETTING
 from conformance.drivers.isolation import Isolation, isolation_of
 from conformance.observation import Failure, Observation
@@ -25,7 +30,6 @@ if TYPE_CHECKING:
     from conformance.drivers.forking import Forked
 
 START_SECONDS, CHECK_SECONDS = 60, 10
-MOST_TRACED_CALLS = 20_000
 _ROOT = Path(__file__).resolve().parents[2]
 # -P keeps the current folder, which may have its own "reports", off the module path.
 _WORKER = "import sys; sys.path.insert(0, sys.argv[1]); from conformance.drivers import worker; "
@@ -63,7 +67,8 @@ def _launch(environment: dict[str, str], log: IO[bytes]) -> "_Spawned | Forked":
 
 class WorkerProcess:
     def __init__(self, options: DriverOptions) -> None:
-        self.log = tempfile.TemporaryFile()  # noqa: SIM115 (closed with the process)
+        self.log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (closed with the process)
+        self.log.write(bytes(PROGRESS_BYTES))
         environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **dict(options.environment)}
         self.process = _launch(environment, self.log)
         self.answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
@@ -84,22 +89,21 @@ class WorkerProcess:
             self.process.stdin.flush()
 
     def receive(self, seconds: float) -> Any:
-        """The next answer. Bare numbers before it say which call is about to be made."""
-        deadline, call = time.monotonic() + seconds, None
-        while True:
-            try:
-                answer = self.answers.get(timeout=max(deadline - time.monotonic(), 0))
-            except queue.Empty:
-                raise WorkerFailed(
-                    Failure("timeout", f"no answer in {seconds:.3g} s", call)
-                ) from None
-            if answer is _DIED:
-                raise WorkerFailed(Failure("crash", self._cause_of_death(), call))
-            if isinstance(answer, DriverUnavailable):
-                raise answer
-            if not isinstance(answer, int):
-                return answer
-            call = answer
+        try:
+            answer = self.answers.get(timeout=seconds)
+        except queue.Empty:
+            failure = Failure("timeout", f"no answer in {seconds:.3g} s", self._last_call())
+            raise WorkerFailed(failure) from None
+        if answer is _DIED:
+            raise WorkerFailed(Failure("crash", self._cause_of_death(), self._last_call()))
+        if isinstance(answer, DriverUnavailable):
+            raise answer
+        return answer
+
+    def _last_call(self) -> int | None:
+        self.log.seek(0)
+        count = int.from_bytes(self.log.read(PROGRESS_BYTES), sys.byteorder)
+        return count - 1 if count else None
 
     def _cause_of_death(self) -> str:
         status = self.process.end(grace=5)
@@ -107,7 +111,7 @@ class WorkerProcess:
         is_windows_fault = status >= 0xC0000000
         cause = f"exception 0x{status:X}" if is_windows_fault else f"exit status {status}"
         cause = signal.Signals(-status).name if named else cause
-        self.log.seek(max(self.log.seek(0, os.SEEK_END) - 300, 0))
+        self.log.seek(max(self.log.seek(0, os.SEEK_END) - 300, PROGRESS_BYTES))
         said = self.log.read().decode(errors="replace").strip().splitlines()
         if status == CAUGHT_CRASH and said:
             return re.sub(r"^exception: | (reading|writing) 0x\w+$", "", said[-1])
@@ -167,7 +171,7 @@ class ProcessDriver(Driver):
         known = (self.identity, self.capabilities)
         self.worker = self.worker or start("open", self.options, known)[0]
         fresh = fresh or self.isolation is not Isolation.RESET_CONTEXT
-        self.worker.send(stream, fresh, len(stream) <= MOST_TRACED_CALLS)
+        self.worker.send(list(map(tuple, stream)), fresh)  # a named tuple is slow to pickle
         try:
             if meanwhile:
                 meanwhile()
@@ -190,5 +194,5 @@ class ProcessDriver(Driver):
 
 def _weight(stream: Stream) -> float:
     """A huge stream is given longer."""
-    size = sum(len(arg.raw) for call in stream for arg in call.args if isinstance(arg, Data))
+    size = sum(len(a.raw) for _, args in stream if args and type(a := args[-1]) is Data)
     return 1 + len(stream) // 20_000 + size // 4_000_000

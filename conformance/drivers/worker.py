@@ -6,30 +6,37 @@ outlive its parent.
 """
 
 import ctypes
+import gc
+import mmap
 import os
 import pickle
 import queue
 import signal
 import sys
 import threading
+from functools import partial
 from typing import Any, BinaryIO
 
 from conformance.drivers import contexts, entry_points, introspection
-from conformance.drivers.base import CAUGHT_CRASH, DriverOptions, DriverUnavailable, Identity
+from conformance.drivers.base import (
+    CAUGHT_CRASH,
+    PROGRESS_BYTES,
+    DriverOptions,
+    DriverUnavailable,
+    Identity,
+)
 from conformance.drivers.entry_points import EntryPoints
 from conformance.drivers.executor import Executor
 from conformance.observation import Observation
 from reference.capabilities import Capabilities
-from reference.stream import Stream
+from reference.stream import Call, Stream
 
 STREAMS_PER_CONTEXT = 400  # a context's shader cache only grows
 
 
 class Worker:
-    def __init__(
-        self, options: DriverOptions, output: BinaryIO, known: tuple[Identity, Capabilities] | None
-    ) -> None:
-        self.output = output
+    def __init__(self, options: DriverOptions, known: tuple[Identity, Capabilities] | None) -> None:
+        self.progress = _progress()
         before = introspection.loaded_files()
         kind = contexts.class_named(options.driver)
         assert issubclass(kind, contexts.Platform)
@@ -52,11 +59,12 @@ class Worker:
         create = self.platform.create_lasting if lasting else self.platform.create
         return create(), Executor(self.api, self.description[1], self.platform.window_framebuffer)
 
-    def run(self, stream: Stream, fresh: bool, trace: bool) -> Observation:
+    def run(self, stream: Stream, fresh: bool) -> Observation:
+        self.progress[0] = 0
         if fresh:
             context, executor = self._new_context()
-            observation = executor.run(stream, (lambda n: _send(self.output, n)) if trace else None)
-            _send(self.output, len(stream))
+            observation = executor.run(stream, self.progress)
+            self.progress[0] = len(stream) + 1
             names = [call.name for call in stream if call.name in ("glBegin", "glEnd")]
             if names[-1:] == ["glBegin"]:  # some drivers cannot leave a context in a primitive
                 executor.if_present("glEnd")
@@ -82,6 +90,14 @@ class Worker:
         self.shared = None
 
 
+def _progress() -> memoryview:
+    """Memory that the parent can still read after a crash."""
+    try:
+        return memoryview(mmap.mmap(2, PROGRESS_BYTES)).cast("q")
+    except (OSError, ValueError):
+        return memoryview(bytearray(PROGRESS_BYTES)).cast("q")
+
+
 def _send(output: BinaryIO, message: object) -> None:
     pickle.dump(message, output, pickle.HIGHEST_PROTOCOL)
     output.flush()
@@ -104,6 +120,8 @@ def _is_a_crash(error: Exception) -> bool:
 
 def main() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.freeze()
+    gc.set_threshold(50_000)
     source, output = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     # On Windows, a library that is being loaded looks at the standard input, and would wait for a
     # thread that reads it. And what a driver prints must not mix with the answers.
@@ -118,10 +136,11 @@ def main() -> None:
         if verb == "devices":
             _send(output, [len(contexts.EGL(options).devices())])
             os._exit(0)
-        worker = Worker(options, output, known)
+        worker = Worker(options, known)
         _send(output, worker.description)
         while True:
-            _send(output, worker.run(*requests.get()))
+            calls, fresh = requests.get()
+            _send(output, worker.run(tuple(map(partial(tuple.__new__, Call), calls)), fresh))
     except DriverUnavailable as error:
         _send(output, DriverUnavailable(str(error)))
     except Exception as error:  # our own failure must not be taken for a crash of the driver

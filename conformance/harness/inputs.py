@@ -22,6 +22,8 @@ def called_in_passes(verdict: Verdict) -> set[str]:
     during = (
         range(each.start, (each.end or each.start) + 1) for each in verdict.expectation.passes
     )
+    if not failing:
+        return {name for calls in during for name, _ in stream[calls.start : calls.stop]}
     return {stream[i].name for calls in during for i in calls if i not in failing}
 
 

@@ -322,17 +322,20 @@ def _commands(scene: Scene, words: list[int]) -> int:
     return 4 * skipped
 
 
-def swarm(scene: Scene, count: int) -> None:
-    """Many small separate primitives in one draw, scattered over the view and a little beyond."""
+def swarm(scene: Scene, count: int, across: float = 0.03, mode: int | None = None) -> None:
+    """Many small separate primitives in one draw. That share of them is at a side of the view."""
     rng = np.random.default_rng(scene.rng.getrandbits(64))
-    mode = scene.pick(gl.POINTS, gl.LINES, gl.TRIANGLES, gl.TRIANGLES, gl.QUADS)
+    if mode is None:
+        mode = scene.pick(gl.POINTS, gl.LINES, gl.TRIANGLES, gl.TRIANGLES, gl.QUADS)
     size = assembly.SEPARATE[mode]
     turns = (np.arange(size) + rng.uniform(0, 0.5, (count, size))) / size + rng.random((count, 1))
     angles = 2 * np.pi * turns * rng.choice((1, -1), (count, 1))
     offsets = np.stack([np.cos(angles), np.sin(angles), np.zeros(angles.shape)], -1)
     offsets[..., 2] = (offsets[..., :2] * rng.uniform(-0.5, 0.5, (count, 1, 2))).sum(-1)
-    reach = np.where(rng.random((count, 1, 1)) < 0.03, 1.3, 0.9)
-    points = rng.uniform(-1, 1, (count, 1, 3)) * reach + offsets * 0.06
+    centres, moved = rng.uniform(-0.9, 0.9, (count, 3)), np.flatnonzero(rng.random(count) < across)
+    sides = rng.choice((1, -1), len(moved)) * rng.uniform(0.95, 1.05, len(moved))
+    centres[moved, rng.choice((0, 0, 1, 1, 2), len(moved))] = sides
+    points = centres[:, None] + offsets * 0.06
     normals = rng.normal(size=(count * size, 3))
     tables = {
         gl.VERTEX_ARRAY: geometry.object_points(scene, points.reshape(-1, 3)),

@@ -39,7 +39,7 @@ def read_trace(path: Path, folder: Path) -> Generator[TracedCall, None, None]:
         try:
             for last in parse_dump(text, f"{path} (as dumped)"):
                 yield last
-                for name in _BLOB_FILE.findall(last.arguments):
+                for name in _BLOB_FILE.findall(last.arguments) if "(" in last.arguments else ():
                     (folder / name).unlink(missing_ok=True)
             status = process.wait()
         finally:

@@ -17,10 +17,12 @@ from conformance.traces.dump import TracedCall, read_dump
 from conformance.traces.file_kind import FileKind
 from conformance.traces.recording import Recording
 from conformance.traces.rewrites import REWRITES
-from conformance.traces.translation import Source, as_declared
+from conformance.traces.translation import Source, as_declared, plain_call
 from reference.capabilities import Capabilities
 from reference.commands import COMMANDS
 from reference.errors import InputError
+
+_SHORT = 200  # characters: no longer a text is worth remembering
 
 
 @dataclass
@@ -63,6 +65,13 @@ def convert(
 
 
 def _take(traced: TracedCall, contexts: Contexts, folder: Path, conversion: Conversion) -> None:
+    if len(traced.arguments) < _SHORT and (made := plain_call(traced.name, traced.arguments)):
+        recording = contexts.current(traced)
+        if recording.drops_drawing and vocabulary.only_draws(made.name):
+            conversion.dropped += 1
+        else:
+            recording.add(traced.number, made)
+        return
     name = vocabulary.core_name(traced.name)
     if traced.name in CONTEXT_CALLS:
         contexts.follow(traced)

@@ -14,6 +14,7 @@ CUT_SHORT = "unexpected end of file"  # apitrace's own warning
 COLOR_CODE = re.compile(r"\x1b\[[0-9;]*[mK]")
 _ESCAPE = re.compile(r"\\.")
 _HEAD = re.compile(r"(?:(\d{1,18})\s+)?(?:@(\w+)\s+)?([A-Za-z_][\w:]*)\s*\(", re.ASCII)
+_SIMPLE = re.compile(r'(\d{1,18}) (?:@(\w+) )?(gl\w+)\(([^()"]*)\)', re.ASCII)  # nearly every line
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*+"', re.DOTALL)
 _BRACKET = re.compile(r"[()]")
 _TAIL = re.compile(r"\s*(?:=\s*(\S.*?))?\s*(?://(.*))?", re.DOTALL)
@@ -43,6 +44,12 @@ def parse_dump(text: TextIO, origin: str) -> Iterator[TracedCall]:
     lines = _lines(text, origin)
     in_backtrace = False
     for number, line, shortened in lines:
+        if simple := _SIMPLE.fullmatch(line):
+            in_backtrace = False
+            index, thread, name, arguments = simple.groups()
+            fields = (int(index), number, name, arguments, None, thread, True, False, shortened)
+            yield tuple.__new__(TracedCall, fields)  # its own constructor is slow
+            continue
         if not line or line.startswith(("//", "#")):
             continue
         head = _HEAD.match(line)

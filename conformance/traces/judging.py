@@ -1,5 +1,6 @@
 """Replaying the recordings of a trace on a driver, and giving each pass its verdict."""
 
+import bisect
 from dataclasses import dataclass, field
 
 from conformance.investigation import Investigator
@@ -56,7 +57,7 @@ def _judge_context(
     judged = [outcome for outcome in outcomes if outcome.traced.can_be_judged]
     if not judged:
         return outcomes
-    stream, numbers, places = recording.kept.through(judged[-1].traced.arrivals[1])
+    stream, numbers, arrivals = recording.kept.through(judged[-1].traced.arrivals[1])
     try:
         verdict = investigator.referee.judge(stream)
     except Refused as refusal:
@@ -65,7 +66,7 @@ def _judge_context(
         return outcomes
     findings = investigator.record(verdict, results)
     for outcome in judged:
-        start, end = (places[arrival] for arrival in outcome.traced.arrivals)
+        start, end = (bisect.bisect_left(arrivals, arrival) for arrival in outcome.traced.arrivals)
         own = [
             each
             for each in verdict.judgement.discrepancies

@@ -4,6 +4,10 @@ A program sets a colour for each vertex and a pointer for each draw of every fra
 Once that drawing is dropped, only the last of each matters.
 """
 
+import bisect
+from collections.abc import Sequence
+from operator import itemgetter
+
 from conformance.traces import limits
 from reference.stream import Call, Data, Stream
 
@@ -32,7 +36,7 @@ class KeptCalls:
             self._unread_values.clear()
         if replaces and command.rule.endswith("Pointer"):
             self._replace(self._unread_pointers, command.rule)
-        elif call.name.startswith(_POINTER_READERS):
+        elif self._unread_pointers and call.name.startswith(_POINTER_READERS):
             self._unread_pointers.clear()
         self._calls[self.added] = (number, call)
         self.added += 1
@@ -47,9 +51,9 @@ class KeptCalls:
             self._bytes -= _bytes_in(self._calls.pop(unread[key])[1])
         unread[key] = self.added
 
-    def through(self, last: int) -> tuple[Stream, list[int], dict[int, int]]:
-        """The stream up to an arrival, its calls' trace numbers, and each arrival's place in it."""
-        arrivals = [arrival for arrival in self._calls if arrival <= last]
-        stream = tuple(self._calls[arrival][1] for arrival in arrivals)
-        numbers = [self._calls[arrival][0] for arrival in arrivals]
-        return stream, numbers, {arrival: place for place, arrival in enumerate(arrivals)}
+    def through(self, last: int) -> tuple[Stream, Sequence[int], Sequence[int]]:
+        """The stream up to an arrival, with the trace's number and the arrival of each call."""
+        arrivals = list(self._calls)
+        del arrivals[bisect.bisect(arrivals, last) :]
+        kept = list(self._calls.values())[: len(arrivals)]
+        return tuple(map(itemgetter(1), kept)), list(map(itemgetter(0), kept)), arrivals

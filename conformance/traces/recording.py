@@ -8,6 +8,7 @@ from conformance.traces.kept_calls import KeptCalls
 from conformance.traces.shadow import Shadow, gap_step
 from reference import gl
 from reference.capabilities import Capabilities
+from reference.commands import COMMANDS, VERTEX_RULES
 from reference.errors import Refused
 from reference.expectation import Binding
 from reference.rules.modes import MODES
@@ -42,6 +43,9 @@ class Recording:
         self.sharers = [self]  # the contexts with the same lists and buffer objects
         self.missing_bytes: dict[object, Gap] = {}  # pointers and buffers that have no contents
         self._open: TracedPass | None = None
+        # The shadow has nothing to learn from more of these.
+        usable = filter(capabilities.can_call, COMMANDS.values())
+        self._of_a_vertex = {each.name for each in usable if each.rule in VERTEX_RULES}
         self._held_begin: tuple[int, Call] | None = None  # of a primitive that is being dropped
 
     @property
@@ -55,11 +59,14 @@ class Recording:
 
     def add(self, number: int, call: Call, result: int | None = None) -> None:
         """Follow a call, and keep it if the replay needs it."""
+        shadow = self.shadow
+        if call.name in self._of_a_vertex and self._open and shadow.is_past_a_vertex:
+            self.kept.add(number, call, replaces=False)
+            return
         if self.is_lost:
             if call.name == "glRenderMode" and call.args[0] in MODES:
                 self._change_mode(number, call.args[0], result)
             return
-        shadow = self.shadow
         if call.name in _ARRAY_MODES and self._repeats_binding(call):
             return
         if call.name.startswith(_ARRAY_READERS) and (gap := shadow.lasting.get(Reach.ARRAYS)):

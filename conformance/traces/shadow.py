@@ -38,6 +38,11 @@ class Shadow(Context):
         self.lasting: dict[Reach, Gap] = {}
         self.reached: list[Gap] = []  # the gaps that have just spoilt the open pass
 
+    @property
+    def is_past_a_vertex(self) -> bool:
+        in_primitive = self.primitive is not None and self.lists.open is None
+        return in_primitive and bool(self.vertices) and Reach.STATE not in self.lasting
+
     def submit(self, step: Step, *, immediate: bool = False) -> None:
         """Execute or compile one of our own steps, as the model does a command."""
         if self.lists.open is not None and not immediate:

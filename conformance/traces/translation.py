@@ -1,7 +1,11 @@
 """From a traced call to the model's calls, or to a gap."""
 
+import re
+import struct
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +14,20 @@ from conformance.traces.arguments import Lacking
 from conformance.traces.dump import TracedCall
 from conformance.traces.gaps import Gap, Reach
 from conformance.traces.recording import Recording
+from reference import assembly, enums
 from reference.calls_format import implied_type
-from reference.commands import COMMANDS, INERT
+from reference.commands import COMMANDS, INERT, VERTEX_RULES
 from reference.stream import Call, call, inputs_of
 
 _OUTPUT_ARRAYS = ("glFeedbackBuffer", "glSelectBuffer")
+_CODES = {"float": "f", "double": "d"}
+_REAL = r"(-?\d{1,9}(?:\.\d{0,30})?(?:e-\d\d)?)"  # it cannot overflow
+_BRACKETS = {
+    ("glEnd", ""): call("glEnd"),
+    **{
+        ("glBegin", f"mode = {enums.primitive_name(m)}"): call("glBegin", m) for m in assembly.MODES
+    },
+}
 
 
 @dataclass
@@ -44,6 +57,29 @@ class Source:
 
 
 Rewrite = Callable[[Source], list[Call]]
+
+
+@cache
+def _form_of(name: str) -> tuple[re.Pattern[str], struct.Struct] | None:
+    """For a command that gives one value of a vertex in floats or doubles."""
+    command = COMMANDS.get(name)
+    if not command or command.rule not in VERTEX_RULES or command.component not in _CODES:
+        return None
+    first = command.parameters[0]
+    count = first.length or len(command.parameters)
+    pattern = ", ".join([_REAL if first.is_array else r"\w+ = " + _REAL] * count)
+    pattern = r"\w+ = \{" + pattern + r"\}" if first.is_array else pattern
+    return re.compile(pattern, re.ASCII), struct.Struct(_CODES[command.component] * count)
+
+
+@lru_cache(maxsize=4096)  # a mesh gives each vertex several times
+def plain_call(name: str, text: str) -> Call | None:
+    """What ``as_declared`` gives, several times as fast, for a call with a form."""
+    form = _form_of(name)
+    if not form or not (match := form[0].fullmatch(text)):
+        return _BRACKETS.get((name, text))
+    values = form[1].unpack(form[1].pack(*map(float, match.groups())))
+    return Call(sys.intern(name), (values,) if name[-1] == "v" else values)
 
 
 def as_declared(source: Source) -> list[Call]:

@@ -18,12 +18,12 @@ from reference.state import Attribute
 if TYPE_CHECKING:
     from reference.context import Context
 
-_PADDING = (0.0, 0.0, 0.0, 1.0, 0.0)  # the missing components, and no error
+_PADDING = [(0.0, 0.0, 0.0, 1.0)[given:] for given in range(5)]  # the missing components
 _RATIONAL_MAPS = {gl.MAP1_VERTEX_4, gl.MAP2_VERTEX_4}
 
 
 def padded(numbers: Sequence[float], error: float = 0.0) -> Attribute:
-    return (*numbers, *_PADDING[len(numbers) : 4], error)
+    return (*numbers, *_PADDING[len(numbers)], error)
 
 
 def converted(context: Context, values: Values) -> tuple[Sequence[float], float]:
@@ -64,8 +64,8 @@ def end(context: Context) -> None:
 
 def with_current_values(context: Context, position: Attribute) -> vertices.Vertex:
     state = context.state
-    current = (state.color, state.index, state.normal, state.texcoord, state.edge_flag)
-    return (position, *current, state.materials)
+    color, texcoord = state.color, state.texcoord
+    return position, color, state.index, state.normal, texcoord, state.edge_flag, state.materials
 
 
 def emit(context: Context, vertex: vertices.Vertex) -> None:

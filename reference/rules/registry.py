@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Callable, Container, Sequence
+from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
 from reference import gl
+from reference.commands import COMMANDS
 from reference.errors import GLError, Refused
 from reference.stream import Call
 
@@ -28,12 +30,22 @@ class Step(NamedTuple):
 
     @staticmethod
     def of(call: Call) -> "Step":
-        command, args = call.command, call.args
-        if command.component:
-            lead, is_array = command.leading, command.parameters[-1].is_array
-            values = Values(args[-1] if is_array else args[lead:], command.component, is_array)
-            args = (*args[:lead], values)
-        return Step(command.rule, args, command.per_vertex)
+        rule, per_vertex, component, lead, is_array = _form_of(call.name)
+        args = call.args
+        if component:
+            values = _new(Values, (args[-1] if is_array else args[lead:], component, is_array, 0.0))
+            args = (*args[:lead], values) if lead else (values,)
+        return _new(Step, (rule, args, per_vertex, ""))
+
+
+_new = tuple.__new__  # several times as fast as a named tuple's own constructor
+
+
+@cache
+def _form_of(name: str) -> tuple[str, bool, str | None, int, bool]:
+    command = COMMANDS[name]
+    is_array = bool(command.component) and command.parameters[-1].is_array
+    return command.rule, command.per_vertex, command.component, command.leading, is_array
 
 
 RULES: dict[str, Callable[..., None]] = {}

@@ -24,14 +24,19 @@ _SIZED_ARRAYS = {"color": gl.COLOR_ARRAY, "texcoord": gl.TEXTURE_COORD_ARRAY}
 class _Slot:
     """Mesa resets omitted components only when a call is shorter than every one since a flush."""
 
-    value: Attribute = (0.0, 0.0, 0.0, 1.0, 0.0)
+    value: Attribute | None = None  # None while it is sure to be the right one
     widest: int = 0
     narrowest: int = 0
 
     def after(self, right: Attribute, size: int) -> "_Slot":
         if size > self.widest or size < self.narrowest:
-            return _Slot(right, max(size, self.widest), size)
+            return _Slot(right if size < self.widest else None, max(size, self.widest), size)
+        if self.value is None:
+            return self
         return replace(self, value=(*right[:size], *self.value[size:4], right[4]))
+
+
+_UNUSED = _Slot()
 
 
 def _array_size(context: Context, name: str) -> int:
@@ -49,6 +54,7 @@ class Slots(Watcher):
     def __init__(self) -> None:
         self.slots: dict[tuple[str, bool], _Slot] = {}
         self.by_vertex: list[dict[tuple[str, bool], _Slot]] = []
+        self.may_be_stale = False
 
     def after(self, context: Context, step: Step) -> None:
         if name := _SIZED.get(step.rule):
@@ -69,25 +75,27 @@ class Slots(Watcher):
             self.by_vertex.append(self.slots)
 
     def _follow(self, context: Context, name: str, size: int) -> None:
-        right, slots = getattr(context.state, name), dict(self.slots)
         for key in ((name, False), (name, True)):
-            slots[key] = slots.get(key, _Slot()).after(right, size)
-        self.slots = slots
+            old = self.slots.get(key, _UNUSED)
+            if (new := old.after(getattr(context.state, name), size)) is not old:
+                self.slots = {**self.slots, key: new}
+                self.may_be_stale |= new.value is not None
 
     def at_draw(self, context: Context, vertices: Vertices, call: int) -> object:
         """The tables that the driver may have in place of the right ones."""
         tables = []
         one_by_one = len(self.by_vertex) == len(vertices) and call == context.primitive_call
-        for key, slot in self.slots.items():
+        for key, slot in self.slots.items() if self.may_be_stale or not one_by_one else ():
             name = key[0]
             stale, size = vertices.tables[name].copy(), _array_size(context, name)
+            held = slot.value or getattr(context.state, name)
             if one_by_one and len(stale) == len(vertices):
                 rows = zip(self.by_vertex, stale, strict=True)
-                stale = np.array([slots[key].value if key in slots else own for slots, own in rows])
+                stale = np.array([slots.get(key, _UNUSED).value or own for slots, own in rows])
             elif (_SIZED_ARRAYS[name], 0) not in context.client.arrays.enabled:
-                stale[:] = slot.value
+                stale[:] = held
             elif context.lists.open is not None:  # a compiled draw sets each element in turn
-                stale[:, size:4] = slot.value[size:4]
+                stale[:, size:4] = held[size:4]
             same = stale == vertices.tables[name]
             if same[:, 0].all() and not same.all():
                 tables.append((name, stale))

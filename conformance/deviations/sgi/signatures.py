@@ -1,6 +1,5 @@
 """The bugs whose wrong output is simple to describe."""
 
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -11,8 +10,9 @@ from conformance.deviations.mesa_classic.signatures import by_tables, spots
 from conformance.deviations.signature import colors, textures
 from reference import gl, matrices
 from reference.batch import Batch
-from reference.bounded import PRECISION, Bounded, Floats, between
-from reference.lighting import Incidence, Lighting
+from reference.bounded import PRECISION, Bounded, Floats, between, exact
+from reference.lighting import Lighting
+from reference.state import Light
 
 _STEPS, _LEAST_POWER = 255, 0.0007
 
@@ -39,18 +39,15 @@ def powers_rounded(batch: Batch) -> Change | None:
 
 @colors("attenuation-w")
 def attenuation_w(batch: Batch) -> Change | None:
-    def scaled(lighting: Lighting, each: Incidence) -> Incidence:
-        light = each.light
-        if not light.position.value[0, 3]:
-            return each
+    def scaled(lighting: Lighting, light: Light) -> Bounded:
         w = light.position[:, 3:] * batch.eye[:, 3:]
         length = (light.position[:, :3] / light.position[:, 3:] - lighting.position).length()
         distance = length * Bounded(abs(w.value), w.error)
         divisor = distance * distance * light.quadratic + distance * light.linear + light.constant
-        return replace(each, strength=lighting.spot(light, lighting.toward(light)[0]) / divisor)
+        return exact(1) / divisor
 
     fades = any(light.linear or light.quadratic for light in batch.state.enabled_lights)
-    return Change(incidence=scaled) if fades and is_lit(batch) else None
+    return Change(attenuation=scaled) if fades and is_lit(batch) else None
 
 
 @colors("rescale-by-column")
