@@ -42,7 +42,7 @@ def main() -> int:
     size = len(samples) // 5
     fifths = [statistics.median(samples[i * size : (i + 1) * size]) for i in range(5)]
     print("median MB in each fifth:", ", ".join(f"{each / 1e6:.0f}" for each in fifths))
-    return show([("last fifth / second fifth", fifths[4] / fifths[1], "at most", 1.15)])
+    return show([("last fifth / second fifth", fifths[4] / fifths[1], "at most", 1.1)])
 
 
 if __name__ == "__main__":

@@ -63,7 +63,7 @@ def main() -> int:
     with open_driver(DriverOptions(expect="llvmpipe")) as driver:
         plain, fuzz = plain_rate(driver), fuzz_rate(driver)
     print(f"primitives each second: plain loop {plain:,.0f}, fuzz {fuzz:,.0f}")
-    return show([("fuzz / plain loop", fuzz / plain, "at least", 20)])
+    return show([("fuzz / plain loop", fuzz / plain, "at least", 60)])
 
 
 if __name__ == "__main__":

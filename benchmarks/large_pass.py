@@ -13,7 +13,7 @@ from conformance.referee import Referee
 from reference import gl
 from reference.stream import Data, Stream, call
 
-REPEATS = 3
+REPEATS = 5
 
 
 def triangles(vertices: int, clipped_share: float) -> Stream:
@@ -41,7 +41,7 @@ def measure(driver: Driver, vertices: int, clipped_share: float) -> tuple[float,
     runs = [driver.run(stream, fresh=False) for _ in range(1 + REPEATS)][1:]  # the first compiles
     driver_seconds, observation = statistics.median(run.seconds for run in runs), runs[-1]
     seconds = []
-    for _ in range(1 if clipped_share else REPEATS):
+    for _ in range(REPEATS):
         started = time.perf_counter()
         verdict = referee.assess(stream, observation)
         seconds.append(time.perf_counter() - started)
@@ -67,18 +67,17 @@ def measure(driver: Driver, vertices: int, clipped_share: float) -> tuple[float,
 def main() -> int:
     rows = []
     with open_driver(DriverOptions(expect="llvmpipe")) as driver:
-        for name, share in (("unclipped", 0.0), ("a quarter clipped", 0.25)):
+        for name, share, most in (("unclipped", 0.0, 25.0), ("a quarter clipped", 0.25, 200.0)):
             small, large = (measure(driver, vertices, share) for vertices in (100_000, 1_000_000))
-            if not share:
-                rows.append(
-                    (
-                        "a million vertices: our time / the driver's",
-                        large[1] / large[0],
-                        "at most",
-                        100.0,
-                    )
-                )
-                rows.append(("a million vertices: GB", large[2] / 1e9, "at most", 2))
+            rows += [
+                (
+                    f"a million vertices, {name}: ours / driver",
+                    large[1] / large[0],
+                    "at most",
+                    most,
+                ),
+                (f"a million vertices, {name}: GB", large[2] / 1e9, "at most", 2),
+            ]
             rows.append(
                 (f"ten times the vertices, {name}: time", large[1] / small[1], "at most", 12)
             )

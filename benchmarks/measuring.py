@@ -1,6 +1,23 @@
 """What the benchmarks share."""
 
+import subprocess
+import sys
+import time
+
 from tabulate import tabulate
+
+GLFEEDBACK = (sys.executable, "-m", "conformance")
+
+
+def seconds_of(*command: object, most: int = 0) -> float:
+    """From start to exit. Stop if its status is over ``most``."""
+    started = time.perf_counter()
+    done = subprocess.run(
+        list(map(str, command)), stdout=subprocess.DEVNULL, stderr=subprocess.PIPE
+    )
+    if not 0 <= done.returncode <= most:
+        sys.exit(f"{command} failed: {done.stderr.decode(errors='replace')[-2000:]}")
+    return time.perf_counter() - started
 
 
 def show(rows: list[tuple[str, float, str, float]]) -> int:

@@ -1,13 +1,11 @@
 """The time of the quick and default profiles on llvmpipe; with ``--seeds N``, other seeds too."""
 
 import argparse
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-from measuring import show
+from measuring import GLFEEDBACK, seconds_of, show
 
 from reports.results import NEW
 from reports.storage import load_results
@@ -22,13 +20,7 @@ def run(profile: str, seed: int) -> tuple[float, int]:
             f"--gl-seed={seed}",
             f"--gl-out={out}",
         ]
-        started = time.perf_counter()
-        status = subprocess.run(
-            [sys.executable, "-m", "conformance", "run", *options], stdout=subprocess.DEVNULL
-        )
-        seconds = time.perf_counter() - started
-        if status.returncode > 1:
-            sys.exit("the suite could not run")
+        seconds = seconds_of(*GLFEEDBACK, "run", *options, most=1)
         results = load_results(Path(out))
     new = [finding.id for finding in results.with_status(NEW)]
     print(

@@ -1,6 +1,7 @@
 """The ``glfeedback`` command."""
 
 import argparse
+import contextlib
 import gc
 import importlib
 import importlib.metadata
@@ -11,6 +12,7 @@ from collections.abc import Sequence
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its threads only spin on our small matrices
 
+from conformance import progress
 from conformance.drivers.base import DriverUnavailable
 from conformance.harness.provenance import version_of
 from reference.errors import InputError
@@ -52,7 +54,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         gc.freeze()  # a stream is millions of small objects, in hardly any cycle
         gc.set_threshold(50_000)
         arguments.words = words[1:]
-        return int(command.run(arguments))
+        has_its_own = arguments.command == "run" and not sys.stderr.isatty()  # a log has the dots
+        with contextlib.nullcontext() if has_its_own else progress.showing():
+            return int(command.run(arguments))
     except (InputError, DriverUnavailable) as error:
         print(f"glfeedback: {error}", file=sys.stderr)
     except OSError as error:

@@ -30,6 +30,7 @@ from reference.polygons import IrregularPolygon
 from reference.shapes import Columns, Nothing, Reading, Record, Region, Ring, Shape
 from reference.vertex_stage import Attribute, VertexStage
 
+MOST_KEPT = 256  # primitives in a batch that keeps their shapes
 SPLITS = 16  # pieces for each record of a primitive that is undecided
 EITHER_LINE_TOKEN = (gl.LINE_TOKEN, gl.LINE_RESET_TOKEN)
 
@@ -198,11 +199,17 @@ class Batch(VertexStage):
 
     def shapes(self, i: int) -> list[Shape]:
         """What primitive ``i`` may turn into. The first is what the model itself would report."""
-        if self.count > 256:
+        if self.count > MOST_KEPT:
             return self.permitted(i)
         if i not in self._shapes:
             self._shapes[i] = self.permitted(i)
         return self._shapes[i]
+
+    def work_ahead(self) -> None:
+        """Fill the caches that the judge will need."""
+        kinds = self.alike.kinds if self.count > alike.FEWEST else self.kinds
+        for i in np.flatnonzero(kinds == IRREGULAR).tolist() if self.count <= MOST_KEPT else ():
+            self.shapes(i)
 
     def permitted(self, i: int) -> list[Shape]:
         if self.kinds[i] == ABSENT:

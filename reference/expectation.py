@@ -17,6 +17,7 @@ from reference.selection import HitGroup
 from reference.shapes import Columns, Shape
 
 BATCH_VERTICES = 4096  # a pass of no more keeps its batches
+MOST_KEPT_PRIMITIVES = 24_000
 
 
 @dataclass(frozen=True)
@@ -109,9 +110,19 @@ class FeedbackPass(Pass):
         return iter(self._kept) if self.is_small else self._work_out()
 
     def parts(self) -> Iterator[Part | Single]:
-        if not self.is_small:
-            return parts.parts_of(self.items, self.batch_type)
-        return (Part(e, range(e.count)) if isinstance(e, Batch) else e for e in self.batches())
+        if self.is_small:
+            return (Part(e, range(e.count)) if isinstance(e, Batch) else e for e in self.batches())
+        if self.primitive_count <= MOST_KEPT_PRIMITIVES:
+            return iter(self._kept_parts)
+        return parts.parts_of(self.items, self.batch_type)
+
+    @cached_property
+    def _kept_parts(self) -> list[Part | Single]:
+        return list(parts.parts_of(self.items, self.batch_type))
+
+    @cached_property
+    def primitive_count(self) -> int:
+        return sum(len(e.primitives.corners) if isinstance(e, Draw) else 1 for e in self.items)
 
     @cached_property
     def is_small(self) -> bool:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from conformance import options
+from conformance import options, progress
 from conformance.deviations import DEVIATIONS
 from conformance.difference import Difference, differences, shared_capabilities
 from conformance.drivers import DriverOptions, open_driver
@@ -102,7 +102,7 @@ def run(arguments: argparse.Namespace) -> int:
             output.prepare(arguments.gl_out / side)
             print(printable(f"{side}: {each.driver.renderer}, {each.driver.version}"), flush=True)
         (arguments.gl_out / "streams").mkdir(exist_ok=True)
-        for name, stream in streams:
+        for name, stream in progress.counted(streams, "Comparing", "streams", len(streams)):
             verdicts = [each.referee.judge(stream) for each in pair]
             for investigator, verdict, own in zip(pair, verdicts, results, strict=True):
                 investigator.record(verdict, own)

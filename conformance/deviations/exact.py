@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from conformance import progress
 from conformance.deviations import distortions
 from conformance.deviations.catalogue import DEVIATIONS
 from conformance.deviations.distortions import Law
@@ -29,7 +30,7 @@ class Exact:
 
     def model(self, stream: Stream, left_out: frozenset[str] = frozenset()) -> SignedContext:
         context = model_with(self.signatures - left_out)(self.capabilities, self.spoiled)
-        context.run(stream)
+        context.run(progress.counted(stream, "Modelling", "calls", len(stream)))
         return context
 
     def assess(

@@ -13,8 +13,9 @@ from conformance.deviations.verdict import Verdict
 from conformance.drivers.logged import LoggedDriver
 from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import GEOMETRY
+from reference.bulk.parts import Part
 from reference.errors import Refused
-from reference.expectation import Expectation, FeedbackPass
+from reference.expectation import MOST_KEPT_PRIMITIVES, Expectation, FeedbackPass
 from reference.stream import Stream
 
 MOST_RERUNS = 48  # for one stream; what is not explained by then stays unexplained
@@ -130,7 +131,6 @@ def _work_out(expectation: Expectation) -> None:
                 each.join_small_draws()
                 for group in each.groups:
                     group.permitted()
-            elif each.is_small:
-                for batch in each.batches():
-                    for i in np.flatnonzero(batch.kinds < 0).tolist() * (batch.count <= 256):
-                        batch.shapes(i)
+            elif each.primitive_count <= MOST_KEPT_PRIMITIVES:
+                for batch in {part.batch for part in each.parts() if isinstance(part, Part)}:
+                    batch.work_ahead()

@@ -4,6 +4,7 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 
+from conformance import progress
 from conformance.deviations import distortions, rewrites
 from conformance.deviations.catalogue import DEVIATIONS, Deviation
 from conformance.deviations.exact import Exact
@@ -44,7 +45,8 @@ class Probes:
         laws = distortions.laws_of(stream, answer, capabilities)
         self.laboratory = replace(plain, exact=Exact(capabilities, laws=laws))
         # Crashes first, so that no other stream is run into one in vain.
-        for entry in sorted(DEVIATIONS.values(), key=lambda entry: not _is_fatal(entry)):
+        entries = sorted(DEVIATIONS.values(), key=lambda entry: not _is_fatal(entry))
+        for entry in progress.counted(entries, "Trying known bugs", "streams", len(entries)):
             self._ask(entry)
             if _is_fatal(entry) and entry in self._failing():
                 self._try_rewrite(entry)

@@ -4,6 +4,8 @@ Confirming and reducing a finding takes many new processes, and importing is mos
 """
 
 import atexit
+import contextlib
+import fcntl
 import os
 import pickle
 import signal
@@ -104,6 +106,9 @@ class Forked:
     ) -> None:
         self.server = _server_for(command, environment)
         (their_input, ours_to), (ours_from, their_output) = os.pipe(), os.pipe()
+        for each in (ours_to, ours_from):
+            with contextlib.suppress(OSError):  # a large stream then takes fewer turns to pass
+                fcntl.fcntl(each, fcntl.F_SETPIPE_SZ, 1 << 20)
         self.stdin, self.stdout = os.fdopen(ours_to, "wb"), os.fdopen(ours_from, "rb")
         try:
             self.pid: int = self.server.ask("fork", [their_input, their_output, stderr.fileno()])

@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 
+from conformance import progress
 from conformance.deviations import features, rewrites
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.suspects import FATAL
@@ -135,12 +136,18 @@ class Search:
 
     def reduce(self) -> Shown:
         verdict, found = self.best
-        reducer = Reducer(verdict.stream, self._still_fails, self.may_go_on, found.call)
-        reducer.shrink()
-        while any(map(reducer.attempt, self._varied(variations.plainer, reducer.stream))):
+        with progress.counter("Reducing a case", "streams") as bar:
+
+            def still_fails(stream: Stream) -> bool:
+                bar.update()
+                return self._still_fails(stream)
+
+            reducer = Reducer(verdict.stream, still_fails, self.may_go_on, found.call)
             reducer.shrink()
-        self.is_rounding, self.is_finished = True, self.may_go_on()
-        reducer.round_numbers()
+            while any(map(reducer.attempt, self._varied(variations.plainer, reducer.stream))):
+                reducer.shrink()
+            self.is_rounding, self.is_finished = True, self.may_go_on()
+            reducer.round_numbers()
         return self.best
 
     def in_other_guise(self) -> str | None:

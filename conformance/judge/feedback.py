@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from conformance import progress
 from conformance.judge import matching, rendering, values
 from conformance.judge.alignment import Aligner
 from conformance.judge.discrepancy import ARRAY, GEOMETRY, RECORDS, Discrepancy, Judgement
@@ -178,10 +179,12 @@ class FeedbackJudge:
         room = None if self.overflowed else self.feedback.size - self.result
         misplaced = Misplaced(parsed, self.end, self.context + self.counts, room)
         reached = self.feedback.start
-        for step in aligner.walk(self.feedback.parts()):
-            self._take(step)
-            misplaced.take(step)
-            reached = step.call
+        with progress.counter("Judging", "primitives", self.feedback.primitive_count) as bar:
+            for step in aligner.walk(self.feedback.parts()):
+                self._take(step)
+                misplaced.take(step)
+                reached = step.call
+                bar.update(step.count)
         if aligner.lost:
             self.unjudged.append(range(reached, self.end))
         elif aligner.place < len(parsed):

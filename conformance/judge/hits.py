@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
+from conformance import progress
 from conformance.judge.discrepancy import ARRAY, HIT, Judgement
 from conformance.observation import UNTOUCHED, Observation
 from reference.expectation import SelectionPass
@@ -77,7 +78,7 @@ def align_hits(
     total, beyond = len(records), len(records) + 1
     paths = {0: _Path()}
     selection.join_small_draws()
-    for group in selection.groups:
+    for group in progress.counted(selection.groups, "Judging", "names", len(selection.groups)):
         permitted = group.permitted()
         reached: dict[int, _Path] = {}
         for place, path in paths.items():

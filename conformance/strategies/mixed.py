@@ -150,13 +150,16 @@ class Mixture:
             return
         for kind in (gl.TYPE_4D_COLOR_TEXTURE, scene.pick(*TYPES)):
             small = self.wild and scene.chance(0.08)
-            with scene.feedback(
-                kind, scene.integer(1, 900) if small else ROOMY * (1 + 25 * self.wild)
-            ):
+            swarming = self._swarming() * (kind == gl.TYPE_4D_COLOR_TEXTURE)
+            room = ROOMY * (1 + 5 * self.wild) + 200 * swarming
+            with scene.feedback(kind, scene.integer(1, 900) if small else room):
                 self._fill_pass(draws)
-                if self.crowded and kind == gl.TYPE_4D_COLOR_TEXTURE:
-                    arrays.swarm(scene, scene.integer(500, 5000))
+                if swarming:
+                    arrays.swarm(scene, swarming, across=scene.real(0.02, 0.3))
             draws //= 3
+
+    def _swarming(self) -> int:
+        return self.scene.integer(2_000, 20_000) if self.crowded else 0
 
     def _choose_state(self) -> None:
         scene = self.scene

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
+from conformance import progress
 from conformance.traces import array_rewrites, vocabulary  # noqa: F401 (it fills REWRITES)
 from conformance.traces.apitrace import read_trace
 from conformance.traces.arguments import Lacking, integer
@@ -50,7 +51,7 @@ def convert(
     contexts = Contexts(capabilities)
     conversion = Conversion(contexts.recordings)
     with np.errstate(all="ignore"):
-        for traced in calls:
+        for traced in progress.counted(calls, "Reading", "calls"):
             conversion.calls += 1
             if not traced.numbered:
                 conversion.unit = "line"
