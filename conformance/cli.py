@@ -58,7 +58,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         with contextlib.nullcontext() if has_its_own else progress.showing():
             return int(command.run(arguments))
     except (InputError, DriverUnavailable) as error:
-        print(f"glfeedback: {error}", file=sys.stderr)
+        print(
+            *(f"glfeedback: {line}" for line in str(error).split("\n")), sep="\n", file=sys.stderr
+        )
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         print(f"glfeedback: {where}{error.strerror or error}", file=sys.stderr)

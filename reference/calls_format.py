@@ -1,40 +1,24 @@
-"""The ``.calls`` format: a stream as a C programmer types it, one call a line."""
+"""The ``.calls`` format: a stream as a C programmer types it."""
 
-import difflib
 import math
-import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from reference import enums, gl, shaders
-from reference.commands import COMMANDS, INERT, OUTPUTS, PLACEHOLDERS, SCALARS, Command, Parameter
-from reference.errors import InputError
-from reference.stream import DATA_TYPES, Call, Data, Stream, call, convert_scalar, inputs_of
+from reference.commands import INERT, OUTPUTS, PLACEHOLDERS, SCALARS
+from reference.stream import Call, Data, Stream
+from reference.text.reader import Reader, code_of
+from reference.text.words import C_TYPES, implied_type
 from reference.textfile import check_size, read_lines
 
 MAX_FILE_BYTES = 256 << 20
 MAX_LINE = 64 << 20
 
-C_TYPES = {
-    f"GL{name}": SCALARS[name]
-    for name in ("byte", "ubyte", "short", "ushort", "int", "uint", "float", "double")
-}
 _C_NAMES = {dtype: name for name, dtype in C_TYPES.items()}
-_CONSTANTS: dict[str, float] = {
-    **enums.VALUES,
-    **{shader.name: number for number, shader in shaders.SHADERS.items()},
-    "INFINITY": math.inf,
-    "NAN": math.nan,
-}
-_CALL = re.compile(r"(\w+)\s*\((.*)\)[\s;]*", re.ASCII)
-_ARRAY = re.compile(r"\s*(?:\(\s*(?:const\s+)?(\w+)\s*\[\s*\]\s*\)\s*)?\{([^{}]*)\}\s*(,|$)")
-_OUTPUT = re.compile(r"&?\s*[a-z_]\w*")
-_INTEGER = re.compile(r"(0[xX][0-9a-fA-F]{1,16}|\d{1,20})[uUlL]*", re.ASCII)
-_REAL = re.compile(r"((?:\d+(?:\.\d*)?|\.\d+)(?:[eE][-+]?\d+)?)[fF]?", re.ASCII)
 _ENUM_VALUED = {
     gl.TEXTURE_GEN_MODE,
     gl.LIGHT_MODEL_COLOR_CONTROL,
@@ -59,6 +43,7 @@ class CallsFile:
     lines: tuple[int, ...]  # the line of each call
     fresh: bool = True
     earlier: tuple["CallsFile", ...] = ()  # streams that the same process runs first
+    remarks: tuple[tuple[int, str], ...] = ()  # mistakes that only the text shows, by line
 
 
 def read_calls(path: Path) -> CallsFile:
@@ -77,129 +62,20 @@ def parse_file(text: str, origin: str, first_line: int = 1) -> CallsFile:
 
 
 def _parse_lines(lines: Iterable[tuple[int, str]], origin: str) -> CallsFile:
-    calls: list[Call] = []
-    numbers: list[int] = []
-    earlier, fresh = [], True
+    earlier: list[CallsFile] = []
+    reader, fresh = Reader(origin), True
+
+    def finished() -> CallsFile:
+        own = reader.finish()
+        return CallsFile(tuple(own.calls), tuple(own.lines), fresh, (), tuple(own.remarks))
+
     for number, line in lines:
-        code = line.partition("#")[0].partition("//")[0].strip()
-        if code.endswith("context") and (words := " ".join(code.split())) in _CONTEXTS:
-            earlier += [CallsFile(tuple(calls), tuple(numbers), fresh)] * bool(calls)
-            calls, numbers, fresh = [], [], _CONTEXTS[words]
-        elif code:
-            try:
-                calls.append(_parse_call(code))
-            except ValueError as error:
-                raise InputError(f"{origin}:{number}: {error}") from None
-            numbers.append(number)
-    return CallsFile(tuple(calls), tuple(numbers), fresh, tuple(earlier))
-
-
-def _excerpt(text: str) -> str:
-    return repr(text if len(text) <= 40 else text[:40] + "...")
-
-
-def _suggestion(word: str, known: Iterable[str]) -> str:
-    close = difflib.get_close_matches(word[:60], list(known), n=1, cutoff=0.8)
-    return f"; did you mean {close[0]}?" if close else ""
-
-
-def _parse_call(code: str) -> Call:
-    match = _CALL.fullmatch(code)
-    if not match:
-        raise ValueError(f"expected one call, such as glVertex2f(1, 2), not {_excerpt(code)}")
-    name = match[1]
-    if name not in COMMANDS:
-        raise ValueError(f"unknown call {_excerpt(name)}{_suggestion(name, COMMANDS)}")
-    command = COMMANDS[name]
-    words = _split_arguments(match[2], len(command.parameters))
-    inputs = inputs_of(command)
-    if len(words) == len(command.parameters) > len(inputs):
-        _check_output(command.parameters[-1], words.pop())
-    elif len(words) != len(command.parameters) and (
-        len(words) != len(inputs) or command.parameters[-1].type == "buffer"
-    ):
-        names = ", ".join(parameter.name for parameter in command.parameters)
-        raise ValueError(f"{name} takes {len(command.parameters)} arguments ({names})")
-    args: list[Any] = []
-    for parameter, word in zip(inputs, words, strict=True):
-        try:
-            args.append(_argument(command, parameter, word, args))
-        except ValueError as error:
-            raise ValueError(f"{name}, argument '{parameter.name}': {error}") from None
-    return call(name, *args)
-
-
-def _split_arguments(text: str, most: int) -> list[str | re.Match[str]]:
-    words: list[str | re.Match[str]] = []
-    position, more = 0, text.strip() not in ("", "void")
-    while more and len(words) <= most:
-        if array := _ARRAY.match(text, position):
-            words.append(array)
-            position, more = array.end(), bool(array[3])
+        if "context" in line and (words := " ".join(code_of(line).split())) in _CONTEXTS:
+            earlier += [file for file in [finished()] if file.stream]
+            reader, fresh = Reader(origin), _CONTEXTS[words]
         else:
-            comma = text.find(",", position)
-            word = text[position : comma if comma >= 0 else None].strip()
-            if "{" in word or "}" in word:
-                raise ValueError("an array is one pair of braces with numbers in it, on one line")
-            words.append(word)
-            position, more = comma + 1, comma >= 0
-    return words
-
-
-def _check_output(parameter: Parameter, word: str | re.Match[str]) -> None:
-    named = isinstance(word, str) and _OUTPUT.fullmatch(word)
-    if not named or (parameter.type == "buffer" and word != "buffer"):
-        raise ValueError(f"the last argument is the output array: write '{parameter.type}'")
-
-
-def _argument(
-    command: Command, parameter: Parameter, word: str | re.Match[str], earlier: list[Any]
-) -> Any:
-    if parameter.type == "scratch" and isinstance(word, str) and _OUTPUT.fullmatch(word):
-        return None
-    if isinstance(word, str):
-        return None if word == "NULL" and parameter.type in ("data", "null") else parse_number(word)
-    items = word[2].strip().removesuffix(",")
-    values = [parse_number(item.strip()) for item in items.split(",")] if items else []
-    if parameter.type != "data":
-        return values
-    if word[1] and word[1] not in C_TYPES:
-        raise ValueError(f"unknown array type {_excerpt(word[1])}; use {', '.join(C_TYPES)}")
-    dtype = C_TYPES[word[1]] if word[1] else implied_type(command, earlier)
-    if dtype is None:
-        raise ValueError("give the array a type, as in (GLfloat[]){1, 2}")
-    return Data([convert_scalar(value, dtype) for value in values], dtype)
-
-
-def implied_type(command: Command, args: Iterable[Any]) -> str | None:
-    """The element type that the other arguments give to an untyped array."""
-    if re.search("Buffer(Data|SubData|Storage)|Indirect|Interleaved", command.rule):
-        return None
-    named = {p.name: value for p, value in zip(command.parameters, args, strict=False)}
-    return DATA_TYPES.get(named.get("type", 0), "uint8")
-
-
-def parse_number(word: str) -> float:
-    if "|" in word:
-        mask = 0
-        for part in word.split("|"):
-            mask |= convert_scalar(parse_number(part.strip()), "uint32")
-        return mask
-    sign = -1 if word.startswith("-") else 1
-    digits = word[1:].strip() if word.startswith(("-", "+")) else word
-    if digits in _CONSTANTS:
-        return sign * _CONSTANTS[digits]
-    if match := _INTEGER.fullmatch(digits):
-        if re.fullmatch(r"0\d+", match[1]):
-            raise ValueError(f"C reads {word} as octal; remove the leading zero")
-        return sign * int(match[1], 0)
-    if match := _REAL.fullmatch(digits):
-        if math.isinf(float(match[1])):
-            raise ValueError(f"{_excerpt(word)} is too large")
-        return sign * float(match[1])
-    if digits[:1].isalpha():
-        raise ValueError(f"unknown constant {_excerpt(word)}{_suggestion(word, _CONSTANTS)}")
-    raise ValueError(f"expected a number or a constant, not {_excerpt(word)}")
+            reader.take(number, line)
+    return replace(finished(), earlier=tuple(earlier))
 
 
 def format_number(value: float, dtype: str = "float32") -> str:

@@ -89,6 +89,13 @@ def two_sides(scene: Scene) -> None:
     scene.do("LightModeli", gl.LIGHT_MODEL_TWO_SIDE, 1)
 
 
+def rescaling(scene: Scene) -> None:
+    """The matrix is set before it is enabled, or after."""
+    scene.enable(gl.RESCALE_NORMAL)
+    if scene.chance():
+        scene.do("Scalef", *[scene.pick(0.75, 1.25)] * 3)
+
+
 def color_material(scene: Scene, mode: int | None = None, face: int | None = None) -> None:
     scene.do("ColorMaterial", face or scene.pick(*FACES), mode or scene.pick(*MATERIAL_COLORS))
     scene.enable(gl.COLOR_MATERIAL)

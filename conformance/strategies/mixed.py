@@ -57,7 +57,7 @@ _LIGHTING_CHANGES: list[tuple[float, Change]] = [
     (0.3, coloring.color_material),
     (0.3, _set("LightModeli", gl.LIGHT_MODEL_LOCAL_VIEWER, 1)),
     (0.3, _set("Enable", gl.NORMALIZE)),
-    (0.15, lambda scene: scene.enable(gl.RESCALE_NORMAL) if scene.has("OpenGL 1.2") else None),
+    (0.15, lambda scene: coloring.rescaling(scene) if scene.has("OpenGL 1.2") else None),
     (0.1, lambda scene: scene.attributes.add("material")),
     (0.1, lambda scene: scene.attributes.add("long normals")),
 ]

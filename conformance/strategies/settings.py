@@ -204,7 +204,7 @@ SETTINGS: dict[str, list[Value]] = {
     "normals": [
         Value("as given"),
         Value("normalized", _calls("glEnable(GL_NORMALIZE)")),
-        Value("rescaled", _calls("glEnable(GL_RESCALE_NORMAL)"), ("OpenGL 1.2",)),
+        Value("rescaled", coloring.rescaling, ("OpenGL 1.2",)),
     ],
     "colours past 0 and 1": _switch(_given(color_range=(-0.5, 1.5))),
     "no colour clamping": _switch(

@@ -46,7 +46,11 @@ def test_a_call_with_a_wrong_argument_changes_nothing(scene: Scene) -> None:
         coloring.light(scene)
         coloring.color_material(scene)
         scene.attributes.add("edge_flag")
-        with protocol.compiling(scene, 1) if scene.cycle((False, True)) else nullcontext():
+        in_list = scene.cycle((False, True))
+        scene.attributes -= (
+            {"texcoord"} if in_list else set()
+        )  # so that two sets of arrays are tried
+        with protocol.compiling(scene, 1) if in_list else nullcontext():
             for command in ("DrawArrays", "DrawElements"):
                 drawing.primitive(scene, gl.TRIANGLES, count=3, path=ArrayPath(command))
         scene.do("CallList", 1)

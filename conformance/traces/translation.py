@@ -15,9 +15,9 @@ from conformance.traces.dump import TracedCall
 from conformance.traces.gaps import Gap, Reach
 from conformance.traces.recording import Recording
 from reference import assembly, enums
-from reference.calls_format import implied_type
 from reference.commands import COMMANDS, INERT, VERTEX_RULES
 from reference.stream import Call, call, inputs_of
+from reference.text.words import implied_type
 
 _OUTPUT_ARRAYS = ("glFeedbackBuffer", "glSelectBuffer")
 _CODES = {"float": "f", "double": "d"}

@@ -100,7 +100,6 @@ def test_files_as_people_save_them(save, tmp_path):
         ("glVertex2i(1, 2.5)", "expected an integer"),
         ("glVertex2f(1, 1e39)", "does not fit in float32"),
         ("glLoadMatrixf({1, 2})", "reads 16 values"),
-        ("glVertex2fv({{1, 2}})", "one pair of braces"),
         ("glFeedbackBuffer(4, GL_2D, NULL)", "write 'buffer'"),
         ("glBufferData(GL_ARRAY_BUFFER, 4, {1}, GL_STATIC_DRAW)", "give the array a type"),
         ("glPushName(010)", "octal"),

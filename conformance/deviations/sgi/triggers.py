@@ -6,7 +6,8 @@ from conformance.deviations import features
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.suspects import trigger
 from conformance.deviations.trail import Moment, Trail
-from reference import gl
+from reference import gl, texgen
+from reference.matrices import IDENTITY
 
 CACHED = 36  # vertices
 
@@ -46,3 +47,18 @@ def rescaling_by_an_older_matrix(trail: Trail) -> Iterator[Moment]:
             is_safe = unit[0].step.rule in features.MATRIX_RULES
         before, is_safe = state, is_safe and is_on
         yield from unit if is_on and not is_safe else ()
+
+
+@trigger("untextured-in-part")
+def without_texturing(trail: Trail) -> Iterator[Moment]:
+    """An image reports a raster position that may have been set at any time."""
+    was_changed = False
+    for unit in trail.units():
+        state, is_image = (
+            unit[-1].state,
+            unit[0].step.rule in ("Bitmap", "DrawPixels", "CopyPixels"),
+        )
+        is_changed = state.texture_matrix is not IDENTITY or texgen.enabled_modes(state)
+        is_off = not state.textured or trail.capabilities.color_index
+        was_changed |= bool(is_changed and is_off)
+        yield from unit if (was_changed if is_image else is_changed and is_off) else ()
