@@ -1,13 +1,15 @@
 """Judging streams on one driver, and turning each unexplained fault into a finding."""
 
+import contextlib
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
-from conformance.deviations import DEVIATIONS, features
+from conformance.deviations import DEVIATIONS, features, rewrites
 from conformance.deviations.exact import law_label
 from conformance.deviations.signature import has_signature
-from conformance.deviations.suspects import FATAL
+from conformance.deviations.suspects import FATAL, WORKAROUNDS
+from conformance.deviations.trail import Trail
 from conformance.drivers import Driver
 from conformance.drivers.fitting import MODES, fitted
 from conformance.drivers.logged import HANG_SECONDS
@@ -21,6 +23,7 @@ from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.referee import Referee, Verdict
 from reference.calls_format import format_calls, format_history, parse_calls
 from reference.clauses import CLAUSES
+from reference.errors import Refused
 from reference.stream import Stream
 from reports.essentials import is_common
 from reports.results import BASELINED, FLAKY, KNOWN, NEW, Finding, Fixed, Results
@@ -241,17 +244,30 @@ class Investigator:
         verdict, found = shown if is_own else probes.shown[name]
         finding = description.describe_catalogued(self.referee, verdict, found, entry, essentials)
         finding.status = KNOWN if name in self.referee.expected else NEW
+        finding.source = entry.source * bool(entry.family.release_of(self.driver.identity))
         finding.depends_on, finding.topics = description.dependencies(probes.shown[name], entry)
         if entry.mode not in self.modes and not entry.clause.startswith("driver."):
             finding.clause = clauses_of(verdict, found, essentials).clause
         if self.own_streams and not is_own:
             finding.detail += " (This is the catalogue's stream: yours stayed too long to show.)"
-        if entry.workaround and not has_signature(name):
-            rewritten = probes.without_trigger(entry, verdict.stream)
-            left = self.referee.judge(rewritten).judgement.discrepancies
-            if all(each.deviation and has_signature(each.deviation) for each in left):
-                finding.workaround, finding.rewritten = entry.workaround, format_calls(rewritten)
+        if entry.workaround and (rewritten := self._worked_around(name, verdict.stream)):
+            finding.workaround, finding.rewritten = entry.workaround, format_calls(rewritten)
         return finding
+
+    def _worked_around(self, name: str, stream: Stream) -> Stream | None:
+        """Only if this driver then shows neither that bug nor any whose output is not known exactly."""
+        with contextlib.suppress(Refused):
+            if name in WORKAROUNDS:
+                edits = WORKAROUNDS[name](Trail(stream, self.driver.capabilities))
+                rewritten = rewrites.edited(stream, edits).stream
+            else:
+                rewritten = self.referee.probes.without_trigger(DEVIATIONS[name], stream)
+            left = {
+                each.deviation for each in self.referee.judge(rewritten).judgement.discrepancies
+            }
+            if name not in left and all(each and has_signature(each) for each in left):
+                return rewritten
+        return None
 
     def can_probe(self, name: str) -> bool:
         return name in self.referee.probes.answers

@@ -193,10 +193,10 @@ class Context:
     def fail(self, step: Step, error: GLError, compiled_at: int | None) -> None:
         events = self.expectation.events
         clauses = (error.clause,) if compiled_at is None else ("list.errors", error.clause)
-        events.append(Raised(self.call, error.codes, clauses))
+        events.append(Raised(self.call, error.codes, clauses, rule=step.rule))
         if compiled_at is not None:
             # Appendix B, corollary 9, only discourages raising it at compilation as well.
-            events.append(Raised(compiled_at, error.codes, clauses, optional=True))
+            events.append(Raised(compiled_at, error.codes, clauses, True, step.rule))
         if step.rule in ("RenderMode", "GetError"):
             events.append(Returns(self.call, 0, (error.clause, "error.no-effect")))
         self.history["error.no-effect"] = None

@@ -28,6 +28,7 @@ class Raised:
     codes: frozenset[int]
     clauses: tuple[str, ...]
     optional: bool = False
+    rule: str = ""  # of the command that fails, if the model knows that it does
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Single:
     permitted: list[Shape]
     columns: Columns
     clauses: Mapping[str, tuple[str, ...]]
+    origin: Batch | None = None  # the point that set the raster position
     count = 1
     kinds = np.array([IRREGULAR])
 
@@ -95,6 +97,7 @@ class Pass:
     size: int
     end: int | None = None
     clauses: tuple[str, ...] = ()
+    without_positions: list[int] = field(default_factory=list)  # draws that are therefore empty
 
 
 @dataclass(kw_only=True)

@@ -5,6 +5,7 @@ Every field holds an immutable value, so a shallow copy is a snapshot.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from reference import gl
 from reference.bounded import Bounded, exact
@@ -74,6 +75,7 @@ class Raster:
     shapes: Sequence[Shape]  # a record where it may be valid, nothing where it may be invalid
     columns: Columns
     clauses: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    origin: Any = None  # the batch of the point that set it
 
 
 _LIGHTS = (Light(diffuse=WHITE, specular=WHITE), *[Light()] * 7)

@@ -35,6 +35,9 @@ def format_bug_report(finding: Finding, results: Results) -> str:
         f"At call {finding.call + 1}: " * bool(finding.stream) + markdown(finding.detail),
     ]
     blocks += [markdown(finding.remark)] * bool(finding.remark)
+    blocks += [f"By a reading of the source, the fault is in {markdown(finding.source)}."] * bool(
+        finding.source
+    )
     if finding.comparison:
         blocks.append(code_block(format_comparison(finding.comparison), "text"))
     where = "one process, in the contexts that they name" if finding.history else "a new context"
@@ -47,7 +50,10 @@ def format_bug_report(finding: Finding, results: Results) -> str:
             code_block(replay_command(finding, driver, Path()), language),
         ]
     if finding.workaround:
-        blocks += ["## Workaround", f"{markdown(finding.workaround)} This passes on the driver:"]
+        blocks += [
+            "## Workaround",
+            f"{markdown(finding.workaround)} The driver does not show the bug for these calls:",
+        ]
         blocks.append(code_block(finding.rewritten, "c"))
     if finding.program:
         blocks += [

@@ -10,7 +10,7 @@ from pathlib import Path
 from jinja2 import Environment, FunctionLoader, StrictUndefined
 from markupsafe import Markup
 
-from reports import coverage, picture, records
+from reports import coverage, picture, ranking, records
 from reports.bug_report import format_bug_report
 from reports.input_coverage import coverage_of
 from reports.results import Results
@@ -66,6 +66,8 @@ def format_report(results: Results) -> str:
         "report.html",
         inputs=coverage_of(results.inputs),
         results=results,
+        ranking=ranking,
+        has_account=any(vars(results.account).values()),
         modes=coverage.by_area(clauses),
         totals=coverage.count_statuses(results, clauses),
         test_totals=Counter(test.status for test in results.tests).most_common(),

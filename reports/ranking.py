@@ -1,9 +1,10 @@
 """Findings in the order of what they do to a program."""
 
+import itertools
 from collections.abc import Iterable
 
 from reports import coverage
-from reports.results import BASELINED, FLAKY, KNOWN, NEW, Finding
+from reports.results import BASELINED, FLAKY, KNOWN, NEW, Finding, Results
 
 CRASHES, GEOMETRY = "crashes and hangs", "lost or extra geometry and hits"
 VALUES, STATE = "wrong values", "errors and state"
@@ -16,6 +17,7 @@ _KINDS = {
     ),
     STATE: ("error", "result", "state", "pixels"),
 }
+FEW = 8
 _STATUSES = (NEW, FLAKY, BASELINED, KNOWN)
 
 
@@ -37,3 +39,16 @@ def ranked(findings: Iterable[Finding]) -> list[Finding]:
         return _STATUSES.index(finding.status), harm, place, -finding.occurrences, finding.id
 
     return sorted(findings, key=rank)
+
+
+def first_few(results: Results) -> tuple[list[Finding], list[Finding]]:
+    """Those that a page opens with, and the rest. A known one is not first beside a new one."""
+    every = ranked([*results.by_cause, *results.flaky])
+    new = sum(each.status == NEW for each in every)
+    count = min(new, 2 * FEW) or (len(every) if len(every) <= FEW + 2 else FEW)
+    return every[:count], every[count:]
+
+
+def by_harm(findings: list[Finding]) -> list[tuple[str, list[Finding]]]:
+    groups = itertools.groupby(findings, lambda each: (each.status, harm_of(each)))
+    return [(harm, list(group)) for (_, harm), group in groups]

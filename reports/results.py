@@ -101,6 +101,7 @@ class Finding:
     depends_on: list[str] = field(default_factory=list)  # clauses, beside its own
     topics: list[str] = field(default_factory=list)  # those that it needs, the narrowest first
     remark: str = ""  # from the catalogue or the baseline
+    source: str = ""  # the file and function at fault, in the release that it names
     workaround: str = ""
     rewritten: str = ""  # its stream with the workaround, which this driver gets right
 
@@ -168,6 +169,24 @@ class Inputs:
 
 
 @dataclass
+class PassAccount:
+    title: str
+    result: str  # a sentence on what glRenderMode returned
+    records: list[str] = field(default_factory=list)
+    omitted: int = 0  # further records
+    remarks: list[str] = field(default_factory=list)  # why something gave no record
+
+
+@dataclass
+class Account:
+    """What a replayed program's calls did, by its own line or call numbers."""
+
+    passes: list[PassAccount] = field(default_factory=list)
+    errors: list[str] = field(default_factory=list)  # the program's mistakes
+    bugs: list[str] = field(default_factory=list)  # the driver's
+
+
+@dataclass
 class Results:
     driver: DriverInfo
     kind: str = "suite"  # or replay, diff or fuzz
@@ -189,6 +208,7 @@ class Results:
     unexpected_passes: list[str] = field(default_factory=list)  # only if they fail the run
     versions: dict[str, str] = field(default_factory=dict)  # of what decides a seed's streams
     inputs: Inputs = field(default_factory=Inputs)
+    account: Account = field(default_factory=Account)
 
     def add(self, other: "Results") -> None:
         """Take in another part of the same run: a test, a shard or a fuzzing job."""

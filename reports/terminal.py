@@ -1,7 +1,6 @@
 """Results as text for a terminal or a CI log."""
 
 import itertools
-import textwrap
 from collections import Counter
 from pathlib import Path
 
@@ -23,12 +22,11 @@ from reports.results import (
     Finding,
     Results,
 )
-from reports.text import printable, printable_lines, safe_name
+from reports.text import printable, printable_lines, safe_name, wrapped
 
 __all__ = ["format_finding", "format_summary", "printable", "replay_command"]
 
 REPRODUCERS = "reproducers"
-WIDTH = 100
 MOST_CALLS = 24
 MOST_NOTES, FEW_NOTES = 20, 3
 FEW_NEW, FEW_OTHERS = 10, 5
@@ -104,11 +102,11 @@ def _findings(title: str, findings: list[Finding], most: int) -> str:
     lines = [f"{title}:"] * bool(findings)
     for harm, group in itertools.groupby(findings[:most], ranking.harm_of):
         lines.append(f"  {harm.capitalize()}")
-        lines += [_wrap(_entry(f.id, f.clause, f.summary + _also(f)), "  - ") for f in group]
+        lines += [wrapped(_entry(f.id, f.clause, f.summary + _also(f)), "  - ") for f in group]
     if rest := Counter(map(ranking.harm_of, findings[most:])):
         counts = "; ".join(f"{harm}, {count}" for harm, count in rest.items())
         lead = f"And {rest.total()} more," if most else f"{rest.total()}"
-        lines.append(_wrap(f"{lead} in the report: {counts}.", "  "))
+        lines.append(wrapped(f"{lead} in the report: {counts}.", "  "))
     return "\n".join(lines)
 
 
@@ -170,18 +168,7 @@ def _also(finding: Finding) -> str:
 
 
 def _list(title: str, entries: list[str]) -> str:
-    return "\n".join([f"{title}:", *(_wrap(each, "  - ") for each in entries)]) if entries else ""
-
-
-def _wrap(text: str, lead: str) -> str:
-    return textwrap.fill(
-        printable(text),
-        WIDTH,
-        initial_indent=lead,
-        subsequent_indent=" " * len(lead),
-        break_long_words=False,
-        break_on_hyphens=False,
-    )
+    return "\n".join([f"{title}:", *(wrapped(each, "  - ") for each in entries)]) if entries else ""
 
 
 def format_worst(results: Results, directory: Path) -> list[str]:
@@ -195,15 +182,16 @@ def format_finding(finding: Finding, results: Results, directory: Path | None) -
     clause = coverage.clause_named(finding.clause)
     head = [
         printable(f"{finding.id} ({finding.status})"),
-        _wrap(finding.summary, "Wrong:    "),
-        _wrap(finding.detail if finding.detail != finding.summary else "", "Seen:     "),
-        _wrap(finding.remark, "Remark:   "),
-        _wrap(
-            finding.workaround and f"{finding.workaround} That passes on this driver.", "Avoid it: "
+        wrapped(finding.summary, "Wrong:    "),
+        wrapped(finding.detail if finding.detail != finding.summary else "", "Seen:     "),
+        wrapped(finding.remark, "Remark:   "),
+        wrapped(
+            finding.workaround and f"{finding.workaround} That cures it on this driver.",
+            "Avoid it: ",
         ),
-        *(_wrap(each.summary, "Also:     ") for each in finding.others[:MOST_OTHERS]),
-        _wrap(f"{clause.id} ({clause.strength}): {clause.text}", "Clause:   "),
-        _wrap(coverage.citation(clause), "Sections: "),
+        *(wrapped(each.summary, "Also:     ") for each in finding.others[:MOST_OTHERS]),
+        wrapped(f"{clause.id} ({clause.strength}): {clause.text}", "Clause:   "),
+        wrapped(coverage.citation(clause), "Sections: "),
     ]
     sections = ["\n".join(line for line in head if line), _stream(finding)]
     if finding.comparison:

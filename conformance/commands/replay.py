@@ -6,6 +6,7 @@ from pathlib import Path
 
 from conformance import options
 from conformance.drivers import open_driver
+from conformance.explaining.account import Explainer
 from conformance.findings.baseline_options import Baselines
 from conformance.findings.history import replayed
 from conformance.investigation import Investigator
@@ -16,10 +17,12 @@ from conformance.traces.judging import judge_passes
 from reference.calls_format import CallsFile, Run, read_calls
 from reference.context import expect
 from reference.errors import InputError, Refused
+from reports.account import format_account
 from reports.grouping import grouped
 from reports.output import prepare, write_reports
+from reports.ranking import ranked
 from reports.results import SKIP, Results, TestResult
-from reports.terminal import REPRODUCERS, format_finding, printable
+from reports.terminal import MOST_IN_FULL, REPRODUCERS, format_finding, printable
 
 UNEXPECTED, NOT_JUDGED = 1, 2
 
@@ -81,7 +84,13 @@ def _replay_calls(
             line = "" if refusal.call is None else f":{file.lines[refusal.call]}"
             raise InputError(f"{path}{line}: {refusal.reason}") from None
     runs = [Run(file.stream, file.fresh) for file in files]
-    investigator.record(replayed(investigator.referee, runs), results)
+    verdict = replayed(investigator.referee, runs)
+    findings = investigator.record(verdict, results)
+    results.account.errors += [f"Line {line}: {remark}" for line, remark in calls.remarks]
+    explainer = Explainer(
+        investigator.referee, verdict, lambda i: f"line {calls.lines[i]}", results.account
+    )
+    explainer.explain(findings)
     for each in passes:
         if each.end is None:
             name = f"The pass that starts at line {calls.lines[each.start]}"
@@ -103,7 +112,7 @@ def _replay_trace(
 
 
 def _print(results: Results, table: list[str], directory: Path, unjudged: int) -> None:
-    for finding in (*results.findings, *results.flaky):
+    for finding in ranked([*results.findings, *results.flaky])[:MOST_IN_FULL]:
         print(format_finding(finding, results, directory), end="\n\n")
     driver = results.driver
     ending = [
@@ -112,5 +121,6 @@ def _print(results: Results, table: list[str], directory: Path, unjudged: int) -
         f"Report:  {directory / 'index.html'}",
         f"Verdict: {results.verdict}" + f"; {unjudged} not judged" * bool(unjudged),
     ]
-    sections = (table, results.notes, ending)
-    print("\n\n".join("\n".join(map(printable, lines)) for lines in sections if lines))
+    notes = map(printable, results.notes)
+    sections = ["\n".join(map(printable, table)), format_account(results.account), "\n".join(notes)]
+    print("\n\n".join(filter(None, [*sections, "\n".join(map(printable, ending))])))

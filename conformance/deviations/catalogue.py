@@ -47,6 +47,7 @@ class Deviation:
     colors: str = ""
     contexts: str = ""
     remark: str = ""
+    source: str = ""
     same_cause: str = ""
     withdrawn: str = ""
     avoids: str = ""

@@ -22,8 +22,10 @@ from reports.results import Finding
 
 Trigger = Callable[[Trail], Iterable[Moment]]  # gives the moments that the bug spoils
 Rewrite = Callable[[Trail, list[Moment]], Edits]
+Workaround = Callable[[Trail], Edits]
 
 TRIGGERS: dict[str, tuple[Trigger, Rewrite | None]] = {}
+WORKAROUNDS: dict[str, Workaround] = {}  # for bugs that have a signature
 VALUES = ("depth", "w", "color", "texture", "token", "winding", "direction")
 FATAL = ("crash", "timeout")
 THE_PRIMITIVE = "the primitive"  # as an entry's ``without``, where no state is the trigger
@@ -34,6 +36,14 @@ def trigger(deviation: str, rewrite: Rewrite | None = None) -> Callable[[Trigger
 
     def register(function: Trigger) -> Trigger:
         TRIGGERS[deviation] = (function, rewrite)
+        return function
+
+    return register
+
+
+def workaround(*deviations: str) -> Callable[[Workaround], Workaround]:
+    def register(function: Workaround) -> Workaround:
+        WORKAROUNDS.update(dict.fromkeys(deviations, function))
         return function
 
     return register

@@ -70,7 +70,7 @@ def test_each_route_straight_after_each(scene: Scene) -> None:
     if scene.cycle((False, True)):
         coloring.lighting(scene)
         coloring.light(scene, local=True)
-    scene.do("Rotatef", 20, *scene.direction())
+        scene.do("Rotatef", 20, *scene.direction())
     scene.homogeneous = True
     stored = geometry.vertices(scene, gl.TRIANGLES, count=3)
     table = Data([each for vertex in stored for each in vertex.position], "float32")

@@ -187,6 +187,8 @@ def draw(
         context.route = dict.fromkeys(route)
         context.draw(mode, vertices.from_arrays(tables, context.state, instance), context.call)
         context.route = {}
+    elif context.current_pass:
+        context.current_pass.without_positions.append(context.call)
     for name in tables.keys() & vertices.CURRENT:  # these current values are now indeterminate
         setattr(context.state, name, (*getattr(context.state, name)[:-1], np.inf))
 

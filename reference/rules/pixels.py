@@ -52,7 +52,7 @@ def raster_pos(context: Context, values: Values) -> None:
         shapes = [Record((), shapes[0].vertices), Nothing()]
     own = dict.fromkeys(_ASPECTS[:3], "raster.position")
     clauses = {a: (own.get(a, "raster.attributes"), *batch.clauses[a]) for a in _ASPECTS}
-    context.state.raster = Raster(shapes, batch.columns, clauses)
+    context.state.raster = Raster(shapes, batch.columns, clauses, batch)
     context.select(gl.POINTS, point, context.call, raster=True)
     context.note_selection("select.raster")
 
@@ -96,7 +96,7 @@ def _report(context: Context, token: int, clause: str) -> None:
         route = tuple(c for c in context.clauses_in_force() if c.startswith(("list.", "state.a")))
         clauses = {a: (*raster.clauses.get(a, ("raster.position",)), *route) for a in _ASPECTS}
         clauses[bearing.RECORD] = (*route, clause)
-        current.items.append(Single(context.call, shapes, raster.columns, clauses))
+        current.items.append(Single(context.call, shapes, raster.columns, clauses, raster.origin))
     elif current is None:
         context.picture += 1
         context.note_output_outside_feedback()

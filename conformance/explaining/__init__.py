@@ -1,0 +1,1 @@
+"""Telling the author of a program what its calls did, and why."""

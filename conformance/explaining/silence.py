@@ -1,0 +1,171 @@
+"""Why a primitive or an image gives no record, or no hit."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from conformance.explaining.errors import Place
+from reference import assembly, clipping, gl
+from reference.batch import Batch
+from reference.bounded import Ints
+from reference.bulk.alike import ABSENT, IRREGULAR
+from reference.bulk.parts import Part, parts_of
+from reference.draw import Draw
+from reference.expectation import FeedbackPass, SelectionPass, Single
+from reference.shapes import Nothing, Shape, is_undecided
+
+MOST_LINES = 8  # past these, there are counts by reason
+_SIDES = ("left", "right", "bottom", "top", "near", "far")
+_CULLED = {
+    gl.FRONT: "culled as front-facing",
+    gl.BACK: "culled as back-facing",
+    gl.FRONT_AND_BACK: "culled, as every polygon is",
+}
+_IMAGES = {"glBitmap": "bitmap", "glDrawPixels": "pixel rectangle", "glCopyPixels": "copy"}
+_UNDECIDED = "degenerate, not convex or on the edge of the view, so a driver may leave it out"
+NO_POSITIONS = "without positions, since the vertex array is not enabled"
+
+
+class Silence(NamedTuple):
+    call: int  # of the first
+    what: str
+    reason: str  # it follows "is" or "are"
+    many: int = 1
+    is_one_call: bool = True
+
+
+def _noun(batch: Batch) -> str:
+    if batch.draw.sets_raster_position:
+        return "raster position"
+    nouns = {1: "point", 2: "segment", 3: "triangle", 4: "quad"}
+    return "polygon" if batch.draw.mode == gl.POLYGON else nouns[batch.size]
+
+
+def _beyond(batch: Batch) -> Ints:
+    """A bit for each plane that the whole of a primitive is beyond; -1 if it is behind the eye."""
+    beyond = np.asarray((batch.distances.high < 0).all(1))
+    bits = beyond @ (1 << np.arange(beyond.shape[1]))
+    is_behind = (batch.by_primitive(batch.clip).high[..., 3] < 0).all(1)
+    return np.where(is_behind & (bits > 0), -1, bits)
+
+
+def _where(batch: Batch, bits: int) -> str:
+    if bits < 0:
+        return "behind the eye"
+    names = [f"the {side} plane" for side in _SIDES[: clipping.view_plane_count(batch.state)]]
+    names += [f"GL_CLIP_PLANE{i}" for i in range(8) if gl.CLIP_PLANE0 + i in batch.state.enabled]
+    return "beyond " + " and ".join(name for i, name in enumerate(names) if bits >> i & 1)
+
+
+def _of_shapes(batch: Batch, shapes: list[Shape]) -> str:
+    if is_undecided(shapes):
+        return _UNDECIDED
+    if not isinstance(shapes[0], Nothing):
+        return ""
+    if "cull.face" in shapes[0].clauses:
+        return _CULLED[batch.state.cull_face]
+    return "outside the view, though beyond no one plane alone"
+
+
+def _of_part(part: Part) -> Iterator[tuple[str, Ints]]:
+    batch, rows = part.batch, np.arange(part.rows.start, part.rows.stop)
+    if not batch.inputs.tables["position"][0, -1] < np.inf:
+        yield NO_POSITIONS, rows
+        return
+    beyond = _beyond(batch)[rows]
+    for bits in np.unique(beyond[beyond != 0]).tolist():
+        yield _where(batch, bits), rows[beyond == bits]
+    rows = rows[beyond == 0]
+    yield _CULLED[batch.state.cull_face], rows[batch.kinds[rows] == ABSENT]
+    if batch.size > 2 and not batch.is_filled:
+        is_outlined = np.array(batch.state.polygon_mode)[batch.sides[rows]] != gl.FILL
+        is_bare = is_outlined & (batch.kinds[rows] > 0) & ~batch.edge_flags.value[rows].any(1)
+        yield "without an edge to draw, since every edge flag is false", rows[is_bare]
+    rows = rows[batch.kinds[rows] == IRREGULAR]
+    kinds = batch.alike.kinds[rows] if len(rows) else rows
+    kinds = np.where(kinds == IRREGULAR, -rows - 1, kinds)
+    for kind in np.unique(kinds).tolist():
+        members = rows[kinds == kind]
+        yield _of_shapes(batch, batch.shapes(int(members[0]))), members
+
+
+def _of_image(image: Single, name: str, place: Place) -> Iterator[Silence]:
+    if (
+        image.origin
+        and not is_undecided(image.permitted)
+        and isinstance(image.permitted[0], Nothing)
+    ):
+        where = _where(image.origin, int(_beyond(image.origin)[0]))
+        reason = f"without a valid raster position, since that of {place(image.origin.call)} lies {where}"
+        yield Silence(image.call, _IMAGES.get(name, "image"), reason)
+
+
+def _leftovers(draw: Draw) -> Silence:
+    corners, mode = draw.primitives.corners, assembly.MODES[draw.mode].upper().replace("-", "_")
+    count = len(draw.vertices) - (
+        int(corners.max()) + 1 if len(corners) > (draw.mode == gl.LINE_LOOP) else 0
+    )
+    given = "one vertex" if count == 1 else f"{count} vertices"
+    return Silence(draw.call, "primitive", f"incomplete: GL_{mode} makes nothing of {given}")
+
+
+def _silences(
+    done: FeedbackPass | SelectionPass, names: list[str], place: Place
+) -> Iterator[Silence]:
+    own = (
+        done.items if isinstance(done, FeedbackPass) else [e for g in done.groups for e in g.draws]
+    )
+    for item in own:
+        if isinstance(item, Single):
+            yield from _of_image(item, names[item.call], place)
+        elif item.primitives.has_leftovers:
+            yield _leftovers(item)
+    yield from (Silence(call, "draw", NO_POSITIONS) for call in done.without_positions)
+    for part in parts_of((each for each in own if isinstance(each, Draw)), _Bare):
+        assert isinstance(part, Part)
+        for reason, rows in _of_part(part):
+            if reason and len(rows):
+                first, last = (part.batch.call_of(int(rows[i])) for i in (0, -1))
+                yield Silence(first, _noun(part.batch), reason, len(rows), first == last)
+
+
+class _Bare(Batch):
+    """No reason depends on a colour or a texture coordinate."""
+
+    def __init__(self, draw: Draw, part: slice = slice(None)) -> None:
+        super().__init__(replace(draw, wants_color=False, wants_texture=False), part)
+
+
+def silences_of(done: FeedbackPass | SelectionPass, names: list[str], place: Place) -> list[str]:
+    """``names`` are those of the stream's calls."""
+    with np.errstate(all="ignore"):
+        every = sorted(_silences(done, names, place))
+    by_call = _added_up(every, by_call=True)
+    return [
+        _sentence(e, place) for e in (by_call if len(by_call) <= MOST_LINES else _added_up(every))
+    ]
+
+
+def _added_up(every: list[Silence], by_call: bool = False) -> list[Silence]:
+    totals: dict[object, Silence] = {}
+    for each in every:
+        key = (each.what, each.reason, by_call and each.call)
+        if first := totals.get(key):
+            is_one_call = first.is_one_call and each.is_one_call and first.call == each.call
+            each = first._replace(many=first.many + each.many, is_one_call=is_one_call)
+        totals[key] = each
+    return list(totals.values())
+
+
+def _sentence(silence: Silence, place: Place) -> str:
+    call, what, reason, many, is_one_call = silence
+    if many == 1:
+        return f"{place(call).capitalize()}: a {what} is {reason}."
+    subject = (
+        f"{many:,} {what.replace('copy', 'copie')}s are {reason.replace(' it out', ' them out')}"
+    )
+    if is_one_call:
+        return f"{place(call).capitalize()}: {subject}."
+    return f"{subject}; the first is at {place(call)}."
