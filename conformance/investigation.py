@@ -255,7 +255,7 @@ class Investigator:
         return finding
 
     def _worked_around(self, name: str, stream: Stream) -> Stream | None:
-        """Only if this driver then shows neither that bug nor any whose output is not known exactly."""
+        """Only if this driver then shows no bug but others whose output is known exactly."""
         with contextlib.suppress(Refused):
             if name in WORKAROUNDS:
                 edits = WORKAROUNDS[name](Trail(stream, self.driver.capabilities))

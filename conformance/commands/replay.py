@@ -53,7 +53,7 @@ def run(arguments: argparse.Namespace) -> int:
         results = grouped(results)
         baselines.write(results, investigator.referee.listed)
     unjudged = sum(test.status == SKIP for test in results.tests)
-    results.complete = not unjudged and results.streams > 0
+    results.complete = not unjudged and bool(results.streams or results.account.errors)
     results.seconds = time.monotonic() - started
     write_reports(results, directory)
     _print(results, table, directory, unjudged)

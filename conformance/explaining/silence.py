@@ -14,7 +14,7 @@ from reference.bulk.alike import ABSENT, IRREGULAR
 from reference.bulk.parts import Part, parts_of
 from reference.draw import Draw
 from reference.expectation import FeedbackPass, SelectionPass, Single
-from reference.shapes import Nothing, Shape, is_undecided
+from reference.shapes import Nothing, is_undecided
 
 MOST_LINES = 8  # past these, there are counts by reason
 _SIDES = ("left", "right", "bottom", "top", "near", "far")
@@ -59,9 +59,11 @@ def _where(batch: Batch, bits: int) -> str:
     return "beyond " + " and ".join(name for i, name in enumerate(names) if bits >> i & 1)
 
 
-def _of_shapes(batch: Batch, shapes: list[Shape]) -> str:
+def _of_primitive(batch: Batch, i: int) -> str:
+    shapes = batch.shapes(i)
     if is_undecided(shapes):
-        return _UNDECIDED
+        is_whole = batch.inside[i] and not batch.draw.selecting
+        return _UNDECIDED if is_whole or isinstance(shapes[0], Nothing) else ""
     if not isinstance(shapes[0], Nothing):
         return ""
     if "cull.face" in shapes[0].clauses:
@@ -88,7 +90,7 @@ def _of_part(part: Part) -> Iterator[tuple[str, Ints]]:
     kinds = np.where(kinds == IRREGULAR, -rows - 1, kinds)
     for kind in np.unique(kinds).tolist():
         members = rows[kinds == kind]
-        yield _of_shapes(batch, batch.shapes(int(members[0]))), members
+        yield _of_primitive(batch, int(members[0])), members
 
 
 def _of_image(image: Single, name: str, place: Place) -> Iterator[Silence]:
@@ -98,7 +100,8 @@ def _of_image(image: Single, name: str, place: Place) -> Iterator[Silence]:
         and isinstance(image.permitted[0], Nothing)
     ):
         where = _where(image.origin, int(_beyond(image.origin)[0]))
-        reason = f"without a valid raster position, since that of {place(image.origin.call)} lies {where}"
+        cause = f"that of {place(image.origin.call)} lies {where}"
+        reason = f"without a valid raster position, since {cause}"
         yield Silence(image.call, _IMAGES.get(name, "image"), reason)
 
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from conformance.traces import limits
+from conformance.traces import constants, limits
 from reference import enums
 from reference.stream import Data
 
@@ -67,6 +67,9 @@ def number(word: str) -> float:
     if constant_name(word) in _CONSTANTS:
         return _CONSTANTS[constant_name(word)]
     if _CONSTANT.fullmatch(word):
+        known = constants.of_extensions()
+        if (value := known.get(word, known.get(constant_name(word)))) is not None:
+            return value
         raise Lacking(f"the model lacks {word[:60]}")
     if word == "?":
         raise Lacking("the trace lacks an argument")

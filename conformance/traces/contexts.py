@@ -1,5 +1,7 @@
 """The window system's part of a trace: which contexts there are, and which one is current."""
 
+import re
+
 from conformance.traces.arguments import split_arguments
 from conformance.traces.dump import TracedCall
 from conformance.traces.gaps import Gap, Reach
@@ -55,8 +57,13 @@ class Contexts:
         else:
             handle = words[-1].lstrip("&") if traced.name.startswith("CGL") else traced.result
             self._by_handle[handle or ""] = made = self._new()  # handles are used again
+            if _is_core(traced.arguments):
+                made.core_profile = traced.number
             if place is not None and words[place] not in _NO_CONTEXT:
                 self._share(self._named(words[place]), made, traced)
+
+    def is_current(self, traced: TracedCall) -> bool:
+        return traced.thread in self._current
 
     def current(self, traced: TracedCall) -> Recording:
         if recording := self._current.get(traced.thread):
@@ -90,6 +97,17 @@ class Contexts:
         foreign = [(0, gap_step(_foreign_list(traced)))]
         for name, body in old.shadow.lists.stored.items():
             new.shadow.lists.stored[name] = body if glyph_in(body) else foreign
+
+
+def _is_core(attributes: str) -> bool:
+    """From 3.2 on, that is the profile unless the other is asked for."""
+    major, minor = (
+        re.search(rf"(?:{each})_VERSION\w*, (\d{{1,2}})\b", attributes)
+        for each in ("MAJOR|CLIENT", "MINOR")
+    )
+    version = (int(major[1]) if major else 1, int(minor[1]) if minor else 0)
+    is_forward = re.search(r"FORWARD_COMPATIBLE(_BIT|, EGL_TRUE)", attributes) and version >= (3, 0)
+    return bool(is_forward) or (version >= (3, 2) and "COMPATIBILITY_PROFILE" not in attributes)
 
 
 def _foreign_list(traced: TracedCall) -> Gap:

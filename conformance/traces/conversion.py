@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from conformance import progress
-from conformance.traces import array_rewrites, vocabulary  # noqa: F401 (it fills REWRITES)
+from conformance.traces import array_rewrites, buffer_rewrites, vocabulary  # noqa: F401 (it fills REWRITES)
 from conformance.traces.apitrace import read_trace
 from conformance.traces.arguments import Lacking, integer
 from conformance.traces.contexts import CONTEXT_CALLS, Contexts, share_list
@@ -62,6 +62,8 @@ def convert(
             except ValueError as error:
                 cause = str(error).removeprefix(f"{traced.name}, ")
                 raise InputError(f"{origin}:{traced.line}: {traced.name[:60]}: {cause}") from None
+        for recording in contexts.recordings:
+            recording.finish(traced.number if conversion.calls else 0)
     return conversion
 
 
@@ -77,6 +79,9 @@ def _take(traced: TracedCall, contexts: Contexts, folder: Path, conversion: Conv
     if traced.name in CONTEXT_CALLS:
         contexts.follow(traced)
         return
+    if name == "memcpy" and not contexts.is_current(traced):
+        conversion.skipped[name] += 1
+        return
     if name not in REWRITES and vocabulary.is_harmless(name):
         conversion.skipped[traced.name] += 1
         return
@@ -87,12 +92,14 @@ def _take(traced: TracedCall, contexts: Contexts, folder: Path, conversion: Conv
     source, gaps_before = Source(traced, name, folder, recording), recording.gap_count
     try:
         calls = REWRITES.get(name, as_declared)(source)
-        result = integer(traced.result) if name == "glRenderMode" and traced.result else None
     except Lacking as error:
         known = COMMANDS.get(name)
         immediate = known.immediate if known else vocabulary.may_act_at_once(name)
         recording.add_gap(source.gap(str(error), vocabulary.reach_of(name)), immediate=immediate)
         return
+    result = None
+    with contextlib.suppress(Lacking):  # a count that is printed as a name which we do not know
+        result = integer(traced.result) if name == "glRenderMode" and traced.result else None
     if not calls and recording.gap_count == gaps_before:
         conversion.skipped[traced.name] += 1
     for call in calls:

@@ -10,7 +10,7 @@ class Reach(enum.Enum):
     PASS = enum.auto()  # it draws: the pass in which it is executed
     STATE = enum.auto()  # everything after it
     ARRAYS = enum.auto()  # every later draw from vertex arrays
-    PROGRAM = enum.auto()  # what is drawn until the fixed functions are in use again
+    PROGRAM = enum.auto()  # the values of what is drawn, until the fixed functions are in use again
     GLYPH = enum.auto()  # a bitmap of a font: the feedback pass, and the raster position
 
 

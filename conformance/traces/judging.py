@@ -3,12 +3,14 @@
 import bisect
 from dataclasses import dataclass, field
 
+from conformance.explaining.account import Explainer
 from conformance.investigation import Investigator
 from conformance.judge import Discrepancy
-from conformance.judge.discrepancy import family_of
+from conformance.judge.discrepancy import ARRAY, MARKER, family_of
 from conformance.referee import Verdict
 from conformance.traces.conversion import Conversion
 from conformance.traces.recording import Recording, TracedPass
+from reference import gl
 from reference.errors import Refused
 from reports.results import (
     CRASH,
@@ -49,22 +51,35 @@ def judge_passes(
 def _judge_context(
     recording: Recording, unit: str, investigator: Investigator, results: Results
 ) -> list[Outcome]:
+    if recording.core_profile is not None:
+        results.account.errors += _in_a_core_profile(recording, unit)
+        return []
     outcomes = [Outcome(each) for each in recording.passes]
     for outcome in outcomes:
         outcome.reasons = [gap.describe(unit) for gap in outcome.traced.gaps]
-        if outcome.traced.last is None:
-            outcome.reasons.append("no call of glRenderMode ends it")
     judged = [outcome for outcome in outcomes if outcome.traced.can_be_judged]
-    if not judged:
+    last = [outcome.traced.arrivals[1] for outcome in judged[-1:]]
+    last += [recording.failed_entry] if recording.failed_entry is not None else []
+    if not last:
         return outcomes
-    stream, numbers, arrivals = recording.kept.through(judged[-1].traced.arrivals[1])
+    stream, numbers, arrivals = recording.kept.through(max(last))
     try:
         verdict = investigator.referee.judge(stream)
     except Refused as refusal:
         for outcome in judged:
             outcome.reasons = [f"{unit} {numbers[refusal.call or 0]}, {refusal.reason}"]
         return outcomes
+    shaded = (outcome.traced.arrivals[1] for outcome in judged if outcome.traced.own_shader)
+    stood_in = {bisect.bisect_left(arrivals, each) for each in shaded}
+    unjudged = (each.arrivals[1] for each in recording.passes if not each.can_be_judged)
+    verdict = _without_values(verdict, stood_in)
     findings = investigator.record(verdict, results)
+    explainer = Explainer(
+        investigator.referee, verdict, lambda i: f"{unit} {numbers[i]}", results.account
+    )
+    explainer.explain(
+        findings, stood_in | {bisect.bisect_left(arrivals, each) for each in unjudged}
+    )
     for outcome in judged:
         start, end = (bisect.bisect_left(arrivals, arrival) for arrival in outcome.traced.arrivals)
         own = [
@@ -82,6 +97,25 @@ def _judge_context(
         if isinstance(returned := verdict.observation.returned.get(end), int):
             outcome.replayed = returned
     return outcomes
+
+
+def _in_a_core_profile(recording: Recording, unit: str) -> list[str]:
+    stream, numbers, _ = recording.kept.through(recording.kept.added)
+    pairs = zip(numbers, stream, strict=True)
+    entries = {each.args[0]: n for n, each in pairs if each.name == "glRenderMode"}
+    return [
+        f"{unit.capitalize()} {entries[mode]}: glRenderMode cannot work, since a core profile "
+        f"has no {name} mode. Ask for the other profile at {unit} {recording.core_profile}."
+        for mode, name in ((gl.FEEDBACK, "feedback"), (gl.SELECT, "selection"))
+        if mode in entries
+    ]
+
+
+def _without_values(verdict: Verdict, ends: set[int]) -> Verdict:
+    """Those of a shader that stood in are no concern of the program's."""
+    found = verdict.judgement.discrepancies
+    kept = [e for e in found if e.pass_end not in ends or e.record in (ARRAY, MARKER)]
+    return verdict if len(kept) == len(found) else verdict.having(kept)
 
 
 def _settle(

@@ -16,7 +16,13 @@ from reference.stream import Call
 
 MOST_GAPS = 5  # named for one pass
 _ARRAY_MODES = {"glFeedbackBuffer": gl.FEEDBACK, "glSelectBuffer": gl.SELECT}
-_ARRAY_READERS = ("glDrawArrays", "glDrawElements", "glDrawRangeElements", "glMultiDraw")
+_ARRAY_READERS = (
+    "glDrawArrays",
+    "glDrawElements",
+    "glDrawRangeElements",
+    "glMultiDraw",
+    "glArrayElement",
+)
 _LIST_CALLS = ("glCallList", "glCallLists")  # they may hold vertices, and outlast an error
 
 
@@ -28,10 +34,11 @@ class TracedPass:
     recorded: int | None = None  # what the second of them returned to the program
     arrivals: tuple[int, int] = (0, 0)  # the same two among the kept calls
     gaps: list[Gap] = field(default_factory=list)
+    own_shader: Gap | None = None  # under which some of it was drawn
 
     @property
     def can_be_judged(self) -> bool:
-        return self.last is not None and not self.gaps
+        return bool(self.arrivals[1] > self.arrivals[0] and not self.gaps)
 
 
 class Recording:
@@ -42,6 +49,11 @@ class Recording:
         self.gap_count = 0
         self.sharers = [self]  # the contexts with the same lists and buffer objects
         self.missing_bytes: dict[object, Gap] = {}  # pointers and buffers that have no contents
+        self.mapped: dict[
+            int, tuple[range, int]
+        ] = {}  # by buffer: addresses, and the first's offset
+        self.core_profile: int | None = None  # the call that asked for one
+        self.failed_entry: int | None = None  # the arrival of the last glRenderMode that failed
         self._open: TracedPass | None = None
         # The shadow has nothing to learn from more of these.
         usable = filter(capabilities.can_call, COMMANDS.values())
@@ -81,10 +93,21 @@ class Recording:
         if dropping and self._drop(number, call, failed):
             return
         self.kept.add(number, call, replaces=dropping and (held or shadow.primitive is None))
-        if call.name == "glRenderMode" and (
+        if call.name == "glRenderMode" and failed:
+            self.failed_entry = self.kept.added - 1
+        elif call.name == "glRenderMode" and (
             shadow.mode != before[0] or shadow.current_pass is not before[1]
         ):
             self._change_mode(number, shadow.mode, result)
+
+    def finish(self, number: int) -> None:
+        """End the pass in which the trace ends, so that it can be replayed."""
+        if unfinished := self._open:
+            ending = ["glEnd"] * (self.shadow.primitive is not None)
+            for name in ending + ["glEndList"] * (self.shadow.lists.open is not None):
+                self.add(number, Call(name))
+            self.add(number, Call("glRenderMode", (gl.RENDER,)))
+            unfinished.last = None
 
     def add_gap(self, gap: Gap, *, immediate: bool = False) -> None:
         self.gap_count += 1
@@ -146,7 +169,9 @@ class Recording:
         if self._open:
             gaps = self._open.gaps
             for gap in self.shadow.reached:
-                if len(gaps) < MOST_GAPS and all(gap.reason != other.reason for other in gaps):
+                if gap.reach is Reach.PROGRAM:
+                    self._open.own_shader = self._open.own_shader or gap
+                elif len(gaps) < MOST_GAPS and all(gap.reason != other.reason for other in gaps):
                     gaps.append(gap)
         self.shadow.reached.clear()
 

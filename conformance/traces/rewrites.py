@@ -8,7 +8,7 @@ from conformance.traces.arguments import MissingBytes, constant_name, integer, n
 from conformance.traces.gaps import Reach
 from conformance.traces.shadow import FIXED_FUNCTIONS, gap_step, glyph_in
 from conformance.traces.translation import Rewrite, Source, as_declared
-from reference import gl
+from reference import gl, shaders
 from reference.stream import Call, Data, call
 
 REWRITES: dict[str, Rewrite] = {}
@@ -81,11 +81,13 @@ def bind_framebuffer(source: Source) -> list[Call]:
 
 @rewrites("glUseProgram")
 def use_program(source: Source) -> list[Call]:
-    source.recording.shadow.submit(FIXED_FUNCTIONS)
-    if integer(source.words(1)[0]):
-        reason = "the model lacks the program's shaders"
-        source.recording.add_gap(source.gap(reason, Reach.PROGRAM))
-    return []
+    """A plain shader stands in for the program's own, where the driver has shaders."""
+    is_own, shadow = bool(integer(source.words(1)[0])), source.recording.shadow
+    shadow.submit(FIXED_FUNCTIONS)
+    if is_own:
+        source.recording.add_gap(source.gap("the program's own shader is in use", Reach.PROGRAM))
+    has_shaders = shadow.capabilities.has("shaders") and not shadow.capabilities.color_index
+    return [call("glUseProgram", shaders.PLAIN * is_own)] * has_shaders
 
 
 @rewrites("glXUseXFont", "wglUseFontBitmapsA", "wglUseFontBitmapsW")

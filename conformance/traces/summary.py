@@ -33,7 +33,8 @@ def _count(count: int | None) -> str:
 
 def _verdict(outcome: Outcome) -> str:
     names = ", ".join(outcome.names)
-    return _VERDICTS[outcome.status] + (f": {names}" if names else "")
+    in_part = " in part" * bool(outcome.traced.own_shader and outcome.status == PASS)
+    return _VERDICTS[outcome.status] + in_part + (f": {names}" if names else "")
 
 
 def table_lines(outcomes: list[Outcome], unit: str) -> list[str]:
@@ -57,16 +58,25 @@ def notes(conversion: Conversion, outcomes: list[Outcome]) -> list[str]:
     for traced in conversion.incomplete:
         lines.append(f"The program ended inside {conversion.unit} {traced.number}, {traced.name}.")
     for n, outcome in enumerate(outcomes, 1):
-        what = "is not judged" if outcome.status == SKIP else "deviates"
-        lines += [f"Pass {n} {what}: {reason.rstrip('.')}." for reason in outcome.reasons]
-        counts = (outcome.traced.recorded, outcome.replayed)
-        if None not in counts and counts[0] != counts[1]:
+        own, counts = outcome.traced, (outcome.traced.recorded, outcome.replayed)
+        if outcome.status == SKIP:
+            lines += [f"Pass {n} is not judged: {each.rstrip('.')}." for each in outcome.reasons]
+        elif own.last is None:
+            lines.append(f"The trace ends inside pass {n}, so it was replayed with an end added.")
+        if own.own_shader and outcome.status != SKIP:
+            lines.append(
+                f"Pass {n} is drawn by the program's own shader ({conversion.unit} "
+                f"{own.own_shader.call}), for which a plain one stood in. Judged: grammar, "
+                "markers, counts, errors and overflow. Left out: which primitives come back, and "
+                "their positions, depths, colours and texture coordinates."
+            )
+        elif None not in counts and counts[0] != counts[1]:
             lines.append(
                 f"Pass {n} returned {counts[0]} when it was recorded and {counts[1]} now: "
                 "the verdict is about this driver, which may not be the one that was traced."
             )
     if not outcomes:
-        lines.append("The trace has no feedback or selection pass, so nothing was judged.")
+        lines.append("The trace has no feedback or selection pass, so no record was judged.")
     return lines
 
 

@@ -85,11 +85,7 @@ def plain_call(name: str, text: str) -> Call | None:
 def as_declared(source: Source) -> list[Call]:
     """The same call in the model. Raise Lacking if there is none, ValueError if it is corrupt."""
     command = COMMANDS.get(source.name)
-    if (
-        command is None
-        or command.rule == INERT
-        or any(p.type == "vertexarray" for p in command.parameters)
-    ):
+    if command is None or command.rule == INERT:
         raise Lacking("the model lacks this call")
     values: list[Any] = []
     words = source.words(len(command.parameters))

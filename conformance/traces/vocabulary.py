@@ -4,10 +4,11 @@ import re
 from functools import lru_cache
 
 from conformance.traces.gaps import Reach
+from reference.commands import COMMANDS, INERT
 
-_VENDOR = re.compile(r"(ARB|EXT|OES|SGIS|MESA|KHR)$")
+_VENDOR = re.compile(r"(ARB|EXT|OES|SGIS|MESA|KHR|(?<=VertexArray)APPLE|(?<=VertexArrays)APPLE)$")
 _HARMLESS = re.compile(
-    r"""(glX|wgl|egl|CGL)(?!CopyContext)[A-Z]\w* | memcpy | gl(
+    r"""(glX|wgl|egl|CGL)(?!CopyContext)[A-Z]\w* | gl(
     # queries, names and debugging
       (Get|Is|Are|Gen|Check)[A-Z]\w* | Readn?Pixels | Hint | Debug\w+ | (Push|Pop)DebugGroup
     | Object(Ptr)?Label | \w+(Marker|GREMEDY) | (Begin|End)Query | DeleteQueries | QueryCounter
@@ -27,9 +28,12 @@ _HARMLESS = re.compile(
     | (Create|Delete|Compile|Attach|Detach|Link|Validate)(Shader|Program)?(Object)?
     | Shader(Source|Binary) | Program(Binary|Parameteri|String) | BindProgram | DeletePrograms
     | Program(Env|Local)Parameter\w+ | (Program)?Uniform\w+ | Bind(Attrib|FragData)Location
-    # arrays that matter only once enabled, and buffers whose mapping has been dealt with
-    | VertexAttrib[IL]?Pointer | DisableVertexAttribArray | DeleteVertexArrays
-    | UnmapBuffer | FlushMappedBufferRange
+    # objects that are done with, and buffers whose mapping has been dealt with
+    | DeleteVertexArrays | FlushMappedBufferRange
+    # synchronizing, and hints on storage and swapping
+    | \w+Fences?(APPLE|NV) | (Finish|Test)ObjectAPPLE | (Flush|Finish)RenderAPPLE | SwapAPPLE
+    | (Texture|(Flush)?VertexArray)RangeAPPLE | (VertexArray|Buffer)ParameteriAPPLE
+    | FlushMappedBufferRangeAPPLE | Object(Unp|P)urgeableAPPLE | AddSwapHintRectWIN
     )""",
     re.VERBOSE,
 )
@@ -38,14 +42,17 @@ _DRAW = re.compile(
     | Rect[sifd]v? | EvalMesh[12] | Vertex[234][sifd]v? | Eval(Coord|Point)\w+ )""",
     re.VERBOSE,
 )
-_ARRAY_STATE = re.compile(r"gl(\w+Pointer|(Enable|Disable)ClientState|InterleavedArrays)")
+_MAY_MATTER = re.compile(r"Buffer|Conditional|Pipeline|TransformFeedback|ablei$|ProgramStages")
+_ARRAY_STATE = re.compile(
+    r"gl(\w+Pointer|\w+ClientState|\w+AttribArray|\w*VertexArray\w*|Interleaved\w+)"
+)
 _NEVER_COMPILED = re.compile(r"Pointer|Client|Buffer|VertexArray|AttribArray|Create|Delete|Copy")
 
 HARMLESS_CAPABILITIES = re.compile(
     r"""GL_( SAMPLE_\w+ | DEBUG_OUTPUT\w* | FRAMEBUFFER_SRGB | TEXTURE_CUBE_MAP_SEAMLESS
     | (VERTEX_)?PROGRAM_POINT_SIZE | FRAGMENT_PROGRAM | DEPTH_BOUNDS_TEST | STENCIL_TEST_TWO_SIDE
     | LOGIC_OP | \w*COLOR_TABLE | CONVOLUTION_\w+ | SEPARABLE_2D | HISTOGRAM | MINMAX
-    | SECONDARY_COLOR_ARRAY | FOG_COORD(INATE)?_ARRAY )""",
+    | \w+_APPLE | \w+_WIN | SECONDARY_COLOR_ARRAY | FOG_COORD(INATE)?_ARRAY )""",
     re.VERBOSE,
 )
 
@@ -58,7 +65,8 @@ def core_name(name: str) -> str:
 
 @lru_cache(maxsize=4096)
 def is_harmless(name: str) -> bool:
-    return bool(_HARMLESS.fullmatch(name))
+    is_inert = name in COMMANDS and COMMANDS[name].rule == INERT and not _MAY_MATTER.search(name)
+    return is_inert or bool(_HARMLESS.fullmatch(name))
 
 
 @lru_cache(maxsize=4096)
