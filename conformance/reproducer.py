@@ -3,6 +3,8 @@
 from conformance.drivers.base import Identity
 from conformance.harness.provenance import chosen_by, info_of
 from conformance.judge import Discrepancy
+from conformance.judge.discrepancy import ARRAY
+from conformance.observation import UNTOUCHED
 from conformance.referee import Verdict
 from conformance.witness import find_witness
 from reference.capabilities import Capabilities
@@ -22,7 +24,10 @@ def c_program(
         return ""
     driver = info_of(identity, _environment(identity) | chosen_by(identity))
     paragraphs = list(dict.fromkeys([title, discrepancy.message]))
-    return print_program(verdict.stream, checks, driver, paragraphs)
+    arrays = (words for each in verdict.observation.contents.values() for words in each.values())
+    has_gaps = discrepancy.record == ARRAY or any(UNTOUCHED in words for words in arrays)
+    has_gaps |= discrepancy.manner == "never written" or UNTOUCHED in discrepancy.values
+    return print_program(verdict.stream, checks, driver, paragraphs, has_gaps)
 
 
 def _environment(identity: Identity) -> dict[str, str]:

@@ -19,6 +19,7 @@ from reference.shaders import PLAIN, SHADERS
 from reference.stream import Call, Data, Stream, address_kept_from
 
 LONGEST_LITERAL = 120  # characters; a longer array is static, and so stays off the stack
+SPARE = 16  # values after an output array, which a check of its last record may read
 QUERY_TYPES = {
     "glGetIntegerv": "GLint",
     "glGetFloatv": "GLfloat",
@@ -94,13 +95,12 @@ class CallPrinter:
         if made.name == "glReadPixels":
             # Room for the widest pixels and for row alignment, whatever the format.
             width, height = (min(max(side, 0), 4096) for side in made.args[2:4])
-            self.variables[name] = [f"static GLubyte {name}[{(16 * width + 8) * height + 1}];"]
+            declaration = f"static GLubyte {name}[{(16 * width + 8) * height + 1}];"
         else:
             kind = QUERY_TYPES[made.name]
             unset = "(GLvoid *)165" if made.name == "glGetPointerv" else "165"
-            self.variables[name] = [
-                f"{kind} {name}[16] = {{{unset}}}; /* 165 if it is not written */"
-            ]
+            declaration = f"static {kind} {name}[16] = {{{unset}}}; /* 165 if it is not written */"
+        self.constants += [declaration] * (declaration not in self.constants)
         return name
 
     def expression(self, number: int) -> str:
@@ -121,7 +121,7 @@ class CallPrinter:
         made = self.stream[number]
         parameter = made.command.parameters[index]
         if parameter.type == "buffer":
-            return self._output_array(number, made)
+            return self.arrays[number]
         if parameter.type == "result":
             return self.result_of(number)
         value, room = made.args[index], inert.room_for(made)
@@ -148,12 +148,18 @@ class CallPrinter:
             return self._object(parameter.type, value)
         return format_argument(made, index)
 
-    def _output_array(self, number: int, made: Call) -> str:
-        name, kind = self.arrays[number], "GLuint" if made.name == "glSelectBuffer" else "GLfloat"
-        earlier = address_kept_from(self.stream, number)
-        memory = f"new_array({self.size_of(number)})" if earlier is None else self.arrays[earlier]
-        self.variables[name] = [f"{kind} *{name} = {memory};"]
-        return name
+    def output_arrays(self, is_guarded: bool) -> tuple[list[str], list[str]]:
+        """Their declarations, and the statements that allocate them."""
+        declarations, statements = [], []
+        for number, name in self.arrays.items():
+            kind = "GLuint" if self.stream[number].name == "glSelectBuffer" else "GLfloat"
+            size, earlier = self.size_of(number), address_kept_from(self.stream, number)
+            declarations.append(
+                f"static {kind} {f'*{name}' if is_guarded else f'{name}[{size} + {SPARE}]'};"
+            )
+            memory = f"new_array({size})" if earlier is None else self.arrays[earlier]
+            statements += [f"{name} = {memory};"] * is_guarded
+        return declarations, statements
 
     @cached_property
     def _with_scratch(self) -> list[Call]:

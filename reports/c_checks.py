@@ -84,11 +84,11 @@ class ResultIn(Check):
 
 @dataclass(frozen=True)
 class FeedbackParses(Check):
-    """Also prints the records, and makes them ready for the checks that follow."""
+    """Says which array the checks that follow are of. It is one itself if the array did not."""
 
     array: int
     names: tuple[str, ...]  # of the values of a vertex
-    example: tuple[str, ...]  # one permitted output, a line for each record
+    is_well_formed: bool
 
 
 @dataclass(frozen=True)

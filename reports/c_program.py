@@ -1,28 +1,26 @@
 """Printing a stream and its checks as a C program that needs nothing of ours."""
 
-import math
 import re
 import textwrap
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import cache
 from pathlib import PurePath
 
 import jinja2
 
-from reference import enums, gl
-from reference.calls_format import format_call, format_number
+from reference import enums
 from reference.capabilities import WINDOW_HEIGHT, WINDOW_WIDTH
 from reference.stream import Stream
 from reports import c_checks as c
 from reports import shell
-from reports.c_calls import CallPrinter, c_string, entry_point, is_in_every_library
+from reports.c_calls import entry_point, is_in_every_library
+from reports.c_statements import Statements
 from reports.results import DriverInfo
 
 NATIVE = "native"  # the system's own way to a context: EGL, WGL or CGL
 # For each kind of context, what to link with on Linux, Windows and macOS.
 _LIBRARIES = {
-    NATIVE: ("-lEGL -lGL", "-lopengl32 -lgdi32", "-framework OpenGL"),
+    NATIVE: ("-lEGL -lGL", "-lopengl32 -lgdi32", "-framework GLUT -framework OpenGL"),
     "glfw": ("-lglfw -lGL", "-lglfw3 -lopengl32 -lgdi32", "-lglfw -framework OpenGL"),
     "osmesa": ("-lOSMesa", "-losmesa", "-lOSMesa"),
     "adapter": ("", "", ""),
@@ -32,54 +30,74 @@ _CONSTANT = re.compile(r"\bGL_\w+")
 _CONSTANTS = enums.VALUES
 _AFTER_1_1 = {name for v, each in enums.FURTHER.items() if v > "1.1" for name in each}
 _FIRST_NEWER = 0x8000  # Windows has the header of OpenGL 1.1, which has nearly none from here on
-_CALLED = re.compile(r"(?<![\w\"])([a-z]\w+)\(")
+_CALLED = re.compile(r"\b(gl[A-Z]\w+)\(")
+_HEADERS = {
+    "math.h": "fabs|INFINITY|NAN",
+    "stddef.h": "ptrdiff_t",
+    "stdio.h": "puts",
+    "stdlib.h": "malloc|calloc|exit|_Exit",
+    "string.h": "memcmp|memcpy|strcmp",
+}
 _STRING = re.compile(r'"(?:[^"\\]|\\.)*"')
 
 
 def print_program(
-    stream: Stream, checks: Sequence[c.Check], driver: DriverInfo, paragraphs: Sequence[str]
+    stream: Stream,
+    checks: Sequence[c.Check],
+    driver: DriverInfo,
+    paragraphs: Sequence[str],
+    guarded: bool = False,
 ) -> str:
+    """``guarded`` asks for arrays in which what was never written can be told."""
     context = driver.context if driver.context in _LIBRARIES else NATIVE
-    body = _Body(stream, checks)
-    statements = body.statements()
-    setup = [line for lines in body.calls.variables.values() for line in lines]
-    setup.append(f"glViewport(0, 0, {WINDOW_WIDTH}, {WINDOW_HEIGHT});")
-    used = dict.fromkeys(_CALLED.findall(_STRING.sub("", "\n".join(setup + statements))))
-    # A library under test may rename its entry points, or leave them to another library.
-    loaded = [
-        name
-        for name in used
-        if name.startswith("gl") and (driver.library or not is_in_every_library(name))
-    ]
-    seen = f"Seen on: {driver.vendor}, {driver.renderer}, {driver.version}"
+    statements = Statements(stream, checks, guarded)
+    printer, calls = statements.calls, statements.of_calls()
+    declared, allocating = printer.output_arrays(statements.is_guarded)
+    viewport = f"glViewport(0, 0, {WINDOW_WIDTH}, {WINDOW_HEIGHT});"
+    functions = {
+        "draw": [*(line for lines in printer.variables.values() for line in lines), *calls],
+        "main": [*allocating, viewport, "draw();", *statements.at_the_end],
+        **{f"after_call_{n + 1}": lines for n, lines in sorted(statements.between_calls.items())},
+    }
+    code = _STRING.sub("", "\n".join(line for lines in functions.values() for line in lines))
+    loading = {name: _with_entry_points(lines, driver) for name, lines in functions.items()}
+    declared += [*statements.shared.values(), *printer.constants]
+    declared += [f"static void {name}(void);" for name in list(functions)[2:]]
+    seen = f"Seen on: {driver.renderer}, {driver.version}"
     build, run = _commands(driver, context)
-    return _template().render(
-        paragraphs=[textwrap.wrap(_comment(text), 96) for text in (*paragraphs, seen)],
+    is_fatal, words = isinstance(checks[0], c.Survives), set(re.findall(r"\w+", code))
+    text = _template().render(
+        head=[line for text in (*paragraphs, seen) for line in textwrap.wrap(_comment(text), 110)],
         build=_comment(build),
-        elsewhere=_other_systems(driver, context),
-        newer=_newer_constants("\n".join(setup + statements)),
         run=_comment(run),
+        elsewhere=_other_systems(driver, context),
+        headers=["HEADERS"],
+        newer=_newer_constants(code),
         context=context,
         driver=driver,
         width=WINDOW_WIDTH,
         height=WINDOW_HEIGHT,
-        used=used,
         has={type(check).__name__ for check in checks},
-        feedback=next((check for check in checks if isinstance(check, c.FeedbackParses)), None),
-        most_names=max(
-            [
-                len(row.names)
-                for each in checks
-                if isinstance(each, c.HitsAmong)
-                for row in each.rows
-            ]
-            + [1]
-        ),
-        constants=body.calls.constants,
-        entry_points=[entry_point(name) for name in loaded],
-        setup=setup,
-        statements=statements,
+        fatal=is_fatal,
+        cannot="NO_CONTEXT" if is_fatal else 2,
+        loads=loading != functions,
+        used=words | ({"new_array"} if "copy_of" in words else set()),
+        words=words | ({"UNWRITTEN"} if statements.is_guarded else set()),
+        declarations=declared,
+        calls=loading.pop("draw"),
+        checks=loading.pop("main"),
+        between_calls=loading,
     )
+    head, _, body = text.partition("*/\n#include <HEADERS>\n")
+    needed = (name for name, users in _HEADERS.items() if re.search(rf"\b({users})\b", body))
+    return head + "*/\n" + "".join(f"#include <{name}>\n" for name in needed) + body
+
+
+def _with_entry_points(lines: list[str], driver: DriverInfo) -> list[str]:
+    """A library under test may rename its entry points, or leave them to another library."""
+    called = dict.fromkeys(_CALLED.findall(_STRING.sub("", "\n".join(lines))))
+    loaded = (name for name in called if driver.library or not is_in_every_library(name))
+    return [*map(entry_point, loaded), *lines]
 
 
 @cache
@@ -120,7 +138,7 @@ def _commands(driver: DriverInfo, context: str) -> tuple[str, str]:
 def _other_systems(driver: DriverInfo, context: str) -> str:
     linked = zip(_SYSTEMS, _LIBRARIES[context], strict=True)
     others = (f"{_SYSTEMS[s]} {flags}" for s, flags in linked if s != (driver.system or "Linux"))
-    return "" if driver.library else "; ".join(others)
+    return "" if driver.library else f" Elsewhere: {'; '.join(others)}"
 
 
 def _newer_constants(code: str) -> dict[str, str]:
@@ -132,187 +150,3 @@ def _newer_constants(code: str) -> dict[str, str]:
         if name in _CONSTANTS
         and (_CONSTANTS[name] >= _FIRST_NEWER or is_newer(name) or name in _AFTER_1_1)
     }
-
-
-def _number(value: float) -> str:
-    return format_number(float(value), "float64")
-
-
-def _row(row: Iterable[c.Near]) -> str:
-    pairs = (
-        "{0, INFINITY}" if math.isinf(error) else f"{{{_number(value)}, {_number(error)}}}"
-        for value, error in row
-    )
-    return "{" + ", ".join(pairs) + "}"
-
-
-def _hit(row: c.HitRow) -> str:
-    lists = (", ".join(f"{word}u" for word in words or (0,)) for words in row)
-    return f"{{{len(row.names)}, {', '.join(f'{{{each}}}' for each in lists)}}}"
-
-
-def _one_of(what: str, value: str, names: Sequence[str]) -> str:
-    wanted = c_string(" or ".join(names))
-    permitted = f"{len(names)}, (double[]){{{', '.join(names)}}}"
-    return f"expect_one_of({c_string(what)}, {value}, {wanted},\n              {permitted});"
-
-
-class _Body:
-    """The statements of the program: the calls, each followed by its checks."""
-
-    def __init__(self, stream: Stream, checks: Sequence[c.Check]) -> None:
-        self.stream, self.calls = stream, CallPrinter(stream)
-        self.following: dict[int, list[str]] = defaultdict(list)
-        self.kept: set[int] = set()  # the calls whose results are wanted
-        self.logs_errors = any(isinstance(k, c.ErrorComes | c.NotTheRecordedErrors) for k in checks)
-        self.names: tuple[str, ...] = ()
-        for check in checks:
-            lines = self._check(check)
-            self.following[check.after] += lines
-
-    def statements(self) -> list[str]:
-        lines = []
-        for number, made in enumerate(self.stream):
-            text = self.calls.expression(number)
-            if number in self.kept:
-                kind = "GLenum" if made.name == "glGetError" else "GLint"
-                text = f"{kind} result{number + 1} = {text}"
-            elif made.name == "glGetError" and self.logs_errors:
-                text = f"log_error({text})"
-            lines += [f"{text};", *self.following.get(number, ())]
-        return lines + self.following[len(self.stream)]
-
-    def _returned(self, number: int) -> str:
-        if self.stream[number].name not in ("glRenderMode", "glGetError"):
-            return f"{self.calls.result_of(number)}[0]"
-        self.kept.add(number)
-        return f"result{number + 1}"
-
-    def _array(self, array: int) -> str:
-        if array not in self.calls.arrays:  # a driver has entered a mode that was never given one
-            return "NULL, 0"
-        return f"{self.calls.arrays[array]}, {self.calls.size_of(array)}"
-
-    def _copy(self, array: int, after: int) -> str:
-        name = f"copy{after + 1}"
-        self.following[after].append(f"void *{name} = copy_of({self._array(array)});")
-        return name
-
-    def _check(self, check: c.Check) -> list[str]:
-        drain = "while (log_error(glGetError())) {}"
-        match check:
-            case c.Survives():
-                return [
-                    "glGetError();",
-                    "glEnd(); /* in case a primitive is open */",
-                    "close_context();",
-                ]
-            case c.ErrorIs(after, codes, skipped):
-                value = self._returned(after) if after < len(self.stream) else "glGetError()"
-                names = [enums.error_name(code) for code in codes]
-                return [*["glGetError();"] * skipped, _one_of("glGetError()", value, names)]
-            case c.ErrorComes(_, raised, codes):
-                self.following[raised].append(
-                    "error_count = 0; /* that call's error must be kept */"
-                )
-                names = [enums.error_name(code) for code in codes]
-                times = " + ".join(f"times_logged({name})" for name in names)
-                what = c_string(f"times that {' or '.join(names)} is read")
-                return [drain, f"expect_between({what}, {times}, 1, INFINITY);"]
-            case c.NotTheRecordedErrors(_, codes):
-                listed = ", ".join(map(enums.error_name, codes))
-                return [drain, f"expect_other_errors({len(codes)}, (GLenum[]){{{listed}}});"]
-            case c.ValueIs(after, values):
-                return [self._value(after, values)]
-            case c.SamePixels(after, first, count, size):
-                one, two = self.calls.result_of(first), self.calls.result_of(after)
-                return [f"expect_same_pixels({one}, {two}, sizeof {one}, {count}, {size});"]
-            case c.GuardsIntact(_, array):
-                return [f"expect_guards({self._array(array)});"]
-            case c.Unchanged(_, array, since):
-                return [f"expect_unchanged({self._copy(array, since)}, {self._array(array)});"]
-            case c.SameStart(_, short, short_array, whole, whole_array):
-                cut = f"{self._copy(short_array, short)}, {self._returned(short)}"
-                full = f"{self._copy(whole_array, whole)}, {self._returned(whole)}"
-                return [f"expect_same_start({cut}, {self.calls.size_of(short_array)}, {full});"]
-            case c.ResultIn(after, limits, may_overflow):
-                low, high = limits or (-1, -1)
-                value = self._returned(after)
-                line = (
-                    f'expect_between("glRenderMode()", {value}, {_number(low)}, {_number(high)});'
-                )
-                return [
-                    f"if ({value} != -1) /* it may overflow */\n    {line}"
-                    if limits and may_overflow
-                    else line
-                ]
-            case c.HitsAmong(after, array, rows, record):
-                table = "".join(f"    {_hit(row)},\n" for row in rows)
-                arguments = f"{self._array(array)}, {self._returned(after)}, permitted, {len(rows)}"
-                return [
-                    f"static const Hit permitted[] = {{\n{table}}};",
-                    f"expect_hits({arguments}, {'EVERY' if record < 0 else record});",
-                ]
-            case c.NotTheRecordedOutput(after, array, result, length, checksum):
-                got = f"{self.calls.arrays.get(array, 'NULL')}, {self._returned(after)}"
-                return [f"expect_other_output({got}, {result}, {length}, {checksum:#x}u);"]
-        return self._record_check(check)
-
-    def _value(self, after: int, values: tuple[int | None, ...]) -> str:
-        made, got = self.stream[after], self._returned(after)
-        what = format_call(made).replace(", result", "")
-        if made.name == "glGetPointerv":
-            names = ["NULL" if value is None else self.calls.arrays[value] for value in values]
-            return f"expect_pointer({c_string(what)}, {got}, {names[0]}, {names[-1]});"
-        is_enum = made.name != "glGetBooleanv" and made.args[:1] in (
-            (gl.RENDER_MODE,),
-            (gl.FEEDBACK_BUFFER_TYPE,),
-        )
-        return _one_of(what, got, [enums.name_of(v or 0) if is_enum else str(v) for v in values])
-
-    def _record_check(self, check: c.Check) -> list[str]:
-        match check:
-            case c.FeedbackParses(after, array, names, example):
-                self.names = names
-                heading = f"One permitted output, with vertices as ({' '.join(names)}):"
-                lines = [heading, *(f"  {line}" for line in example or ("no records",))]
-                text = "\n       ".join(c_string(line + "\n") for line in lines)
-                return [
-                    f"printf({text});",
-                    f"parse({self._array(array)}, {self._returned(after)});",
-                ]
-            case c.TokenCount(tokens=tokens):
-                named = [enums.name_of(token) for token in tokens]
-                total = " + ".join(f"count_records({name})" for name in named)
-                return [self._tally(check, f"records with {' or '.join(named)}", total)]
-            case c.VertexCount(place=place, column=column):
-                labels = (*self.names[:2], *self.names[column:])
-                where = ", ".join(f"{n} = {p.value:g}" for n, p in zip(labels, place, strict=False))
-                total = f"count_vertices(place, {len(place)}, {column})"
-                declaration = f"static const Near place[] = {_row(place)};"
-                return [declaration, self._tally(check, f"vertices with {where}", total)]
-            case c.Area(turn=turn):
-                which = {0: "all", 1: "anticlockwise", -1: "clockwise"}[turn]
-                return [self._tally(check, f"area of {which} polygons", f"area({turn})")]
-            case c.TokenAt(_, record, tokens):
-                named = [enums.name_of(token) for token in tokens]
-                line = _one_of(f"token of record {record}", f"records[{record}].token", named)
-                return [f"if (record_count > {record})\n{textwrap.indent(line, '    ')}"]
-            case c.MarkerIs(_, number, value):
-                return [f"expect_marker({number}, {format_number(value)});"]
-            case c.VerticesAmong(_, rows, column, record, corner):
-                count = len(rows[0])
-                heading = ", ".join((*self.names[:2], *self.names[column:])[:count])
-                table = "".join(f"    {_row(row)},\n" for row in rows)
-                where = ", ".join("EVERY" if each < 0 else str(each) for each in (record, corner))
-                return [
-                    f"static const Near permitted[][6] = {{ /* {heading} */\n{table}}};",
-                    f"expect_vertices(permitted, {len(rows)}, {count}, {column}, {where});",
-                ]
-        raise TypeError(f"no C for {check!r}")
-
-    def _tally(self, check: c.Tally, what: str, total: str) -> str:
-        low, high = map(_number, check.limits)
-        if check.may_overflow and check.limits[0]:
-            low = f"{self._returned(check.after)} < 0 ? 0 : {low}"
-        return f"expect_between({c_string(what)},\n               {total}, {low}, {high});"

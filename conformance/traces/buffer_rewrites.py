@@ -1,7 +1,5 @@
 """Rewrites of the calls for buffer objects."""
 
-
-
 from conformance.traces.arguments import (
     MissingBytes,
     constant_name,

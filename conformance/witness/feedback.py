@@ -7,14 +7,13 @@ from functools import partial
 
 import numpy as np
 
-from conformance.judge import Discrepancy, matching, rendering, values
+from conformance.judge import Discrepancy, matching, values
 from conformance.judge.feedback import returned_records
 from conformance.observation import UNTOUCHED, Observation
 from conformance.witness import outcomes
 from conformance.witness.outcomes import Outcomes, hull
 from reference import bearing, gl
 from reference.bounded import Bounded, joined
-from reference.enums import name_of
 from reference.expectation import FeedbackPass
 from reference.grammar import Values
 from reference.shapes import Columns, Shape
@@ -25,7 +24,6 @@ MOST_ROWS = 48  # of a table that is still worth reading
 MOST_RECORDS = 4000  # to try one by one
 MOST_PLACES = 200
 MOST_COMPARISONS = 20_000_000
-EXAMPLE_LINES = 16
 
 Search = Callable[[], Iterator[Check]]
 
@@ -82,10 +80,9 @@ class FeedbackWitness:
             self.records.append([rest[i : i + width] for i in range(0, len(rest), width)])
 
     def search(self) -> Iterator[list[Check]]:
-        parses = c.FeedbackParses(
-            self.end, self.feedback.array, tuple(self.layout.names), self._example()
-        )
-        if not self._is_well_formed():
+        names, is_well_formed = tuple(self.layout.names), self._is_well_formed()
+        parses = c.FeedbackParses(self.end, self.feedback.array, names, is_well_formed)
+        if not is_well_formed:
             yield [parses, *self._result()]
             return
         for search in self._searches():
@@ -108,21 +105,6 @@ class FeedbackWitness:
         }
         own = by_kind.get(self.discrepancy.kind, [])
         return list(dict.fromkeys(itertools.chain(own, *by_kind.values())))
-
-    def _example(self) -> tuple[str, ...]:
-        right = self.courses[0]
-        blocks = (
-            block
-            for shapes, columns in zip(right.primitives, right.columns, strict=True)
-            for block in rendering.blocks_of(shapes[0], self.layout, columns)
-        )
-        lines = [
-            name_of(token)
-            + "".join(f" ({values.format_values(vertex)})" for vertex in vertices[:8])
-            + " ..." * (len(vertices) > 8)
-            for token, vertices in itertools.islice(blocks, EXAMPLE_LINES + 1)
-        ]
-        return (*lines[:EXAMPLE_LINES], *["..."] * (len(lines) > EXAMPLE_LINES))
 
     def _is_well_formed(self) -> bool:
         parsed = self.parsed

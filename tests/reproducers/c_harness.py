@@ -67,7 +67,7 @@ def run(folder, *command):
 
 def run_on_stub(program, stream, observation, folder, *flags):
     need_compiler()
-    program = program.replace('require(0, "finding colour index', 'require(1, "')  # a stub has it
+    program = program.replace("is_open = 0; /* EGL has no colour index */", "")  # a stub has it
     (folder / "reproducer.c").write_text(program)
     (folder / "stub.c").write_text(stub_source(stream, observation))
     _compile(["cc", "-c", "reproducer.c", *STRICT, *flags], folder)
@@ -103,7 +103,8 @@ void *eglGetProcAddress(const char *name)
 int eglChooseConfig(void *d, void *a, void *c, int n, int *count) { return *count = 1; }
 %(egl)s
 """
-_EGL = "GetDisplay Initialize BindAPI CreatePbufferSurface CreateContext MakeCurrent DestroyContext"
+_EGL = "GetDisplay Initialize BindAPI CreatePbufferSurface CreateContext MakeCurrent"
+_EGL += " DestroyContext GetCurrentContext"
 _QUERIES = {"Integer": "int", "Float": "float", "Double": "double", "Boolean": "unsigned char"}
 
 

@@ -1,7 +1,9 @@
 """The reproducers of the catalogue, on real Mesa."""
 
 import contextlib
+import re
 import shutil
+import statistics
 from dataclasses import replace
 
 import pytest
@@ -146,3 +148,9 @@ def test_it_opens_the_context_of_the_run(identity, status, mesa, tmp_path):
     build(program_as_if_from(mesa("llvmpipe"), **identity), tmp_path)
     ran = run(tmp_path, *settings("llvmpipe"), "./reproducer")
     assert ran.returncode == status, ran.stdout + ran.stderr
+
+
+def test_most_programs_fit_a_screen_and_start_with_their_calls(mesa):
+    programs = [each.program for each in map(mesa("llvmpipe").probe, DEVIATIONS) if each]
+    assert statistics.median(len(each.splitlines()) for each in programs) < 70
+    assert all(re.findall(r"(\w+)\(.*\) \{$", each, re.MULTILINE)[0] == "draw" for each in programs)
