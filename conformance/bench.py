@@ -2,7 +2,8 @@
 
 import inspect
 import time
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -87,18 +88,34 @@ class Bench:
         self, build: Callable[[Scene], object], weight: float = 1, turns: range | None = None
     ) -> None:
         """The property: every stream that ``build`` makes gives what the model permits."""
-        avoided, turn = self.investigator.avoided, list[int]()
+        investigator, turn, drawn = self.investigator, list[int](), deque[tuple[int, Scene]]()
+        failed: list[Verdict] = []
 
         @given(st.data())
         def gives_what_the_model_permits(data: st.DataObject) -> None:
-            scene = data.draw(scenes(build, self.capabilities, avoided, turns=turn or None))
-            self.assert_permitted(scene.stream, scene.settings)
+            strategy = scenes(build, self.capabilities, investigator.avoided, turns=turn or None)
+            scene = data.draw(strategy)
+            if failed or self.explorer.is_retrying:
+                self.assert_permitted(scene.stream, scene.settings, *failed)
+            else:  # it is judged while the driver runs the next, and is back here if it fails
+                drawn.append((turn[0], scene))
+
+        def streams() -> Iterator[Stream]:
+            for number in turns or range(self.seed, self.seed + self.count(weight)):
+                turn[:], before = [number], len(drawn)
+                self._explore(run, number)
+                yield from (investigator.fitted(each.stream) for _, each in list(drawn)[before:])
 
         run = runner_of(gives_what_the_model_permits)
         self.retry(run)
-        for number in turns or range(self.seed, self.seed + self.count(weight)):
-            turn[:] = [number]
-            self._explore(run, number)
+        for verdict in investigator.referee.judge_each(streams()):
+            number, scene = drawn.popleft()
+            if verdict.judgement.unexplained and self.has_time():
+                turn[:], failed[:] = [number], [verdict]
+                self._explore(run, number)
+                failed.clear()
+            else:
+                self._count(verdict, scene.settings)
         self.conclude()
 
     def explore(self, run: Runner, weight: float) -> None:
@@ -108,18 +125,24 @@ class Bench:
             self._explore(run, number)
         self.conclude()
 
-    def assert_permitted(self, stream: Stream, row: Sequence[int] = ()) -> None:
+    def assert_permitted(
+        self, stream: Stream, row: Sequence[int] = (), earlier: Verdict | None = None
+    ) -> None:
         """Fail on a fault that no finding explains yet. ``row`` is the settings that it meets."""
         explorer, investigator = self.explorer, self.investigator
         explorer.starting()
+        stream = investigator.fitted(stream)
         try:
-            verdict = investigator.referee.judge(investigator.fitted(stream), fresh=False)
+            is_known = earlier and earlier.stream == stream
+            verdict = (
+                earlier if earlier and is_known else investigator.referee.judge(stream, fresh=False)
+            )
         except Refused:
             if explorer.is_counting:
                 raise
             return
-        if row and explorer.is_counting and not verdict.observation.failure:
-            self.results.inputs.rows.append(list(row))
+        if explorer.is_counting:
+            self._note_row(verdict, row)
         faults = verdict.new if explorer.is_retrying else verdict.judgement.unexplained
         if explorer.failures and not explorer.is_retrying:
             first = explorer.failures[0][0].judgement.unexplained
@@ -128,6 +151,14 @@ class Bench:
             explorer.falsified([verdict])
         if explorer.is_counting:
             investigator.record(verdict, self.results)
+
+    def _note_row(self, verdict: Verdict, row: Sequence[int]) -> None:
+        if row and not verdict.observation.failure:
+            self.results.inputs.rows.append(list(row))
+
+    def _count(self, verdict: Verdict, row: Sequence[int]) -> None:
+        self._note_row(verdict, row)
+        self.investigator.record(verdict, self.results)
 
     def _explore(self, run: Runner, number: int) -> None:
         if self.has_time():

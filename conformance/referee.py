@@ -1,7 +1,7 @@
 """Judging a stream on a driver, with the bugs that were met before told apart from new ones."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -49,6 +49,13 @@ class Referee:
             return self._with_laws(self.laboratory.judge(stream, fresh))
         verdict = self._plain.judge(stream, fresh)
         return self.again(verdict) if verdict.judgement.discrepancies else verdict
+
+    def judge_each(self, streams: Iterable[Stream]) -> Iterator[Verdict]:
+        """As ``judge`` does in a reused context, but without waiting for the driver."""
+        for verdict in self.laboratory.run_each(iter(streams)):
+            yield self._with_laws(
+                self.laboratory.explained(verdict, verdict.expectation.needs_new_context)
+            )
 
     def assess(self, stream: Stream, observation: Observation) -> Verdict:
         """Judge what the driver made of a stream earlier."""

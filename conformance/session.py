@@ -34,6 +34,7 @@ class Recorder:
         self.started = time.monotonic()
         self.lock = threading.Lock()
         self.saver: threading.Timer | None = None
+        self.seconds_to_save = SECONDS_TO_SAVE  # it grows, so that saving takes little of the run
         self.broken: list[str] = []  # tests in which the suite itself failed
         self.has_other_failures = False  # of a user's own tests, which no finding accounts for
         self.whole_suite = not (self.option.keyword or self.option.markexpr or self.option.deselect)
@@ -69,7 +70,7 @@ class Recorder:
                 self.results.add(storage.from_json(data))
                 self.results.seconds = time.monotonic() - self.started
                 if self.saver is None:
-                    self.saver = threading.Timer(SECONDS_TO_SAVE, self._save)
+                    self.saver = threading.Timer(self.seconds_to_save, self._save)
                     self.saver.start()
         elif report.failed and report.nodeid.startswith("conformance/suite/"):
             self.broken.append(report.nodeid)
@@ -79,8 +80,9 @@ class Recorder:
     def _save(self) -> None:
         """From a thread, so that finished tests are saved even while the next one hangs."""
         with self.lock, contextlib.suppress(OSError, InputError):  # the last write reports these
-            self.saver = None
+            self.saver, started = None, time.thread_time()
             output.write_progress(grouped(self.results), self.directory)
+            self.seconds_to_save = SECONDS_TO_SAVE + 50 * (time.thread_time() - started)
 
     @pytest.hookimpl(tryfirst=True)
     def pytest_sessionfinish(self, session: pytest.Session, exitstatus: int) -> None:

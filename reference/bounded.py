@@ -82,11 +82,6 @@ class Bounded:
     def __matmul__(self, other: Bounded) -> Bounded:
         """Each product is rounded, and so is their sum, in whatever order it is taken."""
         size = abs(other.value)
-        times = (
-            _by_columns
-            if self.value.ndim == other.value.ndim == 2 < MANY < len(self)
-            else np.matmul
-        )
         error = times(abs(self.value), other.error + PRECISION * size)
         error += times(self.error, size + other.error)
         return rounded(times(self.value, other.value), error)
@@ -123,8 +118,9 @@ class Bounded:
         return inside if inside.all() else inside | ~(self.error < UNKNOWN)
 
 
-def _by_columns(rows: Floats, matrix: Floats) -> Floats:
-    return (matrix.T @ rows.T).T
+def times(rows: Floats, matrix: Floats) -> Floats:
+    is_long = len(rows) > MANY and rows.ndim == matrix.ndim == 2
+    return (matrix.T @ rows.T).T if is_long else rows @ matrix
 
 
 def taken(table: NDArray[Any], rows: Ints) -> NDArray[Any]:

@@ -1,6 +1,7 @@
 """Clipping (2.12), in clip coordinates, where everything about a vertex interpolates linearly."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from reference.bounded import (
     interpolated,
     joined,
     rounded,
+    times,
 )
 from reference.state import State
 
@@ -26,21 +28,17 @@ def view_plane_count(state: State) -> int:
     return XY_PLANES if gl.DEPTH_CLAMP in state.enabled else XY_PLANES + 2
 
 
+@cache
+def _view_planes(is_near_at_zero: bool, count: int) -> tuple[Floats, Floats]:
+    sides = [[1, 0, 0, 1], [-1, 0, 0, 1], [0, 1, 0, 1], [0, -1, 0, 1]]
+    planes = np.array([*sides, [0, 0, 1, not is_near_at_zero], [0, 0, -1, 1]], float)[:count].T
+    return planes, abs(planes)
+
+
 def distances(state: State, eye: Bounded, clip: Bounded) -> Bounded:
     """A column for each plane; a vertex is inside where its entry is not negative."""
-    near_w = 0 if state.clip_depth == gl.ZERO_TO_ONE else 1
-    planes = np.array(
-        [
-            [1, 0, 0, 1],
-            [-1, 0, 0, 1],
-            [0, 1, 0, 1],
-            [0, -1, 0, 1],
-            [0, 0, 1, near_w],
-            [0, 0, -1, 1],
-        ],
-        float,
-    )[: view_plane_count(state)].T
-    view = rounded(clip.value @ planes, clip.error @ abs(planes))
+    planes, sizes = _view_planes(state.clip_depth == gl.ZERO_TO_ONE, view_plane_count(state))
+    view = rounded(times(clip.value, planes), times(clip.error, sizes))
     user = state.enabled_clip_planes
     return joined([view, eye @ joined(user, 0).transposed]) if user else view
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -119,6 +120,7 @@ class Lighting:
         return gated(inside, cosine.clamped(0).power(light.exponent))
 
 
+@lru_cache(maxsize=256)
 def _rgb(color: tuple[float, ...]) -> Bounded:
     return within(LARGEST_COLOR, given(color[:3]))
 

@@ -1,9 +1,11 @@
 """Normals in eye coordinates (2.11.3), and clip coordinates in the window (2.11.1)."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from reference import gl, matrices
-from reference.bounded import Bounded, Floats, either, exact, given, joined, unknown
+from reference.bounded import Bounded, Floats, either, given, joined, rounded, unknown
 from reference.capabilities import Capabilities
 from reference.state import State
 
@@ -25,18 +27,25 @@ def eye_normals(state: State, normals: Bounded) -> list[Bounded]:
 
 def to_window(state: State, capabilities: Capabilities, clip: Bounded) -> Bounded:
     """Rows of window x, y, z and clip w, with room to round to the subpixel and depth grids."""
-    x, y, width, height = state.viewport
-    near, far = state.depth_range
-    y_scale = -height / 2 if state.clip_origin == gl.UPPER_LEFT else height / 2
-    if state.clip_depth == gl.ZERO_TO_ONE:
+    scale, offset = _viewport(
+        state.viewport, state.depth_range, state.clip_origin, state.clip_depth
+    )
+    w = clip[..., 3:]
+    window = (clip[..., :3] / w * scale + offset).widened(grid_steps(capabilities))
+    return joined([window, rounded(w.value, w.error)])
+
+
+@lru_cache(maxsize=64)
+def _viewport(
+    viewport: tuple[int, ...], depth_range: tuple[float, float], origin: int, depth_mode: int
+) -> tuple[Bounded, Bounded]:
+    (x, y, width, height), (near, far) = viewport, depth_range
+    y_scale = -height / 2 if origin == gl.UPPER_LEFT else height / 2
+    if depth_mode == gl.ZERO_TO_ONE:
         z_scale, z_offset = far - near, near
     else:
         z_scale, z_offset = (far - near) / 2, (near + far) / 2
-    scale = given([width / 2, y_scale, z_scale])
-    offset = given([x + width / 2, y + height / 2, z_offset])
-    w = clip[..., 3:]
-    window = (clip[..., :3] / w * scale + offset).widened(grid_steps(capabilities))
-    return joined([window, w * exact(1)])
+    return given([width / 2, y_scale, z_scale]), given([x + width / 2, y + height / 2, z_offset])
 
 
 def depth_clamped(state: State, window: Bounded, *, surely: bool) -> Bounded:

@@ -63,9 +63,9 @@ def _near(row: Sequence[c.Near], column: int) -> str:
         if not math.isinf(error)
     ]
     text = " && ".join(terms)
-    return (
-        text if len(text) < 90 else f"{' && '.join(terms[:3])}\n      && {' && '.join(terms[3:])}"
-    )
+    if len(text) < 90 or len(terms) < 4:
+        return text
+    return f"{' && '.join(terms[:3])}\n      && {' && '.join(terms[3:])}"
 
 
 def _tally(check: c.Tally, array: Array, what: str, **counting: Sequence[str]) -> Loop:

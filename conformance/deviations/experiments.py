@@ -2,18 +2,22 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
 from conformance.deviations import rewrites
 from conformance.deviations.exact import Exact
 from conformance.deviations.rewrites import Rewritten
+from conformance.deviations.signature import SignedContext
 from conformance.deviations.suspects import FATAL, THE_PRIMITIVE, Catalogued, Failing, Suspect
 from conformance.deviations.verdict import Verdict
 from conformance.drivers.logged import LoggedDriver
 from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import GEOMETRY
+from conformance.observation import Observation
 from reference.bulk.parts import Part
+from reference.calls_format import Run
 from reference.errors import Refused
 from reference.expectation import MOST_KEPT_PRIMITIVES, Expectation, FeedbackPass
 from reference.stream import Stream
@@ -37,6 +41,34 @@ class Laboratory:
         fresh = fresh or model.expectation.needs_new_context
         observation, history = self.driver.run(stream, fresh, lambda: _work_out(model.expectation))
         return replace(self.exact.assess(stream, observation, model), history=history)
+
+    def run_each(self, streams: Iterator[Stream]) -> Iterator[Verdict]:
+        """While the driver runs one stream, the one before is judged and the next is made."""
+        ready = [(each, self.exact.model(each)) for each in islice(streams, 1)]
+        answers: list[tuple[Stream, SignedContext, Observation, tuple[Run, ...]]] = []
+        verdicts: list[Verdict] = []
+
+        def judge() -> None:
+            while answers:
+                stream, model, observation, history = answers.pop()
+                verdicts.append(
+                    replace(self.exact.assess(stream, observation, model), history=history)
+                )
+
+        def meanwhile() -> None:
+            judge()
+            _work_out(model.expectation)
+            ready.extend((each, self.exact.model(each)) for each in islice(streams, not ready))
+
+        while ready:
+            stream, model = ready.pop()
+            seen, history = self.driver.run(stream, model.expectation.needs_new_context, meanwhile)
+            meanwhile()  # a driver need not call it
+            answers.append((stream, model, seen, history))
+            while verdicts:
+                yield verdicts.pop()
+        judge()
+        yield from verdicts
 
     def explained(
         self, verdict: Verdict, fresh: bool, reruns: Iterator[int] | None = None

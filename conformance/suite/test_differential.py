@@ -13,7 +13,7 @@ with_and_without_newer_features = pytest.mark.parametrize(
 
 @pytest.mark.parametrize("part", range(3))
 @with_and_without_newer_features
-@holds("driver.survives", weight=1.4)
+@holds("driver.survives", weight=1.25)
 def test_feedback(scene: Scene, newer: bool, part: int) -> None:
     """The parts differ only in their seeds, and can run side by side."""
     Mixture(scene, newer=newer).build(12)
