@@ -52,9 +52,9 @@ class Explainer:
 
     def _bugs(self, findings: Sequence[Finding]) -> Iterator[str]:
         verdict, cases = self.verdict, {each.case: each for each in findings}
-        found = sorted(self.referee.again(verdict).judgement.discrepancies if any(
-            not e.is_explained for e in verdict.judgement.discrepancies
-        ) else verdict.judgement.discrepancies, key=lambda each: each.call)  # fmt: skip
+        if verdict.judgement.unexplained:  # each has become a finding since, and so has a name
+            verdict = self.referee.again(verdict)
+        found = sorted(verdict.judgement.discrepancies, key=lambda each: each.call)
         for label in dict.fromkeys(each.deviation or each.cause or each.kind for each in found):
             first, *later = (e for e in found if (e.deviation or e.cause or e.kind) == label)
             finding, calls = cases.get(label), {each.call for each in later} - {first.call}

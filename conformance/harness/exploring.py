@@ -3,6 +3,7 @@
 import contextlib
 import hashlib
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -106,6 +107,7 @@ class Explorer(Generic[Example]):
             stateful_step_count=STEPS,
         )
         # A fault that does not repeat is flaky to Hypothesis, and to us a finding like any other.
-        with contextlib.suppress(Falsified, _Enough, Flaky):
+        with contextlib.suppress(Falsified, _Enough, Flaky), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Generating overly large repr")  # it is never shown
             run(seed, settings)
         return self.failures

@@ -49,9 +49,7 @@ class Recording:
         self.gap_count = 0
         self.sharers = [self]  # the contexts with the same lists and buffer objects
         self.missing_bytes: dict[object, Gap] = {}  # pointers and buffers that have no contents
-        self.mapped: dict[
-            int, tuple[range, int]
-        ] = {}  # by buffer: addresses, and the first's offset
+        self.mapped: dict[int, tuple[range, int]] = {}  # by buffer: addresses, and their offset
         self.core_profile: int | None = None  # the call that asked for one
         self.failed_entry: int | None = None  # the arrival of the last glRenderMode that failed
         self._open: TracedPass | None = None

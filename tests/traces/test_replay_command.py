@@ -61,7 +61,6 @@ def test_a_right_stream_passes(run):
         ),
         (ENTERING + "glPassThrough(1)\n", "starts at line 2 is not judged"),
         (numbered(*POINT), "no feedback or selection pass"),
-        (numbered(BUFFER, ENTER, *POINT), "Pass 1 is not judged: no call of glRenderMode ends it"),
         (numbered(*a_pass())[:-9], "input:6: the call of glRenderMode has no end"),
     ],
 )
@@ -123,6 +122,12 @@ def test_the_table_has_each_pass_with_both_counts(run):
     assert (status, results["complete"]) == (2, False)
 
 
+def test_a_trace_that_ends_inside_a_primitive_is_replayed_with_an_end(run):
+    status, said, results = run(numbered(BUFFER, ENTER, *POINT[:2]))
+    assert (status, [test["status"] for test in results["tests"]]) == (0, ["Pass"])
+    assert "The trace ends inside pass 1" in said and "GL_POINT_TOKEN" in said
+
+
 def test_another_recorded_count_is_noted_but_is_no_failure(run):
     status, said, _ = run(numbered(*a_pass(*POINT, *POINT)))
     assert status == 0
@@ -134,7 +139,7 @@ def test_only_the_wrong_pass_fails_and_it_is_reduced(run, wrong_markers):
     status, said, results = run(numbered(*calls))
     assert status == 1
     assert [test["status"] for test in results["tests"]] == ["Pass", "Fail", "Skip"]
-    assert "Pass 2 deviates: call 35, glPassThrough" in said
+    assert "Call 35, glPassThrough: the driver's bug marker.value-marker (new)" in said
     assert [len(finding["stream"].splitlines()) for finding in results["findings"]] == [4]
 
 

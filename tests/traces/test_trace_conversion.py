@@ -60,8 +60,8 @@ def replayed_values(conversion):
         ),
         ([*in_list(UNKNOWN_STATE), *a_pass(), "glCallList(1)", *a_pass()], [[], ["glWeightfvARB"]]),
         (
-            [*in_list("glVertexArrayRangeNV(4, NULL)"), *a_pass()],
-            [["glVertexArrayRangeNV"]],
+            [*in_list("glVertexArrayRangeNV(4, NULL)"), *a_pass(), *a_pass(DRAW)],
+            [[], ["glVertexArrayRangeNV"]],
         ),
         (["glDisable(GL_VERTEX_PROGRAM_ARB)", "glEnable(GL_SAMPLE_COVERAGE)", *a_pass()], [[]]),
         (["glEnable(GL_VERTEX_PROGRAM_ARB)", *a_pass()], [["glEnable"]]),
@@ -71,8 +71,9 @@ def replayed_values(conversion):
             [["glArrayElement"]],
         ),
         (["glMatrixMode(GL_COLOR)", *a_pass()], [["glMatrixMode"]]),
-        (["glUseProgram(1)", *a_pass(), "glUseProgram(0)", *a_pass()], [["glUseProgram"], []]),
-        (["glBindVertexArray(2)", *a_pass(), *a_pass(DRAW)], [[], ["glBindVertexArray"]]),
+        (["glBindVertexArrayAPPLE(2)", "glVertexAttrib1fARB(5, 1)", *a_pass(DRAW)], [[]]),
+        (["glAddSwapHintRectWIN(0, 0, 1, 1)", *a_pass("glFlushRenderAPPLE()", *POINT)], [[]]),
+        (["glEnable(GL_TRANSFORM_HINT_APPLE)", *a_pass()], [[]]),
         ([FONT, "glCallList(70)", BITMAP, *a_pass(BITMAP)], [["glXUseXFont"]]),
         ([FONT, *a_pass("glCallList(70)"), *a_pass()], [["glXUseXFont"], []]),
         (
@@ -206,7 +207,7 @@ def test_interleaved_arrays_and_multiple_index_arrays(tmp_path):
     assert (values[1:8], values[9:]) == ([96, 48, 0.5, 0, 1, 0, 1], [32, 48, 0.5, 1, 0, 0, 1])
 
 
-def test_a_buffer_object_is_followed_until_it_is_mapped(tmp_path):
+def test_a_buffer_object_is_followed_as_far_as_the_trace_has_its_bytes(tmp_path):
     data = blob(tmp_path, "v.bin", [0, 0, 0.5, 0], "float32")
     calls = (
         *("glBindBufferARB(GL_ARRAY_BUFFER_ARB, 3)", ARRAYS_ON),
@@ -214,8 +215,22 @@ def test_a_buffer_object_is_followed_until_it_is_mapped(tmp_path):
         *("glVertexPointer(2, GL_FLOAT, 0, 0x8)", *a_pass(DRAW)),
     )
     assert replayed_values(converted(tmp_path, *calls))[1] == 96
-    mapped = (*calls, "glMapBuffer(GL_ARRAY_BUFFER, GL_WRITE_ONLY) = 0x1", *a_pass(DRAW))
-    assert gaps_by_pass(converted(tmp_path, *mapped)) == [[], ["glMapBuffer"]]
+    mapping = "glMapBufferRange(GL_ARRAY_BUFFER, 8, 8, GL_MAP_WRITE_BIT{}) = 0x100"
+    written = f"memcpy(0x100, {blob(tmp_path, 'x.bin', [-0.5], 'float32')}, 4)"
+    changed = (*calls[:4], mapping.format(""), written, "glUnmapBuffer(GL_ARRAY_BUFFER) = 1")
+    assert replayed_values(converted(tmp_path, *changed, *a_pass(DRAW)))[1] == 32
+    lasting = (*calls, mapping.format(" | GL_MAP_PERSISTENT_BIT"), *a_pass(DRAW))
+    assert gaps_by_pass(converted(tmp_path, *lasting)) == [[], ["glMapBufferRange"]]
+
+
+@pytest.mark.parametrize(
+    ("name", "count"), [("GL_ACCUM", 256), ("GL_LINES", 1), ("GL_TEXTURE_RECTANGLE_NV", 0x84F5)]
+)
+def test_a_number_that_is_printed_as_a_name_is_that_number(tmp_path, name, count):
+    calls = (*a_pass()[:-1], f"glRenderMode(GL_RENDER) = {name}", *a_pass(f"glPushName({name})"))
+    conversion = converted(tmp_path, *calls)
+    assert [each.recorded for each in conversion.recordings[0].passes] == [count, 8]
+    assert f"glPushName({count})" in kept_text(conversion)
 
 
 def test_images_textures_and_framebuffers_get_stand_ins(tmp_path):

@@ -1,0 +1,29 @@
+"""A workaround is offered only where it has cured the bug on this driver."""
+
+import pytest
+
+from conformance.deviations import DEVIATIONS
+from conformance.deviations.suspects import WORKAROUNDS
+from conformance.investigation import Investigator
+from conformance.referee import Referee
+from reference.calls_format import parse_calls
+
+pytestmark = pytest.mark.driver
+
+
+def test_the_calls_of_each_workaround_no_longer_show_the_bug(mesa):
+    investigator = Investigator(mesa)
+    names = [name for name, entry in DEVIATIONS.items() if entry.workaround]
+    found = (investigator.probe(name) for name in names if investigator.can_probe(name))
+    cured = [each for each in found if each and each.workaround]
+    assert len(cured) >= 15
+    referee = Referee(mesa)
+    for finding in cured:
+        left = referee.judge(parse_calls(finding.rewritten)).judgement.discrepancies
+        assert finding.case not in {each.deviation for each in left}
+
+
+def test_a_workaround_that_changes_nothing_is_not_offered(mesa, monkeypatch):
+    assert Investigator(mesa).probe("polygon-offset").workaround
+    monkeypatch.setitem(WORKAROUNDS, "polygon-offset", lambda trail: {})
+    assert not Investigator(mesa).probe("polygon-offset").workaround
