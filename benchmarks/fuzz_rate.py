@@ -7,11 +7,12 @@ from hypothesis import HealthCheck, given, seed, settings
 from hypothesis import strategies as st
 from measuring import show
 
-from conformance import campaign
 from conformance.drivers import Driver, DriverOptions, open_driver
-from conformance.options import MODES
+from conformance.harness import campaign
+from conformance.harness.options import MODES
 from conformance.referee import Referee
-from reference import assembly, gl
+from reference import gl
+from reference.pipeline import assembly
 from reference.stream import call
 
 PLAIN_STREAMS = 300

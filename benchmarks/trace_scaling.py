@@ -17,9 +17,9 @@ from pathlib import Path
 
 from tabulate import tabulate
 
-from conformance import options
 from conformance.drivers import open_driver
-from conformance.investigation import Investigator
+from conformance.findings.triage import Triage
+from conformance.harness import options
 from conformance.traces.conversion import convert_file
 from conformance.traces.file_kind import FileKind
 from conformance.traces.judging import judge_passes
@@ -57,26 +57,26 @@ def program(frames: int) -> Iterator[str]:
         yield "glRenderMode(mode = GL_RENDER)"
 
 
-def judge(path: Path, investigator: Investigator) -> int:
+def judge(path: Path, triage: Triage) -> int:
     """Read, replay and judge a dump; return how many calls it has."""
-    conversion = convert_file(path, FileKind.DUMP, investigator.driver.capabilities)
-    outcomes = judge_passes(conversion, investigator, investigator.new_results("replay"))
-    if {outcome.status for outcome in outcomes} - {PASS, EXPECTED_FAIL}:
+    conversion = convert_file(path, FileKind.DUMP, triage.driver.capabilities)
+    replayed_passes = judge_passes(conversion, triage, triage.new_results("replay"))
+    if {replayed_pass.status for replayed_pass in replayed_passes} - {PASS, EXPECTED_FAIL}:
         sys.exit("A pass failed or was not judged, so its time would mean nothing.")
     return conversion.calls
 
 
-def measure(frames: int, investigator: Investigator) -> tuple[int, float, int]:
+def measure(frames: int, triage: Triage) -> tuple[int, float, int]:
     """Calls, seconds and peak bytes."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "dump.txt")
         with path.open("w", encoding="ascii") as dump:
             dump.writelines(f"{n} {call}\n" for n, call in enumerate(program(frames)))
         started = time.perf_counter()
-        calls = judge(path, investigator)
+        calls = judge(path, triage)
         seconds = time.perf_counter() - started
         tracemalloc.start()
-        judge(path, investigator)
+        judge(path, triage)
         _, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
     return calls, seconds, peak
@@ -90,9 +90,9 @@ def main() -> int:
     if arguments.frames < 1:
         parser.error("--frames must be at least 1")
     with open_driver(options.driver_options(arguments)) as driver:
-        investigator = Investigator(driver)
-        measure(1, investigator)  # imports, caches and shaders are paid for before the clock runs
-        short, long = (measure(n * arguments.frames, investigator) for n in (1, GROWTH))
+        triage = Triage(driver)
+        measure(1, triage)  # imports, caches and shaders are paid for before the clock runs
+        short, long = (measure(n * arguments.frames, triage) for n in (1, GROWTH))
         print(f"{driver.identity.renderer}, {driver.identity.version}\n")
     ratios = [more / less for less, more in zip(short, long, strict=True)]
     rows = [

@@ -7,15 +7,15 @@ from functools import cached_property
 
 from conformance.deviations import expected_on
 from conformance.deviations.exact import Exact, law_label
-from conformance.deviations.experiments import Laboratory
+from conformance.deviations.experiments import Recognizer
 from conformance.deviations.probing import Probes
 from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import Pattern, Suspect
 from conformance.deviations.verdict import Verdict
 from conformance.drivers import Driver
-from conformance.drivers.fitting import MODES
+from conformance.drivers.fitting import MODES, missing_for
 from conformance.drivers.logged import LoggedDriver
-from conformance.findings import entry_points
+from conformance.judge.discrepancy import ENTRY_POINTS
 from conformance.observation import Observation
 from reference.calls_format import parse_calls
 from reference.errors import Refused
@@ -46,26 +46,26 @@ class Referee:
         ``naming`` is still accepted; a bug that the driver shows has its name either way.
         """
         if "probes" in vars(self):
-            return self._with_laws(self.laboratory.judge(stream, fresh))
+            return self._with_laws(self.recognizer.judge(stream, fresh))
         verdict = self._plain.judge(stream, fresh)
         return self.again(verdict) if verdict.judgement.discrepancies else verdict
 
     def judge_each(self, streams: Iterable[Stream]) -> Iterator[Verdict]:
         """As ``judge`` does in a reused context, but without waiting for the driver."""
-        for verdict in self.laboratory.run_each(iter(streams)):
+        for verdict in self.recognizer.run_each(iter(streams)):
             yield self._with_laws(
-                self.laboratory.explained(verdict, verdict.expectation.needs_new_context)
+                self.recognizer.explained(verdict, verdict.expectation.needs_new_context)
             )
 
     def assess(self, stream: Stream, observation: Observation) -> Verdict:
         """Judge what the driver made of a stream earlier."""
-        laboratory = self.laboratory
-        verdict = laboratory.exact.assess(stream, observation)
-        return self._with_laws(laboratory.explained(verdict, fresh=True))
+        recognizer = self.recognizer
+        verdict = recognizer.exact.assess(stream, observation)
+        return self._with_laws(recognizer.explained(verdict, fresh=True))
 
     def _with_laws(self, verdict: Verdict) -> Verdict:
         """A value that is wrong in every record is so in spoiled ones, which cannot show it."""
-        found, exact = verdict.judgement.discrepancies, self.probes.laboratory.exact
+        found, exact = verdict.judgement.discrepancies, self.probes.recognizer.exact
         is_spoiled = any(each.deviation and not has_signature(each.deviation) for each in found)
         if not (exact.laws and is_spoiled and "feedback" in self.modes):
             return verdict
@@ -93,12 +93,12 @@ class Referee:
         self._excused |= {finding.case} if listed else set()
 
     def pattern_of(self, case: str | None) -> Finding | None:
-        patterns = (each for each in self.laboratory.suspects if isinstance(each, Pattern))
+        patterns = (each for each in self.recognizer.suspects if isinstance(each, Pattern))
         return next((each.finding for each in patterns if each.finding.case == case), None)
 
     @property
-    def _plain(self) -> Laboratory:
-        return Laboratory(self.logged, Exact(self.capabilities), expected=self.expected)
+    def _plain(self) -> Recognizer:
+        return Recognizer(self.logged, Exact(self.capabilities), expected=self.expected)
 
     @cached_property
     def probes(self) -> Probes:
@@ -116,23 +116,23 @@ class Referee:
         return next((each for each in self.listed if each.case in labels), None)
 
     @property
-    def laboratory(self) -> Laboratory:
-        catalogued = self.probes.laboratory
+    def recognizer(self) -> Recognizer:
+        catalogued = self.probes.recognizer
         patterns = [Pattern(each) for each in self.listed if each.is_a_pattern]
         labels = {each.deviation or each.case for each in self.listed} | self._excused
         suspects = [*catalogued.suspects, *patterns, *self._learned]
         return replace(catalogued, suspects=suspects, listed=frozenset(labels))
 
     def _shows(self, finding: Finding) -> bool:
-        if finding.kind == entry_points.KIND:
-            missing = entry_points.missing_for(self.capabilities, self.modes)
+        if finding.kind == ENTRY_POINTS:
+            missing = missing_for(self.capabilities, self.modes)
             return bool(missing) and set(missing) <= set(finding.components)
-        laboratory = self.probes.laboratory
+        recognizer = self.probes.recognizer
         if finding.deviation:
             return finding.deviation in self.probes.shown
         if finding.laws:
             laws = {
-                str(law) for law in laboratory.exact.laws if law_label(law.field) == finding.case
+                str(law) for law in recognizer.exact.laws if law_label(law.field) == finding.case
             }
             return bool(laws) and laws <= set(finding.laws)
         if not finding.is_a_pattern:
@@ -140,7 +140,7 @@ class Referee:
         stream, pattern = parse_calls(finding.stream), Pattern(finding)
         with contextlib.suppress(Refused), self.logged.for_short_streams():
             for _ in range(TRIES):
-                for found in laboratory.judge(stream, fresh=True).judgement.unexplained:
+                for found in recognizer.judge(stream, fresh=True).judgement.unexplained:
                     # Another wrong value is another bug. None is recorded for one that varies.
                     is_same = not finding.values or found.has_values(finding.values)
                     if is_same and pattern.is_like(found):

@@ -8,12 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from reference import enums, gl, shaders
-from reference.commands import INERT, OUTPUTS, PLACEHOLDERS, SCALARS
+from reference import gl
+from reference.api import enums
+from reference.api.commands import INERT, OUTPUTS, PLACEHOLDERS, SCALARS
+from reference.pipeline import shaders
 from reference.stream import Call, Data, Stream
+from reference.text.files import check_size, read_lines
 from reference.text.reader import Reader, code_of
 from reference.text.words import C_TYPES, implied_type
-from reference.textfile import check_size, read_lines
 
 MAX_FILE_BYTES = 256 << 20
 MAX_LINE = 64 << 20

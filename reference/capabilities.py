@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from reference.commands import GENERATORS, Command
+from reference.api.commands import GENERATORS, Command
 
 WINDOW_WIDTH = 128
 WINDOW_HEIGHT = 96

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from reference import gl
-from reference.bounded import Ints
+from reference.bounds.numbers import Ints
 
 Values = NDArray[np.float32]
 

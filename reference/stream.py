@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
 from reference import gl
-from reference.commands import (
+from reference.api.commands import (
     COMMANDS,
     KEEP_ADDRESS,
     OBJECTS,

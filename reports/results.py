@@ -2,10 +2,19 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from typing import Annotated
+
+from msgspec import Meta
 
 from reference.clauses import CLAUSES
 
 FORMAT_VERSION = 1
+
+# What a stored file is checked against.
+Count = Annotated[int, Meta(ge=0, le=2**63 - 1)]
+Signed = Annotated[int, Meta(ge=-(2**63), le=2**63 - 1)]
+Seed = Annotated[int, Meta(ge=0)]
+Seconds = Annotated[float, Meta(ge=0, le=1e20)]
 
 # The status of a test, in the words of deqp-runner.
 PASS, FAIL, CRASH, TIMEOUT = "Pass", "Fail", "Crash", "Timeout"
@@ -25,7 +34,7 @@ class DriverInfo:
     version: str
     color_index: bool = False
     library: str | None = None
-    device: int | None = None
+    device: Count | None = None
     environment: dict[str, str] = field(default_factory=dict)  # variables that choose a driver
     libraries: list[str] = field(default_factory=list)  # the files that were really loaded
     system: str = ""  # Linux, Windows or Darwin
@@ -49,7 +58,7 @@ class RecordView:
 class Row:
     """One primitive: what the model would report, beside what came back."""
 
-    call: int  # from 0
+    call: Signed  # from 0
     expected: list[RecordView]
     returned: list[RecordView]
     agrees: bool
@@ -61,8 +70,8 @@ class Comparison:
 
     columns: list[str]
     rows: list[Row]
-    result: int  # what glRenderMode returned
-    omitted: int = 0  # rows left out, to keep a long pass short
+    result: Signed  # what glRenderMode returned
+    omitted: Count = 0  # rows left out, to keep a long pass short
 
 
 @dataclass
@@ -76,11 +85,11 @@ class Finding:
     summary: str  # one plain sentence on what is wrong
     detail: str  # the judge's words, with the values
     stream: str  # in the .calls format, one call a line
-    call: int  # the call that caused it, from 0
+    call: Signed  # the call that caused it, from 0
     deviation: str | None = None  # its entry in the catalogue, whichever drivers that names
     comparison: Comparison | None = None
     program: str = ""  # the standalone C reproducer
-    occurrences: int = 1
+    occurrences: Count = 1
     # What recognises it: the wrong part of the answer, and what its stream cannot lose.
     case: str = ""  # tells it from other cases with the same clause and kind
     record: str = ""
@@ -131,7 +140,7 @@ class TestResult:
 
     name: str
     status: str
-    seconds: float = 0.0
+    seconds: Seconds = 0.0
     clauses: list[str] = field(default_factory=list)
     findings: list[str] = field(default_factory=list)
     reason: str = ""  # why it was skipped
@@ -154,7 +163,9 @@ class Inputs:
     settings: dict[str, list[str]] = field(default_factory=dict)  # each with its values
     left_out: dict[str, str] = field(default_factory=dict)  # an entry point, or "setting: value"
     called: list[str] = field(default_factory=list)  # during a pass
-    rows: list[list[int]] = field(default_factory=list)  # the value of each setting, by its number
+    rows: list[list[Count]] = field(
+        default_factory=list
+    )  # the value of each setting, by its number
 
     def note_called(self, names: Iterable[str]) -> None:
         self.called = sorted({*self.called, *names})
@@ -173,7 +184,7 @@ class PassAccount:
     title: str
     result: str  # a sentence on what glRenderMode returned
     records: list[str] = field(default_factory=list)
-    omitted: int = 0  # further records
+    omitted: Count = 0  # further records
     remarks: list[str] = field(default_factory=list)  # why something gave no record
 
 
@@ -190,16 +201,16 @@ class Account:
 class Results:
     driver: DriverInfo
     kind: str = "suite"  # or replay, diff or fuzz
-    seeds: list[int] = field(default_factory=list)
+    seeds: list[Seed] = field(default_factory=list)
     profile: str = ""
     modes: list[str] = field(default_factory=lambda: ["feedback", "selection"])
     complete: bool = False
     strict: bool = False
-    seconds: float = 0.0
-    streams: int = 0
-    primitives: int = 0
-    undecided: int = 0
-    decided: dict[str, int] = field(default_factory=dict)  # checks that could fail, by clause
+    seconds: Seconds = 0.0
+    streams: Count = 0
+    primitives: Count = 0
+    undecided: Count = 0
+    decided: dict[str, Count] = field(default_factory=dict)  # checks that could fail, by clause
     tests: list[TestResult] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
     fixed: list[Fixed] = field(default_factory=list)

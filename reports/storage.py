@@ -4,15 +4,14 @@ import json
 import os
 import secrets
 from contextlib import suppress
-from dataclasses import MISSING, fields, is_dataclass
-from functools import cache
+from dataclasses import dataclass, is_dataclass
 from pathlib import Path
-from types import UnionType
-from typing import Any, get_args, get_origin, get_type_hints
+from typing import Any
 
 from reference.errors import InputError
-from reference.textfile import check_size, read_lines
-from reports.coverage import clauses_of
+from reference.text.files import check_size, read_lines
+from reports.analysis.coverage import clauses_of
+from reports.decoding import decode, shown, whole_if_it_can
 from reports.results import (
     BASELINED,
     CRASH,
@@ -27,29 +26,19 @@ from reports.results import (
     SKIP,
     TIMEOUT,
     UNEXPECTED_PASS,
-    Finding,
     Results,
-    TestResult,
 )
 
 RESULTS_FILE = "results.json"
 GENERATOR = "glfeedback"
 MAX_FILE_BYTES = 64 << 20
-MAX_NUMBER = 10**20
 TEST_STATUSES = (PASS, FAIL, CRASH, TIMEOUT, SKIP, EXPECTED_FAIL, KNOWN_FLAKE, UNEXPECTED_PASS)
-_CHOICES = {
-    (Finding, "status"): (NEW, KNOWN, BASELINED, FLAKY),
-    (TestResult, "status"): TEST_STATUSES,
-}
-_SIGNED = ("result", "call", ".values")
-_TYPE_NAMES = {
-    str: "text",
-    int: "a whole number",
-    float: "a number",
-    bool: "true or false",
-    list: "a list",
-    dict: "an object",
-}
+FINDING_STATUSES = (NEW, KNOWN, BASELINED, FLAKY)
+
+
+@dataclass
+class _Header:
+    format: int
 
 
 def encoded(text: str) -> bytes:
@@ -134,7 +123,7 @@ def load_results(path: Path) -> Results:
     if not any(lines):
         raise InputError(f"{path}: the file is empty")
     try:
-        data = json.loads("\n".join(lines))
+        data = json.loads("\n".join(lines), parse_float=whole_if_it_can)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{path}:{error.lineno}: this is not valid JSON ({error.msg}); "
@@ -153,7 +142,7 @@ def from_json(data: object, origin: str = "") -> Results:
     if not isinstance(data, dict) or "format" not in data:
         raise InputError(f'{prefix}these are not glfeedback results: there is no "format" key')
     try:
-        version = decode(data["format"], int, "format")
+        version = decode(data, _Header).format
         if version > FORMAT_VERSION:
             raise InputError(
                 f"the results are in format {version}, and this glfeedback reads formats up to "
@@ -161,70 +150,22 @@ def from_json(data: object, origin: str = "") -> Results:
             )
         if version < 1:
             raise InputError(f"format: there is no format {version}")
-        results: Results = decode(data, Results, "")
-        seen = set()
-        for index, finding in enumerate(results.findings):
-            if finding.id in seen:
-                raise InputError(f"findings[{index}].id: {_shown(finding.id)} is there twice")
-            seen.add(finding.id)
+        results = decode(data, Results)
+        _check_names(results)
     except InputError as error:
         raise InputError(f"{prefix}{error}") from None
     return results
 
 
-def _shown(value: object) -> str:
-    if isinstance(value, list | dict):
-        return _TYPE_NAMES[list if isinstance(value, list) else dict]
-    text = json.dumps(value, default=repr)
-    return text if len(text) <= 60 else text[:57] + "..."
-
-
-def decode(value: Any, wanted: Any, place: str) -> Any:
-    """Follow the dataclasses' own annotations, so that a new field needs no code here."""
-    container, arguments = get_origin(wanted), get_args(wanted)
-    if container is UnionType:
-        return None if value is None else decode(value, arguments[0], place)
-    plain = dict if is_dataclass(wanted) else container or wanted
-    if plain is int and isinstance(value, float) and value.is_integer():
-        value = int(value)  # JSON has one kind of number, and some tools write 1 as 1.0
-    found = type(value)  # not isinstance, to which true is a whole number
-    if found is not plain and (found, plain) != (int, float):
-        raise InputError(f"{place}: expected {_TYPE_NAMES[plain]}, not {_shown(value)}")
-    if container is list:
-        return [decode(each, arguments[0], f"{place}[{i}]") for i, each in enumerate(value)]
-    if container is dict:
-        return {k: decode(v, arguments[1], f"{place}[{_shown(k)}]") for k, v in value.items()}
-    if plain is dict:
-        return _decode_record(value, wanted, place)
-    if plain in (int, float):
-        least = -MAX_NUMBER if place.rstrip("[0123456789]").endswith(_SIGNED) else 0
-        if not least <= value <= MAX_NUMBER:
-            raise InputError(f"{place}: {_shown(value)} is out of range")
-    return plain(value)
-
-
-@cache
-def _members(record: Any) -> list[tuple[str, Any, bool]]:
-    """Each field's name and type, and whether it is required."""
-    types = get_type_hints(record)
-    return [
-        (each.name, types[each.name], each.default is MISSING and each.default_factory is MISSING)
-        for each in fields(record)
-    ]
-
-
-def _decode_record(value: dict[str, Any], record: Any, place: str) -> Any:
-    given = {}
-    for name, wanted, required in _members(record):
-        inner = f"{place}.{name}" if place else name
-        if name not in value:
-            if required:
-                raise InputError(f"{inner}: the key is missing")
-            continue
-        given[name] = decode(value[name], wanted, inner)
-        choices = _CHOICES.get((record, name))
-        if choices and given[name] not in choices:
-            raise InputError(
-                f"{inner}: expected one of {', '.join(choices)}, not {_shown(given[name])}"
-            )
-    return record(**given)
+def _check_names(results: Results) -> None:
+    for key in ("tests", "findings", "flaky"):
+        choices = TEST_STATUSES if key == "tests" else FINDING_STATUSES
+        for index, each in enumerate(getattr(results, key)):
+            for case in [each] if key == "tests" else each.cases:
+                if case.status not in choices:
+                    wanted = f"expected one of {', '.join(choices)}"
+                    raise InputError(f"{key}[{index}].status: {wanted}, not {shown(case.status)}")
+    firsts: dict[str, int] = {}
+    for index, finding in enumerate(results.findings):
+        if firsts.setdefault(finding.id, index) != index:
+            raise InputError(f"findings[{index}].id: {shown(finding.id)} is there twice")

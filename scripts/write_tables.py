@@ -8,8 +8,8 @@ from conformance.deviations import DEVIATIONS, Deviation
 from conformance.deviations.catalogue import FAMILIES
 from reference.capabilities import Capabilities
 from reference.clauses import CLAUSES
-from reference.context import expect
 from reference.errors import Refused
+from reference.machine.interpreter import expect
 
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 GENERATED = "<!-- Written by scripts/write_tables.py. Edit the catalogue, and run that. -->"

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field, replace
 from functools import partial, reduce
 from typing import Any
 
-from reference.bounded import Bounded
-from reference.lighting import Incidence, Lighting
-from reference.state import Light
-from reference.vertex_stage import Attribute, VertexStage
-from reference.vertices import Vertices
+from reference.bounds.numbers import Bounded
+from reference.pipeline.lighting import Incidence, Lighting
+from reference.pipeline.vertex_stage import Attribute, VertexStage
+from reference.state.variables import Light
+from reference.state.vertices import Vertices
 
 MOST_COMBINATIONS = 32  # of one draw's bugs, beside those of all or nearly all of them
 
@@ -27,6 +27,11 @@ class Change:
     attenuation: Callable[[Lighting, Light], Bounded] | None = None
     incidence: Callable[[Lighting, Incidence], Incidence] | None = None
     afterwards: Callable[[Attribute], Attribute] | None = None  # alone, it spares the work
+
+
+@dataclass(frozen=True)
+class WrongAttribute(Attribute):
+    excuse: str = ""  # the bug that gives it
 
 
 @dataclass(frozen=True)
@@ -88,5 +93,5 @@ def readings(
             edits = [each.afterwards for each in chosen if each.afterwards]
             for reading in worked[early]:
                 edited = reduce(lambda attribute, edit: edit(attribute), edits, reading)
-                found.append(replace(edited, excuse=names[0]))
+                found.append(WrongAttribute(edited.front, edited.back, edited.flat, names[0]))
     return found

@@ -11,16 +11,17 @@ from functools import cache
 import numpy as np
 
 from conformance.judge import values
+from conformance.judge.array import returned_records
 from conformance.judge.discrepancy import LINE, POINT, POLYGON, RASTER, RECORDS
-from conformance.judge.feedback import returned_records
 from conformance.observation import MASKED, Observation
-from reference import bearing, gl
-from reference.bounded import Bounded, Floats, Ints, joined
+from reference import gl
+from reference.bounds.numbers import Bounded, Floats, Ints, joined
+from reference.bounds.outputs import Record, Ring
 from reference.capabilities import Capabilities
-from reference.context import expect
-from reference.expectation import Expectation, FeedbackPass
 from reference.grammar import Parsed, Values
-from reference.shapes import Record, Ring
+from reference.machine.interpreter import expect
+from reference.permitted import aspects
+from reference.permitted.expectation import Expectation, FeedbackPass
 from reference.stream import Call, Stream, call
 
 _MODES = {POINT: gl.POINTS, LINE: gl.LINES, POLYGON: gl.TRIANGLES, RASTER: None}
@@ -100,11 +101,11 @@ def laws_of(stream: Stream, observation: Observation, capabilities: Capabilities
 
 
 def _laws_of_pass(record: str, feedback: FeedbackPass, parsed: Parsed) -> list[Law]:
-    shapes = [(b.shapes(i)[0], b.columns) for b in feedback.batches() for i in range(b.count)]
+    outputs = [(b.outputs(i)[0], b.columns) for b in feedback.by_draw() for i in range(b.count)]
     right = [
-        values.nominal(shape.vertices, parsed.layout, columns)
-        for shape, columns in shapes
-        if isinstance(shape, Record | Ring)
+        values.nominal(output.vertices, parsed.layout, columns)
+        for output, columns in outputs
+        if isinstance(output, Record | Ring)
     ]
     forms = [(RECORDS[block.token], len(block.vertices)) for block in parsed.blocks()]
     if (
@@ -113,7 +114,7 @@ def _laws_of_pass(record: str, feedback: FeedbackPass, parsed: Parsed) -> list[L
         or parsed.end < len(parsed.values)
     ):
         return []
-    expected, channels = joined(right, 0), values.channels(parsed.layout, shapes[0][1])
+    expected, channels = joined(right, 0), values.channels(parsed.layout, outputs[0][1])
     for turn in range(3 if record == POLYGON else 1):  # a triangle may start at any corner
         returned = np.concatenate([np.roll(b.vertices, turn, 0) for b in parsed.blocks()])
         laws = [
@@ -122,7 +123,7 @@ def _laws_of_pass(record: str, feedback: FeedbackPass, parsed: Parsed) -> list[L
             for i in range(parsed.layout.size)[channel.returned]
             if (~expected[:, i].contains(got := returned[:, i])).mean() >= 0.5
         ]
-        if all(law.scale for law in laws if law.field == bearing.POSITION):
+        if all(law.scale for law in laws if law.field == aspects.POSITION):
             return laws
     return []
 

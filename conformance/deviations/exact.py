@@ -4,17 +4,17 @@ import itertools
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from conformance import progress
 from conformance.deviations import distortions
 from conformance.deviations.catalogue import DEVIATIONS
 from conformance.deviations.distortions import Law
-from conformance.deviations.signature import SignedContext, model_with
+from conformance.deviations.signature import SignedInterpreter, model_with
 from conformance.deviations.verdict import Verdict
 from conformance.judge import Discrepancy, compare
 from conformance.judge.discrepancy import family_of
 from conformance.observation import Observation
 from reference.capabilities import Capabilities
 from reference.stream import Stream
+from reports.text import progress
 
 
 def law_label(field: str) -> str:
@@ -28,13 +28,13 @@ class Exact:
     laws: Sequence[Law] = ()
     spoiled: frozenset[int] = frozenset()  # calls whose primitives may be anything
 
-    def model(self, stream: Stream, left_out: frozenset[str] = frozenset()) -> SignedContext:
+    def model(self, stream: Stream, left_out: frozenset[str] = frozenset()) -> SignedInterpreter:
         context = model_with(self.signatures - left_out)(self.capabilities, self.spoiled)
         context.run(progress.counted(stream, "Modelling", "calls", len(stream)))
         return context
 
     def assess(
-        self, stream: Stream, observation: Observation, model: SignedContext | None = None
+        self, stream: Stream, observation: Observation, model: SignedInterpreter | None = None
     ) -> Verdict:
         model = model or self.model(stream)
         raw = self._with_fewest_departures(stream, observation, model)
@@ -68,7 +68,7 @@ class Exact:
         return cured + kept
 
     def _with_fewest_departures(
-        self, stream: Stream, observation: Observation, context: SignedContext
+        self, stream: Stream, observation: Observation, context: SignedInterpreter
     ) -> Verdict:
         """Of the courses that the state machine may have taken, the one that explains most."""
         departures: frozenset[str] = frozenset()
@@ -87,7 +87,9 @@ class Exact:
                     return verdicts[-1]
         return min(verdicts, key=lambda verdict: len(verdict.judgement.unexplained))
 
-    def _verdict(self, stream: Stream, observation: Observation, model: SignedContext) -> Verdict:
+    def _verdict(
+        self, stream: Stream, observation: Observation, model: SignedInterpreter
+    ) -> Verdict:
         judgement = compare(stream, model.expectation, observation)
         for name, call in model.departures:
             entry = DEVIATIONS[name]

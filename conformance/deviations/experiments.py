@@ -9,24 +9,24 @@ import numpy as np
 from conformance.deviations import rewrites
 from conformance.deviations.exact import Exact
 from conformance.deviations.rewrites import Rewritten
-from conformance.deviations.signature import SignedContext
+from conformance.deviations.signature import SignedInterpreter
 from conformance.deviations.suspects import FATAL, THE_PRIMITIVE, Catalogued, Failing, Suspect
 from conformance.deviations.verdict import Verdict
 from conformance.drivers.logged import LoggedDriver
 from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import GEOMETRY
 from conformance.observation import Observation
-from reference.bulk.parts import Part
 from reference.calls_format import Run
 from reference.errors import Refused
-from reference.expectation import MOST_KEPT_PRIMITIVES, Expectation, FeedbackPass
+from reference.permitted.expectation import MOST_KEPT_PRIMITIVES, Expectation, FeedbackPass
+from reference.permitted.parts import Part
 from reference.stream import Stream
 
 MOST_RERUNS = 48  # for one stream; what is not explained by then stays unexplained
 
 
 @dataclass(frozen=True)
-class Laboratory:
+class Recognizer:
     driver: LoggedDriver
     exact: Exact
     suspects: Sequence[Suspect] = ()
@@ -45,7 +45,7 @@ class Laboratory:
     def run_each(self, streams: Iterator[Stream]) -> Iterator[Verdict]:
         """While the driver runs one stream, the one before is judged and the next is made."""
         ready = [(each, self.exact.model(each)) for each in islice(streams, 1)]
-        answers: list[tuple[Stream, SignedContext, Observation, tuple[Run, ...]]] = []
+        answers: list[tuple[Stream, SignedInterpreter, Observation, tuple[Run, ...]]] = []
         verdicts: list[Verdict] = []
 
         def judge() -> None:
@@ -164,5 +164,7 @@ def _work_out(expectation: Expectation) -> None:
                 for group in each.groups:
                     group.permitted()
             elif each.primitive_count <= MOST_KEPT_PRIMITIVES:
-                for batch in {part.batch for part in each.parts() if isinstance(part, Part)}:
-                    batch.work_ahead()
+                for primitives in {
+                    part.primitives for part in each.parts() if isinstance(part, Part)
+                }:
+                    primitives.work_ahead()

@@ -9,9 +9,11 @@ from conformance.deviations import rewrites
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.trail import Trail
 from conformance.judge import Discrepancy
-from reference import assembly, enums, gl
+from reference import gl
+from reference.api import enums
 from reference.calls_format import format_argument
-from reference.expectation import Expectation, Raised
+from reference.permitted.expectation import Expectation, Raised
+from reference.pipeline import assembly
 from reference.stream import Call, Stream
 
 Features = dict[str, list[int]]  # each with the calls that have it
@@ -21,7 +23,7 @@ MANY_SIDED, MID_PASS = "more than three corners", "a change of state during a pa
 BETWEEN_DRAWS, TIGHT = "a change of state between two draws", "an array with little room"
 ROOMY, USUAL_SIZE = 4096, 256  # values in an array; a reduced case has one of these if it can
 CLIPPED, BEHIND, LARGE = "clipping", "a vertex behind the eye", "thousands of vertices"
-_FACTS = {  # of one discrepancy, by the clauses that bear on it
+_FACTS = {  # of one discrepancy, by the clauses that apply to it
     CLIPPED: {"clip.point", "clip.line", "clip.polygon", "select.clip"},
     BEHIND: {"clip.behind-eye"},
     LARGE: {"state.large-pass"},

@@ -4,11 +4,10 @@ import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
 
-from conformance import progress
 from conformance.deviations import distortions, rewrites
 from conformance.deviations.catalogue import DEVIATIONS, Deviation
 from conformance.deviations.exact import Exact
-from conformance.deviations.experiments import Laboratory
+from conformance.deviations.experiments import Recognizer
 from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import Catalogued, Failing
 from conformance.deviations.verdict import Verdict
@@ -17,6 +16,7 @@ from conformance.judge import Discrepancy
 from conformance.observation import Observation
 from reference.errors import Refused
 from reference.stream import Stream
+from reports.text import progress
 
 
 def symptom_of(found: Discrepancy) -> list[str]:
@@ -34,7 +34,7 @@ def _is_fatal(entry: Deviation) -> bool:
 
 
 class Probes:
-    def __init__(self, plain: Laboratory) -> None:
+    def __init__(self, plain: Recognizer) -> None:
         self.shown: dict[str, tuple[Verdict, Discrepancy]] = {}
         self.answers: dict[str, Verdict] = {}  # to each entry's stream, if it could be run
         capabilities = plain.exact.capabilities
@@ -43,7 +43,7 @@ class Probes:
             answer, _ = plain.driver.run(stream, fresh=True)
         self.calibration = (stream, answer)
         laws = distortions.laws_of(stream, answer, capabilities)
-        self.laboratory = replace(plain, exact=Exact(capabilities, laws=laws))
+        self.recognizer = replace(plain, exact=Exact(capabilities, laws=laws))
         # Crashes first, so that no other stream is run into one in vain.
         entries = sorted(DEVIATIONS.values(), key=lambda entry: not _is_fatal(entry))
         for entry in progress.counted(entries, "Trying known bugs", "streams", len(entries)):
@@ -60,33 +60,33 @@ class Probes:
                 e for n, e in DEVIATIONS.items() if n in self.shown and not has_signature(n)
             ]
             suspects = self._narrowest_first(list(map(Catalogued, unsigned)))
-            self.laboratory = replace(self.laboratory, suspects=suspects)
+            self.recognizer = replace(self.recognizer, suspects=suspects)
 
     def _is_unexplained(self, entry: Deviation) -> bool:
         """A bug that is expected here may spoil the stream of one that is gone."""
-        verdict = self.laboratory.explained(self._under(entry.id), fresh=True)
+        verdict = self.recognizer.explained(self._under(entry.id), fresh=True)
         return bool(verdict.judgement.unexplained)
 
     def _narrowest_first(self, suspects: list[Catalogued]) -> list[Catalogued]:
         """Where two triggers are in a stream, the one that fewer streams have says more."""
         answers = (self.answers[each.entry.id] for each in suspects)
-        streams = [Failing(e.stream, e.observation, self.laboratory.exact) for e in answers]
+        streams = [Failing(e.stream, e.observation, self.recognizer.exact) for e in answers]
         return sorted(suspects, key=lambda e: (sum(map(e.is_set_off, streams)), not e.entry.fixed))
 
     def without_trigger(self, entry: Deviation, stream: Stream) -> Stream:
-        failing = Failing(stream, Observation(), self.laboratory.exact)
+        failing = Failing(stream, Observation(), self.recognizer.exact)
         return rewrites.edited(stream, next(Catalogued(entry).experiments(failing, []))).stream
 
     def _ask(self, entry: Deviation) -> None:
-        laboratory = self.laboratory
-        colors = "index" if laboratory.exact.capabilities.color_index else "rgba"
-        stream = respelled(entry.stream_for(colors == "index"), laboratory.exact.capabilities)
-        failing = Failing(stream, Observation(), laboratory.exact)
+        recognizer = self.recognizer
+        colors = "index" if recognizer.exact.capabilities.color_index else "rgba"
+        stream = respelled(entry.stream_for(colors == "index"), recognizer.exact.capabilities)
+        failing = Failing(stream, Observation(), recognizer.exact)
         fatal = [] if entry.avoids else [DEVIATIONS[name] for name in self.shown]
-        with contextlib.suppress(Refused), laboratory.driver.for_short_streams():
+        with contextlib.suppress(Refused), recognizer.driver.for_short_streams():
             is_ruined = any(Catalogued(e).is_set_off(failing) for e in fatal)
             if entry.colors in ("", colors) and not is_ruined:
-                self.answers[entry.id] = laboratory.run(stream, fresh=True)
+                self.answers[entry.id] = recognizer.run(stream, fresh=True)
 
     def _failing(self) -> Iterator[Deviation]:
         for name, answer in self.answers.items():
@@ -95,7 +95,7 @@ class Probes:
                 yield DEVIATIONS[name]
 
     def _under(self, name: str, *signatures: str) -> Verdict:
-        exact, answer = self.laboratory.exact, self.answers[name]
+        exact, answer = self.recognizer.exact, self.answers[name]
         exact = replace(exact, signatures=exact.signatures.union(signatures))
         return exact.assess(answer.stream, answer.observation)
 
@@ -112,8 +112,8 @@ class Probes:
             if own and wrong - left and own.family not in left and self._needs_its_trigger(name):
                 self.shown[name] = (verdict, own)
         signatures = frozenset(filter(has_signature, self.shown))
-        exact = replace(self.laboratory.exact, signatures=signatures)
-        self.laboratory = replace(self.laboratory, exact=exact)
+        exact = replace(self.recognizer.exact, signatures=signatures)
+        self.recognizer = replace(self.recognizer, exact=exact)
 
     def _needs_its_trigger(self, name: str) -> bool:
         """For a signature that accepts any value somewhere: that must not be wrong anyway."""
@@ -121,7 +121,7 @@ class Probes:
         if not entry.without:
             return True
         control = self.without_trigger(entry, self.answers[name].stream)
-        return not self.laboratory.run(control, fresh=True).judgement.unexplained
+        return not self.recognizer.run(control, fresh=True).judgement.unexplained
 
     def _try_rewrite(self, entry: Deviation) -> None:
         """One shows if its stream fails in the recorded way, and does not without the trigger."""
@@ -133,7 +133,7 @@ class Probes:
         faults = answer.judgement.unexplained
         families = {each.family for each in faults if is_recorded(each)}
         if families and all(is_recorded(each) for each in faults if each.family in families):
-            alone = replace(self.laboratory, suspects=[Catalogued(entry)])
+            alone = replace(self.recognizer, suspects=[Catalogued(entry)])
             with alone.driver.for_short_streams():
                 verdict = alone.explained(answer, fresh=True)
             if own := _labelled(verdict, entry.id):

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 from conformance.deviations.trail import Trail
 from reference import gl
-from reference.bounded import Floats
-from reference.state import Materials, State
+from reference.bounds.numbers import Floats
+from reference.state.variables import Materials, State
+from reference.state.vertices import CURRENT, Vertices
 from reference.stream import Call, Stream, call
-from reference.vertices import CURRENT, Vertices
 
 Edits = Mapping[int, Sequence[Call]]  # what comes in the place of some calls
 

@@ -3,7 +3,7 @@
 The model never imitates a driver. A signature is a function at one of these seams:
 
 - ``colors`` and ``textures``: how else the driver works out that value of a vertex;
-- ``shapes`` and ``hits``: what else it makes of one primitive, or of one hit record;
+- ``outputs`` and ``hits``: what else it makes of one primitive, or of one hit record;
 - ``calls``, ``steps`` and ``draws``: where its state machine departs from the right course;
 - ``watcher``: an object that follows the steps, and tells the others what they need to know.
 
@@ -16,20 +16,21 @@ from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Any, ClassVar, TypeVar
 
-from conformance.deviations.changes import Change, readings
+from conformance.deviations.changes import Change, WrongAttribute, readings
 from reference import gl
-from reference.batch import Batch
+from reference.api.commands import VERTEX_RULES
+from reference.bounds.outputs import Columns, Garbage, Output, Reading
 from reference.capabilities import Capabilities
-from reference.commands import VERTEX_RULES
-from reference.context import Context
-from reference.draw import Draw
-from reference.expectation import FeedbackPass, SelectionPass, Single
-from reference.rules import Step
-from reference.selection import DEPTH_SCALE, Hit, HitGroup
-from reference.shapes import Columns, Garbage, Shape
+from reference.machine.context import Context
+from reference.machine.interpreter import Interpreter
+from reference.machine.steps import Step
+from reference.permitted.expectation import FeedbackPass, SelectionPass, Single
+from reference.permitted.primitives import Primitives
+from reference.permitted.selection import DEPTH_SCALE, Hit, HitGroup
+from reference.pipeline.draw import Draw
+from reference.pipeline.vertex_stage import Attribute, VertexStage
+from reference.state.vertices import Vertices
 from reference.stream import Call
-from reference.vertex_stage import Attribute, VertexStage
-from reference.vertices import Vertices
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,7 +40,7 @@ ANY_COMMAND = "*"  # as a watcher's rule: all that are not allowed between glBeg
 
 
 class Seam:
-    """Decorates a signature. ``when`` narrows it to some batches, commands or rules."""
+    """Decorates a signature. ``when`` narrows it to some primitives, commands or rules."""
 
     def __init__(self) -> None:
         self.signatures: dict[str, tuple[Callable[..., Any], Any]] = {}
@@ -56,15 +57,15 @@ class Seam:
         return [(name, *self.signatures[name]) for name in sorted(deviations & {*self.signatures})]
 
 
-colors = Seam()  # (batch) -> a Change, a list of alternative ones, or None
+colors = Seam()  # (primitives) -> a Change, a list of alternative ones, or None
 textures = Seam()  # likewise
-shapes = Seam()  # (batch, i, a shape) -> the shapes that may come in its place
+outputs = Seam()  # (primitives, i, an output) -> the outputs that may come in its place
 hits = Seam()  # (group, span, its hit) -> the hits that may come in its place
 calls = Seam()  # (context, call) -> whether it has dealt with the call in its own way
 steps = Seam()  # (context, step, the right way) -> likewise
 draws = Seam()  # (context, mode, vertices) -> another mode and vertices, or None
 watcher = Seam()  # a Watcher class
-SEAMS = (colors, textures, shapes, hits, calls, steps, draws)
+SEAMS = (colors, textures, outputs, hits, calls, steps, draws)
 
 
 def has_signature(deviation: str) -> bool:
@@ -85,7 +86,7 @@ class Watcher:
         raise NotImplementedError
 
 
-class SignedBatch(Batch):
+class SignedPrimitives(Primitives):
     deviations: ClassVar[frozenset[str]]
 
     def _readings(
@@ -97,6 +98,9 @@ class SignedBatch(Batch):
                 changes[name] = found if isinstance(found, list) else [found]
         return readings(self, changes, work_out)
 
+    def reading(self, start: int, attribute: Attribute) -> Reading:
+        return Reading(start, attribute.excuse if isinstance(attribute, WrongAttribute) else None)
+
     def colors(self) -> list[Attribute]:
         return self._readings(colors, VertexStage.colors)
 
@@ -104,27 +108,27 @@ class SignedBatch(Batch):
         return self._readings(textures, VertexStage.textures)
 
     @cached_property
-    def as_feedback(self) -> Batch:
+    def as_feedback(self) -> Primitives:
         """The same primitives of a selection pass, as feedback would report them."""
         strict = replace(self.capabilities, version=min(self.capabilities.version, (4, 5)))
         return type(self)(replace(self.draw, selecting=False, capabilities=strict), self.part)
 
     @cached_property
-    def _reshaping(self) -> list[tuple[str, Callable[..., Iterable[Shape]]]]:
-        every = shapes.of(self.deviations)
+    def _signatures(self) -> list[tuple[str, Callable[..., Iterable[Output]]]]:
+        every = outputs.of(self.deviations)
         return [(name, signature) for name, signature, when in every if when(self)]
 
     @property
-    def has_only_legal_shapes(self) -> bool:  # type: ignore[override]
-        return not self._reshaping
+    def has_only_legal_outputs(self) -> bool:  # type: ignore[override]
+        return not self._signatures
 
-    def permitted(self, i: int) -> list[Shape]:
+    def permitted(self, i: int) -> list[Output]:
         found = super().permitted(i)
-        for name, signature in self._reshaping:
+        for name, signature in self._signatures:
             found += [
-                replace(wrong, excuses=wrong.excuses | shape.excuses | {name})
-                for shape in found
-                for wrong in signature(self, i, shape)
+                replace(wrong, excuses=wrong.excuses | output.excuses | {name})
+                for output in found
+                for wrong in signature(self, i, output)
             ]
         return found
 
@@ -133,7 +137,7 @@ class SignedHitGroup(HitGroup):
     deviations: ClassVar[frozenset[str]]
     is_spoiled = False
 
-    def outcomes(self) -> list[Hit]:
+    def possible_hits(self) -> list[Hit]:
         if self.is_spoiled:
             return [Hit(True, False, (0, DEPTH_SCALE), (0, DEPTH_SCALE))]
         found = []
@@ -145,7 +149,7 @@ class SignedHitGroup(HitGroup):
         return found
 
 
-class SignedContext(Context):
+class SignedInterpreter(Interpreter):
     """``spoiled`` calls may give any primitives: a known bug has turned them into garbage."""
 
     deviations: ClassVar[frozenset[str]]
@@ -171,12 +175,12 @@ class SignedContext(Context):
         if signature and signature(self, call):
             self.departures.append((name, self.call))
         else:
-            Context.issue(self, call)
+            Interpreter.issue(self, call)
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
         watchers = self.watching.get(step.rule, ())
         if step.rule in VERTEX_RULES and not (watchers or self.spoiled):
-            Context.execute(self, step, compiled_at)
+            Interpreter.execute(self, step, compiled_at)
             return
         if not step.per_vertex:
             self.rule = step.rule
@@ -224,10 +228,12 @@ class SignedContext(Context):
 
 
 @cache
-def model_with(deviations: frozenset[str]) -> type[SignedContext]:
+def model_with(deviations: frozenset[str]) -> type[SignedInterpreter]:
     def having(base: type, **attributes: type) -> type:
         return type(base.__name__, (base,), {"deviations": deviations, **attributes})
 
     return having(
-        SignedContext, batch_type=having(SignedBatch), hit_group_type=having(SignedHitGroup)
+        SignedInterpreter,
+        primitives_type=having(SignedPrimitives),
+        hit_group_type=having(SignedHitGroup),
     )

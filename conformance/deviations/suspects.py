@@ -15,9 +15,9 @@ from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import ARRAY, GEOMETRY, HIT, MARKER, family_of
 from conformance.observation import Observation
 from reference import gl
-from reference.expectation import Expectation
+from reference.permitted.expectation import Expectation
 from reference.stream import Stream
-from reports.essentials import ODDITIES, by_rarity, is_common
+from reports.analysis.essentials import ODDITIES, by_rarity, is_common
 from reports.results import Finding
 
 Trigger = Callable[[Trail], Iterable[Moment]]  # gives the moments that the bug spoils

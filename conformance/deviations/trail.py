@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from reference.capabilities import Capabilities
-from reference.context import Context
-from reference.rules import Step
-from reference.state import State
+from reference.machine.interpreter import Interpreter
+from reference.machine.steps import Step
+from reference.state.variables import State
+from reference.state.vertices import Vertices
 from reference.stream import Call, Stream
-from reference.vertices import Vertices
 
 
 @dataclass
@@ -32,7 +32,7 @@ class Moment:
     drawn: list[Drawn] = field(default_factory=list)
 
 
-class Trail(Context):
+class Trail(Interpreter):
     def __init__(self, stream: Stream, capabilities: Capabilities) -> None:
         super().__init__(capabilities)
         self.stream, self.initial = stream, copy.copy(self.state)

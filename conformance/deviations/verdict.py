@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from conformance.judge import Discrepancy, Judgement
 from conformance.observation import Observation
 from reference.calls_format import Run
-from reference.expectation import Expectation
+from reference.permitted.expectation import Expectation
 from reference.stream import Stream
 
 
@@ -14,7 +14,7 @@ from reference.stream import Stream
 class Verdict:
     stream: Stream
     observation: Observation
-    expectation: Expectation  # with the signatures' labelled shapes in it
+    expectation: Expectation  # with the signatures' labelled outputs in it
     judgement: Judgement
     expected: frozenset[str] = frozenset()  # the deviations that are expected of this driver
     triggers: frozenset[str] = frozenset()  # those whose course the state machine took

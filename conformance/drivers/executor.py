@@ -11,11 +11,11 @@ from conformance.drivers.arrays import OutputArray, OutputArrays
 from conformance.drivers.entry_points import EntryPoints
 from conformance.observation import UNWRITTEN, Observation, Pixels
 from reference import gl
+from reference.api.commands import COMMANDS, GENERATORS, KEEP_ADDRESS, OBJECTS, SCALARS, Parameter
 from reference.capabilities import WINDOW_HEIGHT, WINDOW_WIDTH, Capabilities
-from reference.commands import COMMANDS, GENERATORS, KEEP_ADDRESS, OBJECTS, SCALARS, Parameter
-from reference.rules import inert
-from reference.rules.pixels import COMPONENTS
-from reference.shaders import PLAIN, SHADERS
+from reference.machine.rules import inert
+from reference.machine.rules.pixels import COMPONENTS
+from reference.pipeline.shaders import PLAIN, SHADERS
 from reference.stream import DATA_TYPES, Call, Data, Stream, address_kept_from, objects_in
 
 VERTEX_SHADER, LINK_STATUS = 0x8B31, 0x8B82

@@ -5,10 +5,11 @@ from collections.abc import Collection, Iterator
 
 import numpy as np
 
-from reference import gl, spellings
+from reference import gl
 from reference.capabilities import Capabilities
-from reference.context import Context
 from reference.errors import Refused
+from reference.machine import spellings
+from reference.machine.interpreter import Interpreter
 from reference.stream import Call, Stream, call
 
 MODES = ("feedback", "selection")
@@ -61,9 +62,14 @@ def _without_mode(stream: Stream, mode: str) -> Iterator[Call]:
 
 def _accepted(stream: Stream, capabilities: Capabilities) -> Iterator[Call]:
     """Without one call, the model may refuse later ones: a draw from an array never given."""
-    context = Context(capabilities)
+    context = Interpreter(capabilities)
     for made in stream:
         with contextlib.suppress(Refused), np.errstate(all="ignore"):
             context.issue(made)
             context.call += 1
             yield made
+
+
+def missing_for(capabilities: Capabilities, modes: Collection[str]) -> list[str]:
+    unasked = {name for mode, own in OWN.items() if mode not in modes for name in own[1]}
+    return sorted(capabilities.missing - unasked)

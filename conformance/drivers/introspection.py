@@ -11,8 +11,8 @@ from dllist import dllist
 from conformance.drivers.base import DriverOptions, DriverUnavailable, Identity
 from conformance.drivers.entry_points import EntryPoints, core_of
 from conformance.drivers.executor import is_unwritten, unwritten
+from reference.api.commands import COMMANDS, KEEP_ADDRESS
 from reference.capabilities import FEATURES, MAKERS, WINDOW_WIDTH, Capabilities
-from reference.commands import COMMANDS, KEEP_ADDRESS
 
 VENDOR, RENDERER, VERSION, EXTENSIONS = range(0x1F00, 0x1F04)
 # Each query, and what the specification demands at least. A driver that says less is held to that.

@@ -9,9 +9,10 @@ from conformance.drivers.base import Driver, Identity
 from conformance.judge import rendering
 from conformance.observation import Observation, Pixels, Words
 from reference import gl, grammar
+from reference.bounds.outputs import Record, Ring
 from reference.capabilities import Capabilities
-from reference.context import Context
-from reference.expectation import (
+from reference.machine.interpreter import Interpreter
+from reference.permitted.expectation import (
     ErrorQuery,
     Expectation,
     FeedbackPass,
@@ -19,14 +20,13 @@ from reference.expectation import (
     Returns,
     SelectionPass,
 )
-from reference.selection import DEPTH_SCALE
-from reference.shapes import Record, Ring
+from reference.permitted.selection import DEPTH_SCALE
 from reference.stream import Stream, address_kept_from
 
 
 class ReferenceDriver(Driver):
     def __init__(
-        self, capabilities: Capabilities | None = None, model: type[Context] = Context
+        self, capabilities: Capabilities | None = None, model: type[Interpreter] = Interpreter
     ) -> None:
         self.capabilities = capabilities or Capabilities()
         self.model = model
@@ -87,8 +87,8 @@ class ReferenceDriver(Driver):
 def hit_records(selection: SelectionPass) -> list[list[int]]:
     records = []
     for group in selection.groups:
-        first = (shapes[0] for shapes in group.shapes)
-        hits = [shape.vertices[:, 2] for shape in first if isinstance(shape, Record | Ring)]
+        first = (outputs[0] for outputs in group.outputs)
+        hits = [output.vertices[:, 2] for output in first if isinstance(output, Record | Ring)]
         if hits or group.window_depths:
             depths = np.concatenate([z.value for z in hits + group.window_depths])
             scaled = np.round(np.nan_to_num(depths).clip(0, 1) * DEPTH_SCALE)

@@ -7,14 +7,14 @@ from dataclasses import dataclass
 from conformance.explaining.errors import Place, errors_of
 from conformance.explaining.silence import silences_of
 from conformance.judge import values
-from conformance.judge.feedback import returned_records
+from conformance.judge.array import returned_records
 from conformance.judge.hits import HEADER, returned_hits
 from conformance.referee import Referee, Verdict
-from reference.context import expect
-from reference.enums import name_of
+from reference.api.enums import name_of
 from reference.errors import Refused
-from reference.expectation import FeedbackPass, SelectionPass
-from reference.selection import DEPTH_SCALE
+from reference.machine.interpreter import expect
+from reference.permitted.expectation import FeedbackPass, SelectionPass
+from reference.permitted.selection import DEPTH_SCALE
 from reference.stream import Call
 from reports.results import Account, Finding, PassAccount
 

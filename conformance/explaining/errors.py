@@ -4,8 +4,8 @@ from collections.abc import Callable, Iterator
 
 from conformance.referee import Verdict
 from reference import gl
-from reference.enums import error_name
-from reference.expectation import ErrorQuery, Expectation, Raised
+from reference.api.enums import error_name
+from reference.permitted.expectation import ErrorQuery, Expectation, Raised
 
 Place = Callable[[int], str]  # of a call, as "line 6"
 
@@ -40,7 +40,7 @@ MOST_SUSPECTS = 5
 
 
 def _reason(event: Raised) -> str:
-    if "error.begin-end" in event.clauses and event.rule != "End":
+    if event.is_misplaced:
         return "it is not allowed between glBegin and glEnd"
     reasons = (_REASONS.get((event.rule, code)) or _BY_CODE[code] for code in sorted(event.codes))
     return ", and ".join(reasons)
@@ -53,7 +53,7 @@ def errors_of(verdict: Verdict, expectation: Expectation, place: Place) -> Itera
     verb = "must raise" if doubted or verdict.observation.failure else "raised"
     for event in (each for each in events if not each.optional):
         name = verdict.stream[event.call].name
-        who = f"a command in the list of {name}" if "list.errors" in event.clauses else name
+        who = f"a command in the list of {name}" if event.is_from_a_list else name
         codes = " or ".join(map(error_name, sorted(event.codes)))
         yield f"{place(event.call).capitalize()}: {who} {verb} {codes}, because {_reason(event)}."
     asked = (each.call for each in expectation.events if isinstance(each, ErrorQuery))

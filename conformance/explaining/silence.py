@@ -7,14 +7,15 @@ from typing import NamedTuple
 import numpy as np
 
 from conformance.explaining.errors import Place
-from reference import assembly, clipping, gl
-from reference.batch import Batch
-from reference.bounded import Ints
-from reference.bulk.alike import ABSENT, IRREGULAR
-from reference.bulk.parts import Part, parts_of
-from reference.draw import Draw
-from reference.expectation import FeedbackPass, SelectionPass, Single
-from reference.shapes import Nothing, is_undecided
+from reference import gl
+from reference.bounds.numbers import Ints
+from reference.bounds.outputs import Nothing, is_undecided
+from reference.permitted.classified import ABSENT, IRREGULAR
+from reference.permitted.expectation import FeedbackPass, SelectionPass, Single
+from reference.permitted.parts import Part, parts_of
+from reference.permitted.primitives import Primitives
+from reference.pipeline import assembly, clipping
+from reference.pipeline.draw import Draw
 
 MOST_LINES = 8  # past these, there are counts by reason
 _SIDES = ("left", "right", "bottom", "top", "near", "far")
@@ -36,61 +37,65 @@ class Silence(NamedTuple):
     is_one_call: bool = True
 
 
-def _noun(batch: Batch) -> str:
-    if batch.draw.sets_raster_position:
+def _noun(primitives: Primitives) -> str:
+    if primitives.draw.sets_raster_position:
         return "raster position"
     nouns = {1: "point", 2: "segment", 3: "triangle", 4: "quad"}
-    return "polygon" if batch.draw.mode == gl.POLYGON else nouns[batch.size]
+    return "polygon" if primitives.draw.mode == gl.POLYGON else nouns[primitives.size]
 
 
-def _beyond(batch: Batch) -> Ints:
+def _beyond(primitives: Primitives) -> Ints:
     """A bit for each plane that the whole of a primitive is beyond; -1 if it is behind the eye."""
-    beyond = np.asarray((batch.distances.high < 0).all(1))
+    beyond = np.asarray((primitives.distances.high < 0).all(1))
     bits = beyond @ (1 << np.arange(beyond.shape[1]))
-    is_behind = (batch.by_primitive(batch.clip).high[..., 3] < 0).all(1)
+    is_behind = (primitives.by_primitive(primitives.clip).high[..., 3] < 0).all(1)
     return np.where(is_behind & (bits > 0), -1, bits)
 
 
-def _where(batch: Batch, bits: int) -> str:
+def _where(primitives: Primitives, bits: int) -> str:
     if bits < 0:
         return "behind the eye"
-    names = [f"the {side} plane" for side in _SIDES[: clipping.view_plane_count(batch.state)]]
-    names += [f"GL_CLIP_PLANE{i}" for i in range(8) if gl.CLIP_PLANE0 + i in batch.state.enabled]
+    names = [f"the {side} plane" for side in _SIDES[: clipping.view_plane_count(primitives.state)]]
+    names += [
+        f"GL_CLIP_PLANE{i}" for i in range(8) if gl.CLIP_PLANE0 + i in primitives.state.enabled
+    ]
     return "beyond " + " and ".join(name for i, name in enumerate(names) if bits >> i & 1)
 
 
-def _of_primitive(batch: Batch, i: int) -> str:
-    shapes = batch.shapes(i)
-    if is_undecided(shapes):
-        is_whole = batch.inside[i] and not batch.draw.selecting
-        return _UNDECIDED if is_whole or isinstance(shapes[0], Nothing) else ""
-    if not isinstance(shapes[0], Nothing):
+def _of_primitive(primitives: Primitives, i: int) -> str:
+    outputs = primitives.outputs(i)
+    if is_undecided(outputs):
+        is_whole = primitives.inside[i] and not primitives.draw.selecting
+        return _UNDECIDED if is_whole or isinstance(outputs[0], Nothing) else ""
+    if not isinstance(outputs[0], Nothing):
         return ""
-    if "cull.face" in shapes[0].clauses:
-        return _CULLED[batch.state.cull_face]
+    if outputs[0].is_culled:
+        return _CULLED[primitives.state.cull_face]
     return "outside the view, though beyond no one plane alone"
 
 
 def _of_part(part: Part) -> Iterator[tuple[str, Ints]]:
-    batch, rows = part.batch, np.arange(part.rows.start, part.rows.stop)
-    if not batch.inputs.tables["position"][0, -1] < np.inf:
+    primitives, rows = part.primitives, np.arange(part.rows.start, part.rows.stop)
+    if not primitives.inputs.tables["position"][0, -1] < np.inf:
         yield NO_POSITIONS, rows
         return
-    beyond = _beyond(batch)[rows]
+    beyond = _beyond(primitives)[rows]
     for bits in np.unique(beyond[beyond != 0]).tolist():
-        yield _where(batch, bits), rows[beyond == bits]
+        yield _where(primitives, bits), rows[beyond == bits]
     rows = rows[beyond == 0]
-    yield _CULLED[batch.state.cull_face], rows[batch.kinds[rows] == ABSENT]
-    if batch.size > 2 and not batch.is_filled:
-        is_outlined = np.array(batch.state.polygon_mode)[batch.sides[rows]] != gl.FILL
-        is_bare = is_outlined & (batch.kinds[rows] > 0) & ~batch.edge_flags.value[rows].any(1)
+    yield _CULLED[primitives.state.cull_face], rows[primitives.kinds[rows] == ABSENT]
+    if primitives.size > 2 and not primitives.is_filled:
+        is_outlined = np.array(primitives.state.polygon_mode)[primitives.sides[rows]] != gl.FILL
+        is_bare = (
+            is_outlined & (primitives.kinds[rows] > 0) & ~primitives.edge_flags.value[rows].any(1)
+        )
         yield "without an edge to draw, since every edge flag is false", rows[is_bare]
-    rows = rows[batch.kinds[rows] == IRREGULAR]
-    kinds = batch.alike.kinds[rows] if len(rows) else rows
+    rows = rows[primitives.kinds[rows] == IRREGULAR]
+    kinds = primitives.alike.kinds[rows] if len(rows) else rows
     kinds = np.where(kinds == IRREGULAR, -rows - 1, kinds)
     for kind in np.unique(kinds).tolist():
         members = rows[kinds == kind]
-        yield _of_primitive(batch, int(members[0])), members
+        yield _of_primitive(primitives, int(members[0])), members
 
 
 def _of_image(image: Single, name: str, place: Place) -> Iterator[Silence]:
@@ -106,7 +111,7 @@ def _of_image(image: Single, name: str, place: Place) -> Iterator[Silence]:
 
 
 def _leftovers(draw: Draw) -> Silence:
-    corners, mode = draw.primitives.corners, assembly.MODES[draw.mode].upper().replace("-", "_")
+    corners, mode = draw.assembled.corners, assembly.MODES[draw.mode].upper().replace("-", "_")
     count = len(draw.vertices) - (
         int(corners.max()) + 1 if len(corners) > (draw.mode == gl.LINE_LOOP) else 0
     )
@@ -123,18 +128,18 @@ def _silences(
     for item in own:
         if isinstance(item, Single):
             yield from _of_image(item, names[item.call], place)
-        elif item.primitives.has_leftovers:
+        elif item.assembled.has_leftovers:
             yield _leftovers(item)
     yield from (Silence(call, "draw", NO_POSITIONS) for call in done.without_positions)
     for part in parts_of((each for each in own if isinstance(each, Draw)), _Bare):
         assert isinstance(part, Part)
         for reason, rows in _of_part(part):
             if reason and len(rows):
-                first, last = (part.batch.call_of(int(rows[i])) for i in (0, -1))
-                yield Silence(first, _noun(part.batch), reason, len(rows), first == last)
+                first, last = (part.primitives.call_of(int(rows[i])) for i in (0, -1))
+                yield Silence(first, _noun(part.primitives), reason, len(rows), first == last)
 
 
-class _Bare(Batch):
+class _Bare(Primitives):
     """No reason depends on a colour or a texture coordinate."""
 
     def __init__(self, draw: Draw, part: slice = slice(None)) -> None:

@@ -10,10 +10,10 @@ from typing import Any
 
 from reference.calls_format import parse_file
 from reference.errors import InputError
-from reference.textfile import check_size, read_lines
-from reports import storage
+from reference.text.files import check_size, read_lines
+from reports.decoding import decode
 from reports.results import BASELINED, KNOWN, Finding, Results
-from reports.text import printable
+from reports.text.escaping import printable
 
 FORMAT = 1
 MAX_FILE_BYTES = 16 << 20
@@ -127,10 +127,10 @@ def _entry(table: dict[str, Any], path: Path, first: int, lines: list[str]) -> E
         return next((i for i, text in enumerate(lines, first) if text.startswith(key)), first)
 
     try:
-        entry: Entry = storage.decode(table, Entry, "finding")
+        entry = decode(table, Entry)
     except InputError as error:
         key = re.split(r"[.:]", str(error).partition(":")[0])[-1].partition("[")[0]
-        raise InputError(f"{path}:{line_of(key)}: {error}") from None
+        raise InputError(f"{path}:{line_of(key)}: finding.{error}") from None
     for keys, record in ((table, Entry), *((each, Case) for each in table.get("case", ()))):
         for key in keys.keys() - {each.name for each in fields(record)}:
             raise InputError(

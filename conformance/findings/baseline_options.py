@@ -5,9 +5,9 @@ from pathlib import Path
 
 from conformance.findings.baseline import Baseline, format_baseline, is_of_findings, read_baseline
 from reference.errors import InputError
-from reports import baseline as of_tests
 from reports import storage
-from reports.name_lists import NameList
+from reports.files import baseline as of_tests
+from reports.files.name_lists import NameList
 from reports.results import Finding, Results
 
 

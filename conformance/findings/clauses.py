@@ -1,6 +1,6 @@
 """Which clause a reduced case breaks, and which others it depends on.
 
-Many clauses bear on any record. The one to name is the narrowest that the case cannot do without.
+Many clauses apply to any record. The one to name is the narrowest that the case cannot do without.
 """
 
 import re
@@ -13,19 +13,20 @@ from conformance.deviations import features
 from conformance.deviations.suspects import FATAL
 from conformance.deviations.verdict import Verdict
 from conformance.judge import Discrepancy
+from conformance.judge.array import COUNT_CLAUSES
 from conformance.judge.discrepancy import ARRAY, HIT, RASTER
-from conformance.judge.feedback import COUNT_CLAUSES, NOT_COUNTED
-from reference import bearing
+from conformance.judge.feedback import NOT_COUNTED
+from reference.api.commands import COMMANDS, INERT
 from reference.clauses import CLAUSES
-from reference.commands import COMMANDS, INERT
-from reference.expectation import Raised, SelectionPass
-from reference.rules import inert
-from reports.essentials import MARKER_VALUE, NEAR_A_PLANE
+from reference.machine.rules import inert
+from reference.permitted import applicable
+from reference.permitted.expectation import Raised, SelectionPass
+from reports.analysis.essentials import MARKER_VALUE, NEAR_A_PLANE
 
 NEEDS: dict[str, list[str]] = tomllib.loads(
     resources.files("conformance.findings").joinpath("needs.toml").read_text("utf-8")
 )
-# These bear on the plainest of records, so a finding is not said to depend on them.
+# These apply to the plainest of records, so a finding is not said to depend on them.
 _PLAIN = re.compile(
     r"(token|count|vertex|grammar|marker)\.(?!conversion).*|primitive\.(points|lines|triangles)"
     r"|polygon\.winding|line\.(reset|direction)|select\.(hit|count|depth|names|when-written)"
@@ -35,8 +36,8 @@ MANY_NAMES = 16
 _OF_PASSES = ("size-zero", "reentry", "switch", "next-pass")
 _BY_MANNER = {"not clamped": "shading.clamp", "not culled": "cull.face"}
 _BY_ODDITY = {MARKER_VALUE: "marker.value", NEAR_A_PLANE: "clip.point"}
-# These are in the table, but the judge's word that they bear on a reduced case is enough too.
-_ALSO_UNNEEDED = ("lighting.all-lights", *bearing.TEXGEN.values())
+# These are in the table, but the judge's word that they apply to a reduced case is enough too.
+_ALSO_UNNEEDED = ("lighting.all-lights", *applicable.TEXGEN.values())
 _BY_KIND = {
     "winding": "polygon.winding",
     "direction": "line.direction",
@@ -45,7 +46,7 @@ _BY_KIND = {
     "hit depth": "select.depth",
     "hit names": "select.names",
 }
-# Clauses that bear on a reduced case by accident, unless it has this essential.
+# Clauses that apply to a reduced case by accident, unless it has this essential.
 _ONLY_WITH = {
     r"clip\.(attributes|line|polygon|point)|select\.clip": features.CLIPPED,
     r"overflow\..*|select\.overflow": features.TIGHT,
@@ -95,7 +96,7 @@ def _is_not_about_compiling(clause: str) -> bool:
 
 
 def _in_selection(clause: str) -> tuple[str, ...]:
-    return (clause,) if CLAUSES[clause].mode == "selection" else bearing.in_selection([clause])
+    return (clause,) if CLAUSES[clause].mode == "selection" else applicable.in_selection([clause])
 
 
 def _of_errors(verdict: Verdict, found: Discrepancy) -> list[str]:

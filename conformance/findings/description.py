@@ -10,14 +10,14 @@ from conformance.deviations import Deviation
 from conformance.deviations.distortions import Law
 from conformance.deviations.features import CLIPPED, MID_PASS, facts_of, features_of
 from conformance.deviations.suspects import FATAL
-from conformance.evidence import comparison_of
 from conformance.findings.clauses import clauses_of, is_plain
+from conformance.findings.comparison import comparison_of
+from conformance.findings.reproducer import c_program
 from conformance.judge import Discrepancy
 from conformance.referee import Referee, Verdict
-from conformance.reproducer import c_program
 from reference.calls_format import Run, format_calls
-from reports.coverage import counted
-from reports.essentials import by_rarity, rarity
+from reports.analysis.coverage import counted
+from reports.analysis.essentials import by_rarity, rarity
 from reports.results import NEW, Finding
 
 MOST_NAMED = 4  # essentials in a summary
@@ -103,7 +103,7 @@ def _summary(found: Discrepancy, essentials: Sequence[str], ignored: Sequence[st
     return symptom + (f", with {_listed(named)}." if named else ".")
 
 
-def _evidence(referee: Referee, verdict: Verdict, found: Discrepancy, summary: str) -> Finding:
+def _bare_finding(referee: Referee, verdict: Verdict, found: Discrepancy, summary: str) -> Finding:
     detail, expectation, call = found.message, verdict.expectation, found.pass_end
     if found.kind == "state":
         # The model went the driver's way; show how that differs from the right way.
@@ -132,7 +132,7 @@ def describe(
 ) -> Finding:
     """For a bug that the catalogue does not have."""
     summary = _of_laws(laws) if laws else _summary(found, essentials, ignored)
-    finding = _evidence(referee, verdict, found, summary)
+    finding = _bare_finding(referee, verdict, found, summary)
     finding.clause, finding.depends_on, finding.topics = clauses_of(verdict, found, essentials)
     finding.essentials, finding.as_if_ignored = list(essentials), list(ignored)
     finding.laws = list(map(str, laws))
@@ -181,7 +181,7 @@ def describe_catalogued(
     if entry.family.release_of(referee.driver.identity) is None:
         summary = _summary(own, [*set(essentials) - {"GL_LIGHT0"}, *facts_of(own)], ())
         remark = f"This stream fails in the same way on {entry.family.name}, where: {entry.summary}"
-    finding = _evidence(referee, verdict, found, summary)
+    finding = _bare_finding(referee, verdict, found, summary)
     finding.id = finding.case = finding.deviation = entry.id
     finding.clause, finding.essentials = entry.clause, essentials
     finding.remark, finding.same_cause, finding.harm = remark, entry.same_cause, own.kind

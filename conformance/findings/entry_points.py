@@ -2,20 +2,17 @@
 
 import re
 from collections.abc import Collection, Iterable
+from dataclasses import replace
 
-from conformance.drivers.fitting import OWN
+from conformance.drivers.fitting import missing_for
+from conformance.judge.discrepancy import ENTRY_POINTS
 from reference.capabilities import Capabilities
-from reports.coverage import counted
+from reports.analysis.coverage import counted
 from reports.results import NEW, Finding
 
-CLAUSE, CASE, KIND = "driver.entry-points", "entry-points", "entry points"
+CLAUSE, CASE = "driver.entry-points", "entry-points"
 MOST_NAMED = 5
 _SPELLING = re.compile(r"(?<=[a-z])[1-4]?(u?[bsi]|[fd])?v?$")
-
-
-def missing_for(capabilities: Capabilities, modes: Collection[str]) -> list[str]:
-    unasked = {name for mode, own in OWN.items() if mode not in modes for name in own[1]}
-    return sorted(capabilities.missing - unasked)
 
 
 def _by_family(names: Iterable[str]) -> list[str]:
@@ -37,5 +34,5 @@ def finding_of(capabilities: Capabilities, modes: Collection[str]) -> Finding | 
     summary += f": {', '.join(missing)}." if len(missing) <= MOST_NAMED else "."
     detail = f"Missing: {', '.join(_by_family(missing))}."
     remark = "Other tests leave these calls out, or make them in another spelling."
-    known_by = {"case": CASE, "components": missing, "remark": remark}
-    return Finding(f"{CLAUSE}-{CASE}", NEW, CLAUSE, KIND, summary, detail, "", 0, **known_by)  # type: ignore[arg-type]
+    finding = Finding(f"{CLAUSE}-{CASE}", NEW, CLAUSE, ENTRY_POINTS, summary, detail, "", 0)
+    return replace(finding, case=CASE, components=missing, remark=remark)

@@ -4,9 +4,9 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
+from conformance.findings.reduction import Reducer
 from conformance.findings.search import MOST_SECONDS, Shown, is_alike
 from conformance.judge import Discrepancy
-from conformance.reduction import Reducer
 from conformance.referee import Referee, Verdict
 from reference.calls_format import Run
 from reference.errors import Refused

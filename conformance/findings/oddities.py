@@ -9,7 +9,7 @@ from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import GEOMETRY, MARKER, POINT, RASTER
 from reference import gl
 from reference.stream import Call, Data, Stream, call
-from reports import essentials
+from reports.analysis import essentials
 
 _TEXEL = Data([255] * 4, "uint8")
 _TEXTURING = (

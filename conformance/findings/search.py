@@ -3,22 +3,22 @@
 import contextlib
 import time
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from conformance import progress
 from conformance.deviations import features, rewrites
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.suspects import FATAL
 from conformance.deviations.trail import Trail
 from conformance.findings import oddities, variations
+from conformance.findings.reduction import Reducer
 from conformance.judge import Discrepancy, compare
 from conformance.judge.discrepancy import ARRAY, GEOMETRY
-from conformance.reduction import Reducer
 from conformance.referee import Referee, Verdict
-from reference.context import Context
 from reference.errors import Refused
-from reference.expectation import Raised
+from reference.machine.interpreter import Interpreter
+from reference.permitted.expectation import Raised
 from reference.stream import Call, Stream, call
+from reports.text import progress
 
 MOST_ATTEMPTS = 2500  # streams run to reduce one case
 MOST_SECONDS = 40.0
@@ -219,7 +219,7 @@ class Search:
         return {each for each in others - own if each}
 
 
-class _Ignoring(Context):
+class _Ignoring(Interpreter):
     ignored: frozenset[int]
 
     def issue(self, made: Call) -> None:
@@ -244,3 +244,20 @@ def as_if_ignored(referee: Referee, verdict: Verdict, essentials: list[str]) -> 
                 )
                 found += [name] * bool(is_right)
     return sorted(found)
+
+
+def reduced(
+    referee: Referee, shown: Shown, may_reduce: Callable[[], bool], seconds: float = MOST_SECONDS
+) -> Search:
+    """A reused context is many times faster, but its result counts only if a new one agrees."""
+    for fresh in (False, True):
+        search = Search(referee, shown, may_reduce, seconds, fresh)
+        if not fresh and (shown[1].kind in FATAL or not search.shown_by(shown[0].stream, False)):
+            continue
+        verdict, found = search.reduce()
+        referee.logged.restart()
+        if confirmed := search.shown_by(verdict.stream, fresh=True):
+            repeats = confirmed[1].values == found.values
+            search.best = (confirmed[0], replace(confirmed[1], values=found.values * repeats))
+            return search
+    return Search(referee, shown, may_reduce, fresh=True)

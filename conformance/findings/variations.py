@@ -8,10 +8,11 @@ from conformance.deviations import features, rewrites
 from conformance.deviations.features import MID_PASS, features_of
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.trail import Trail
-from reference import gl, grammar, spellings
-from reference.rules import Step
+from reference import gl, grammar
+from reference.machine import spellings
+from reference.machine.steps import Step
+from reference.state.vertices import normalized
 from reference.stream import DATA_TYPES, Call, Data, Stream, call
-from reference.vertices import normalized
 
 MOST_SPELLED_OUT = 300  # vertices
 _PLACING = ("Vertex", "RasterPos")

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from conformance.investigation import Investigator
+from conformance.findings.triage import Triage
 from conformance.observation import Observation
 from reference import gl
 from reference.calls_format import Run
 from reference.capabilities import Capabilities
-from reference.context import expect
+from reference.machine.interpreter import expect
 from reference.stream import Call, Stream, call
 
 ROOMY = 4096
@@ -29,12 +29,12 @@ class Answer:
 
 @dataclass
 class DriverUnderTest:
-    investigator: Investigator
+    triage: Triage
     runs: list[tuple[Stream, Observation, tuple[Run, ...]]] = field(default_factory=list)
 
     @property
     def capabilities(self) -> Capabilities:
-        return self.investigator.driver.capabilities
+        return self.triage.driver.capabilities
 
     def feedback(
         self, drawing: Iterable[Call], feedback_type: int = gl.TYPE_3D, size: int = ROOMY
@@ -45,7 +45,7 @@ class DriverUnderTest:
 
     def run(self, calls: Iterable[Call]) -> Answer:
         """Raise Refused for calls that are undefined, or that this driver lacks."""
-        stream, referee = tuple(calls), self.investigator.referee
+        stream, referee = tuple(calls), self.triage.referee
         # The model only says that the stream is safe, and whether it needs a context of its own.
         is_fresh = expect(stream, referee.capabilities).needs_new_context
         seen, history = referee.logged.run(stream, is_fresh)

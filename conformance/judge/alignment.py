@@ -15,15 +15,15 @@ from conformance.judge.matching import Match
 from conformance.judge.patterns import Patterns
 from conformance.judge.steps import Source, Step
 from reference import gl
-from reference.batch import Batch
-from reference.bulk import alike
-from reference.bulk.alike import ABSENT, IRREGULAR
-from reference.bulk.parts import Part
-from reference.draw import Draw
-from reference.expectation import Single
+from reference.bounds.outputs import Garbage, Marker, Output, Record, Ring
 from reference.grammar import Parsed
+from reference.permitted.bulk import alike
+from reference.permitted.classified import ABSENT, IRREGULAR
+from reference.permitted.expectation import Single
+from reference.permitted.parts import Part
 from reference.permitted.pieces import Pieces
-from reference.shapes import Garbage, Marker, Record, Ring, Shape
+from reference.permitted.primitives import Primitives
+from reference.pipeline.draw import Draw
 
 LOOK_AHEAD = 16  # records to search for a primitive that is not where it should be
 MOST_MISSES = 12  # in a row, after which the place is lost for good
@@ -61,11 +61,11 @@ class Aligner:
     def walk(self, parts: Iterable[Part | Single]) -> Iterator[Step]:
         """Yield steps as they become certain, and in the end those of the cheapest path."""
         for part in parts:
-            batch, rows = part if isinstance(part, Part) else (part, range(1))
+            primitives, rows = part if isinstance(part, Part) else (part, range(1))
             while rows and self.paths and not self.lost:
-                taken = self._repeat(batch, rows)
+                taken = self._repeat(primitives, rows)
                 if not taken:
-                    self._advance(batch, rows.start)
+                    self._advance(primitives, rows.start)
                 rows = rows[taken or 1 :]
                 if len(self.paths) == 1 and self.cut is None:
                     ((place, path),) = self.paths.items()
@@ -96,9 +96,9 @@ class Aligner:
         _, place, path = min(ends, key=lambda end: end[:2])
         return min(-place, total), path
 
-    def _advance(self, batch: Source, i: int) -> None:
-        own = batch.shapes(i)
-        shapes = own + (batch.in_pieces(i) if self.in_pieces else [])
+    def _advance(self, primitives: Source, i: int) -> None:
+        own = primitives.outputs(i)
+        outputs = own + (primitives.in_pieces(i) if self.in_pieces else [])
         reached: dict[int, Path] = {}
 
         def offer(before: Path, step: Step, cost: int) -> None:
@@ -108,85 +108,95 @@ class Aligner:
 
         cut_here = False
         for place, path in self.paths.items():
-            for match in self._matches(shapes, place, batch):
-                offer(path, Step(batch, i, own, place, match.end, match), 0)
-            if self.overflowed and self._could_be_cut(shapes, place, batch):
+            for match in self._matches(outputs, place, primitives):
+                offer(path, Step(primitives, i, own, place, match.end, match), 0)
+            if self.overflowed and self._could_be_cut(outputs, place, primitives):
                 cut_here = True
                 if self.cut is None or path.cost < self.cut[0].cost:
-                    self.cut = (path, batch, i, place)
+                    self.cut = (path, primitives, i, place)
         if reached:
-            self.misses *= batch.kinds[i] == ABSENT
-            if len(reached) == 1 and isinstance(batch, Batch) and self._has_patterns(batch):
+            self.misses *= primitives.kinds[i] == ABSENT
+            if (
+                len(reached) == 1
+                and isinstance(primitives, Primitives)
+                and self._has_patterns(primitives)
+            ):
                 step = next(iter(reached.values())).last
                 assert step and step.match
-                if batch.kinds[i] != IRREGULAR or not self.in_pieces:
-                    self._patterns_of(batch).learn(batch, step, step.match)
+                if primitives.kinds[i] != IRREGULAR or not self.in_pieces:
+                    self._patterns_of(primitives).learn(primitives, step, step.match)
         is_cut = cut_here or (self.cut and self.cut[0].cost < NEW)
         # Any marker matches any other, so one with another value may also be a neighbour.
-        doubted = isinstance(shapes[0], Marker) and all(
+        doubted = isinstance(outputs[0], Marker) and all(
             path.last and path.last.match and path.last.match.flaws for path in reached.values()
         )
         if not is_cut and (doubted or not reached):
             self.misses += not reached
             self.lost = self.misses > MOST_MISSES
             place, path = min(self.paths.items(), key=lambda item: (item[1].cost, -item[0]))
-            for step, cost in self._recoveries(batch, i, place):
+            for step, cost in self._recoveries(primitives, i, place):
                 offer(path, step, cost)
-        narrows = len(reached) <= len(self.paths) or isinstance(shapes[0], Garbage)
+        narrows = len(reached) <= len(self.paths) or isinstance(outputs[0], Garbage)
         self.paths = reached if narrows else _likeliest(reached)
 
-    def _matches(self, shapes: Sequence[Shape], place: int, batch: Source) -> list[Match]:
+    def _matches(self, outputs: Sequence[Output], place: int, primitives: Source) -> list[Match]:
         found: list[Match] = []
-        for shape in shapes:
-            if shape.excuses and any(_is_right(match) for match in found):
+        for output in outputs:
+            if output.excuses and any(_is_right(match) for match in found):
                 continue  # a right answer needs no excuse
-            if isinstance(shape, Pieces):
-                found += pieces.matches(shape, self.parsed, place, batch.columns)
+            if isinstance(output, Pieces):
+                found += pieces.matches(output, self.parsed, place, primitives.columns)
             else:
-                found += matching.matches(shape, self.parsed, place, batch.columns)
-        if any(match.corners and not match.shape.excuses and _cost(match) < NEW for match in found):
-            return [match for match in found if match.end > place or not match.shape.excuses]
+                found += matching.matches(output, self.parsed, place, primitives.columns)
+        if any(
+            match.corners and not match.output.excuses and _cost(match) < NEW for match in found
+        ):
+            return [match for match in found if match.end > place or not match.output.excuses]
         return found
 
-    def _recoveries(self, batch: Source, i: int, place: int) -> Iterator[tuple[Step, int]]:
+    def _recoveries(self, primitives: Source, i: int, place: int) -> Iterator[tuple[Step, int]]:
         """The primitive comes later, or some records stand in its place, or it is missing."""
-        shapes, parsed = batch.shapes(i), self.parsed
-        usual = len(rendering.blocks_of(shapes[0], parsed.layout, batch.columns))
-        if isinstance(batch, Batch) and not batch.inside[i]:
-            for match in matching.matches(batch.as_drawn(i), parsed, place, batch.columns):
-                yield Step(batch, i, shapes, place, match.end, None), NEW + NEW // 8
+        outputs, parsed = primitives.outputs(i), self.parsed
+        usual = len(rendering.blocks_of(outputs[0], parsed.layout, primitives.columns))
+        if isinstance(primitives, Primitives) and not primitives.inside[i]:
+            for match in matching.matches(
+                primitives.as_drawn(i), parsed, place, primitives.columns
+            ):
+                yield Step(primitives, i, outputs, place, match.end, None), NEW + NEW // 8
         for later in range(place, min(place + LOOK_AHEAD, len(parsed)) + 1):
             cost = NEW + NEW // 4 * (later > place) + 2 + 2 * abs(later - place - usual)
-            yield Step(batch, i, shapes, place, later, None), cost
-            for match in self._matches(shapes, later, batch) if later > place else ():
+            yield Step(primitives, i, outputs, place, later, None), cost
+            for match in self._matches(outputs, later, primitives) if later > place else ():
                 is_wrong = _cost(match) >= NEW
-                if match.end > later and not (is_wrong and isinstance(match.shape, Marker)):
-                    step = Step(batch, i, shapes, later, match.end, match, skipped=later - place)
+                if match.end > later and not (is_wrong and isinstance(match.output, Marker)):
+                    step = Step(
+                        primitives, i, outputs, later, match.end, match, skipped=later - place
+                    )
                     yield step, NEW // 8 if is_wrong else NEW
 
-    def _could_be_cut(self, shapes: Sequence[Shape], place: int, batch: Source) -> bool:
-        rest = (self.parsed, place, batch.columns)
+    def _could_be_cut(self, outputs: Sequence[Output], place: int, primitives: Source) -> bool:
+        rest = (self.parsed, place, primitives.columns)
         return any(
             pieces.starts(each, *rest) if isinstance(each, Pieces) else matching.starts(each, *rest)
-            for each in shapes
+            for each in outputs
         )
 
-    def _has_patterns(self, batch: Batch) -> bool:
-        return self.repeat_patterns and batch.count > alike.FEWEST
+    def _has_patterns(self, primitives: Primitives) -> bool:
+        return self.repeat_patterns and primitives.count > alike.FEWEST
 
-    def _patterns_of(self, batch: Batch) -> Patterns:
-        if not self.patterns or self.patterns[0] is not batch.draw:
-            self.patterns = (batch.draw, Patterns(self.parsed))
+    def _patterns_of(self, primitives: Primitives) -> Patterns:
+        if not self.patterns or self.patterns[0] is not primitives.draw:
+            self.patterns = (primitives.draw, Patterns(self.parsed))
         return self.patterns[1]
 
-    def _repeat(self, batch: Source, rows: range) -> int:
+    def _repeat(self, primitives: Source, rows: range) -> int:
         """Take as many primitives as repeat a pattern that was seen, and say how many."""
         if len(rows) < alike.FEWEST or len(self.paths) != 1:
             return 0
-        if not (isinstance(batch, Batch) and self._has_patterns(batch)):
+        if not (isinstance(primitives, Primitives) and self._has_patterns(primitives)):
             return 0
         ((place, path),) = self.paths.items()
-        steps, end = self._patterns_of(batch).repeat(batch, rows, place)
+        steps, end = self._patterns_of(primitives).repeat(primitives, rows, place)
         for step in steps:
             path = Path(path.cost + (_cost(step.match) if step.match else 0), step, path)
         self.paths, self.misses = {end: path}, self.misses * (end == place)
@@ -198,14 +208,14 @@ def _cost(match: Match) -> int:
     return (
         NEW * bool(wrong)
         + NEW // 1000 * wrong
-        + KNOWN * (len(match.flaws) + len(match.shape.excuses))
+        + KNOWN * (len(match.flaws) + len(match.output.excuses))
     )
 
 
 def _is_right(match: Match) -> bool:
     """An outline's last record could be the next primitive's first, so it does not count."""
-    shape = match.shape
-    whole = isinstance(shape, Record) or (isinstance(shape, Ring) and shape.mode == gl.FILL)
+    output = match.output
+    whole = isinstance(output, Record) or (isinstance(output, Ring) and output.mode == gl.FILL)
     return whole and not _cost(match)
 
 

@@ -5,9 +5,9 @@ from dataclasses import replace
 from conformance.judge.discrepancy import Judgement
 from conformance.observation import FOREIGN_POINTER, UNWRITTEN, Observation, Pixels
 from reference import gl
-from reference.enums import error_name, name_of
-from reference.expectation import ErrorQuery, Expectation, PixelRead, Raised, Returns
-from reference.stream import Stream
+from reference.api.enums import error_name, name_of
+from reference.permitted.expectation import ErrorQuery, Expectation, PixelRead, Raised, Returns
+from reference.stream import Call, Stream
 
 
 class ErrorFlags:
@@ -93,11 +93,20 @@ def judge_calls(
             flags.returned(ErrorQuery(len(stream) - 1, clauses), code)
 
 
+def is_the_value(call: Call, value: int | None, returned: object) -> bool:
+    """A float has 24 bits, and a query may round a larger integer either way (6.1.2)."""
+    if call.name == "glGetFloatv" and value and isinstance(returned, float):
+        return (
+            abs(returned - value) < 2 ** max(value.bit_length() - 24, 0) and returned.is_integer()
+        )
+    return returned == value
+
+
 def _judge_value(stream: Stream, event: Returns, returned: object, judgement: Judgement) -> None:
     judgement.count(event.clauses)
-    if returned == event.value:
-        return
     call = stream[event.call]
+    if is_the_value(call, event.value, returned):
+        return
 
     def shown(value: object) -> str:
         if call.name == "glGetPointerv" and isinstance(value, int):

@@ -11,6 +11,7 @@ from reference import gl
 
 # The kinds of record, as a discrepancy names them. ARRAY stands for a pass's output as a whole.
 POINT, LINE, POLYGON, RASTER, MARKER = "point", "line", "polygon", "raster", "marker"
+ENTRY_POINTS = "entry points"  # the kind of the one finding that has no stream
 HIT, ARRAY = "hit", "array"
 RECORDS = {
     gl.POINT_TOKEN: POINT,
@@ -39,7 +40,7 @@ class Discrepancy:
     """One kind of wrong result of one call, however many of its primitives show it."""
 
     kind: str
-    clauses: tuple[str, ...]  # all that bear on it, the most specific first
+    clauses: tuple[str, ...]  # all that apply to it, the most specific first
     call: int
     message: str
     deviation: str | None = None  # the catalogued bug that this is
@@ -73,7 +74,8 @@ class Judgement:
     discrepancies: list[Discrepancy] = field(default_factory=list)
     decided: Counter[str] = field(default_factory=Counter)  # checks that could fail, by clause
     primitives: int = 0
-    undecided: int = 0  # primitives for which rounding allowed several outcomes
+    excuses_a_clipped_polygon: bool = False
+    undecided: int = 0  # primitives for which rounding allowed several outputs
     unjudged: list[range] = field(default_factory=list)  # calls whose records could not be found
     liberties: set[str] = field(default_factory=set)  # sentences on what only 4.6 permits
 

@@ -1,24 +1,22 @@
-"""Judging one feedback pass: its count, its grammar, its records and its overflow."""
+"""Judging one feedback pass: each primitive against the records in its place."""
 
-from collections import Counter
 from dataclasses import replace
 
-import numpy as np
-
-from conformance import progress
-from conformance.judge import matching, rendering, values
 from conformance.judge.alignment import Aligner
+from conformance.judge.array import count_clauses, fault_of, returned_records
 from conformance.judge.discrepancy import ARRAY, GEOMETRY, RECORDS, Discrepancy, Judgement
+from conformance.judge.flaws import clauses_of, contrast, is_copied
 from conformance.judge.matching import Flaw
-from conformance.judge.misplaced import Misplaced, describe, is_clipped, record_of
-from conformance.judge.steps import Source, Step
-from conformance.observation import UNTOUCHED, Observation
-from reference import bearing, gl, grammar
-from reference.batch import Batch
-from reference.expectation import FeedbackPass
-from reference.grammar import Parsed
+from conformance.judge.misplaced import Misplaced, record_of
+from conformance.judge.steps import Step
+from conformance.judge.tally import Tally
+from conformance.observation import Observation
+from reference.bounds.outputs import is_undecided
+from reference.permitted import aspects
+from reference.permitted.expectation import FeedbackPass
 from reference.permitted.pieces import Pieces
-from reference.shapes import Nothing, Record, Ring, Shape, is_undecided
+from reference.permitted.primitives import Primitives
+from reports.text import progress
 
 UNCLIPPED = (
     "The driver passes primitives that leave the view in x or y without clipping them there, "
@@ -28,34 +26,14 @@ IN_PIECES = (
     "The driver splits primitives, or clips them to a guard band outside the view, "
     "as OpenGL 4.6 permits (13.7)."
 )
-COUNT_CLAUSES = {
-    gl.TYPE_2D: "count.2d",
-    gl.TYPE_3D: "count.3d",
-    gl.TYPE_3D_COLOR: "count.3d-color",
-    gl.TYPE_3D_COLOR_TEXTURE: "count.3d-color-texture",
-    gl.TYPE_4D_COLOR_TEXTURE: "count.4d-color-texture",
-}
 NOT_COUNTED = "written but not counted"
-SHARP = 0.05  # a colour or texture coordinate known less well than this tests no clause
-SHARP_INDEX = 1.0  # an index may always be rounded to a whole number
-_INTERPOLATED = (bearing.W, bearing.COLOR, bearing.TEXTURE)
-
-
-def returned_records(feedback: FeedbackPass, observation: Observation) -> tuple[int, Parsed]:
-    """What glRenderMode returned, and the values that it stands for."""
-    assert feedback.end is not None
-    result = observation.returned[feedback.end]
-    assert isinstance(result, int)
-    length = result if 0 <= result <= feedback.size else feedback.size
-    words = observation.array(feedback.end, feedback.array, length)
-    return result, grammar.parse(words.view(np.float32), feedback.layout)
 
 
 def judge_feedback(
     feedback: FeedbackPass, observation: Observation, judgement: Judgement, after_overflow: bool
 ) -> None:
-    def judged(in_pieces: bool) -> FeedbackJudge:
-        judge = FeedbackJudge(feedback, observation, after_overflow)
+    def judged(in_pieces: bool) -> JudgedPass:
+        judge = JudgedPass(feedback, observation, after_overflow)
         judge.judge(in_pieces)
         return judge
 
@@ -65,21 +43,22 @@ def judge_feedback(
     judgement.discrepancies += _if_miscounted(feedback, observation, best) or best.found.values()
     judgement.primitives += best.primitives
     judgement.undecided += best.undecided
+    judgement.excuses_a_clipped_polygon |= best.excuses_a_clipped_polygon
     judgement.unjudged += best.unjudged
     judgement.liberties |= set() if best.faults else best.liberties
-    for clauses, times in best.tally.items():
+    for clauses, times in best.tally.times.items():
         judgement.count(clauses, times)
 
 
 def _if_miscounted(
-    feedback: FeedbackPass, observation: Observation, judge: "FeedbackJudge"
+    feedback: FeedbackPass, observation: Observation, judge: "JudgedPass"
 ) -> list[Discrepancy]:
     """One fault in the place of many, if the array is right and only the result is not."""
     written = len(observation.contents.get(judge.end, {}).get(feedback.array, ()))
     if not (judge.faults and 0 <= judge.result < written < feedback.size):
         return []
     recounted = replace(observation, returned={judge.end: written})
-    again = FeedbackJudge(feedback, recounted, after_overflow=False)
+    again = JudgedPass(feedback, recounted, after_overflow=False)
     again.judge(in_pieces=False)
     if again.faults:
         return []
@@ -88,7 +67,7 @@ def _if_miscounted(
     return list(again.found.values())
 
 
-class FeedbackJudge:
+class JudgedPass:
     def __init__(
         self, feedback: FeedbackPass, observation: Observation, after_overflow: bool
     ) -> None:
@@ -97,15 +76,13 @@ class FeedbackJudge:
         self.result, self.parsed = returned_records(feedback, observation)
         self.overflowed = self.result < 0
         self.context = ("overflow.next-pass",) * after_overflow + feedback.clauses
-        index = ("count.color-index",) * (feedback.layout.color == 1)
-        self.counts = (*index, COUNT_CLAUSES[feedback.type], "count.returned", "grammar.parses")
+        self.counts = count_clauses(feedback)
         self.found: dict[tuple[object, ...], Discrepancy] = {}
-        self.tally: Counter[tuple[str, ...]] = Counter()
+        self.tally = Tally(feedback)
         self.primitives = self.undecided = 0
         self.unjudged: list[range] = []
         self.liberties: set[str] = set()
-        self.batch: Source | None = None
-        self.batch_clauses: tuple[str, ...] = ()
+        self.excuses_a_clipped_polygon = False
 
     @property
     def faults(self) -> list[Discrepancy]:
@@ -127,51 +104,12 @@ class FeedbackJudge:
         )
 
     def judge(self, in_pieces: bool) -> None:
-        if self._judge_array():
-            self._judge_records(in_pieces)
-        else:
+        self.tally.count_array(self.result, self.parsed, self.context)
+        if fault := fault_of(self.feedback, self.result, self.parsed, self.context):
+            self.report(*fault)
             self.unjudged.append(range(self.feedback.start, self.end))
-
-    def _judge_array(self) -> bool:
-        """The result and the grammar. Says whether the records are worth judging."""
-        result, parsed, size = self.result, self.parsed, self.feedback.size
-        self.tally[(*self.context, "overflow.bounds", "count.returned", "grammar.parses")] += 1
-        if (parsed.tokens != gl.PASS_THROUGH_TOKEN).any():
-            self.tally[self.counts] += 1
-        if self.overflowed:
-            self.tally["overflow.result", "overflow.prefix"] += 1
-        elif result == size > 0:
-            self.tally["overflow.exact-fit",] += 1
-        if not -1 <= result <= size:
-            message = f"glRenderMode returned {result} for an array of size {size}."
-            clauses = ("overflow.result", "count.returned", *self.context)
-            self.report("count", clauses, message, "impossible count")
-            return False
-        unwritten = np.flatnonzero(parsed.values.view(np.uint32) == UNTOUCHED)
-        # Inside a record the pattern is just a wrong value: a driver's stale memory may hold it.
-        if parsed.malformed and parsed.malformed.offset in unwritten:
-            offset = parsed.malformed.offset
-            message = f"glRenderMode returned {result}, but value {offset} was never written."
-            overflow = ("overflow.prefix", "overflow.result") * self.overflowed
-            every = (*overflow, "count.returned", *self.context, *self.counts)
-            self.report("count", every, message, "never written")
-            return False
-        if parsed.malformed:
-            message = f"At value {parsed.malformed.offset}, {parsed.malformed.reason}."
-            every = ("grammar.parses", *self.counts, *self.context, *self._token_clauses())
-            self.report("grammar", every, message, "malformed")
-            return False
-        if parsed.is_cut and not self.overflowed:
-            message = f"glRenderMode returned {result}, which is in the middle of a record."
-            full = ("overflow.result",) * (result == size)
-            every = (*full, "count.returned", *self.counts, *self.context, *self._token_clauses())
-            self.report("count", every, message, "ends inside a record")
-            return False
-        return True
-
-    def _token_clauses(self) -> tuple[str, ...]:
-        first = zip(range(64), self.feedback.batches(), strict=False)
-        return tuple(clause for _, batch in first for clause in batch.clauses[bearing.RECORD])
+        else:
+            self._judge_records(in_pieces)
 
     def _judge_records(self, in_pieces: bool) -> None:
         parsed = self.parsed
@@ -202,97 +140,46 @@ class FeedbackJudge:
             self.add(found)
 
     def _take(self, step: Step) -> None:
-        batch, match, shapes = step.batch, step.match, step.shapes
+        primitives, match, outputs = step.primitives, step.match, step.outputs
         self.primitives += step.count
-        if is_undecided(shapes):
+        if is_undecided(outputs):
             self.undecided += step.count
         else:
-            is_regular = match and batch.kinds[step.index] >= 0
-            self._count_decided(
-                batch, match.shape if match and is_regular else shapes[0], step.count
+            is_regular = match and primitives.kinds[step.index] >= 0
+            self.tally.count_primitive(
+                primitives, match.output if match and is_regular else outputs[0], step.count
             )
         if match is None:
             return
-        shape = match.shape
-        if isinstance(shape, Pieces):
+        output = match.output
+        if isinstance(output, Pieces):
             self.liberties.add(IN_PIECES)
-        elif shape.unclipped and not is_undecided(shapes[:1]) and step.end > step.start:
+        elif output.unclipped and not is_undecided(outputs[:1]) and step.end > step.start:
             self.liberties.add(UNCLIPPED)
-        if not (shape.excuses or match.flaws):
+        if not (output.excuses or match.flaws):
             return
-        legal = shapes[0]
+        legal = outputs[0]
         is_there = step.end > step.start
         record = RECORDS[int(self.parsed.tokens[step.start])] if is_there else record_of(legal)
         flaws = [
-            Flaw(bearing.RECORD, "", excuse, step.count)
-            if (bearing.RECORD, batch.call, record, excuse) in self.found
-            else Flaw(bearing.RECORD, self._contrast(step, legal), excuse, step.count)
-            for excuse in shape.excuses
+            Flaw(aspects.RECORD, "", excuse, step.count)
+            if (aspects.RECORD, primitives.call, record, excuse) in self.found
+            else Flaw(aspects.RECORD, contrast(step, legal, self.parsed), excuse, step.count)
+            for excuse in output.excuses
         ]
         for flaw in (*flaws, *match.flaws):
-            clauses = tuple(dict.fromkeys(self._clauses_of_flaw(flaw.kind, shape, batch)))
+            is_clipped_polygon = (
+                isinstance(primitives, Primitives)
+                and primitives.size > 2
+                and not primitives.inside[step.index]
+            )
+            self.excuses_a_clipped_polygon |= bool(flaw.excuse) and is_clipped_polygon
+            every = clauses_of(flaw.kind, output, primitives, self.context, self.counts)
+            clauses = tuple(dict.fromkeys(every))
             may_exceed = any(each.startswith(("shading.clamp", "lighting.")) for each in clauses)
             manner = flaw.manner * (may_exceed or flaw.manner != "not clamped")
-            manner = manner or "not interpolated" * self._is_copied(flaw, step)
+            manner = manner or "not interpolated" * is_copied(flaw, step, self.feedback.layout)
             found = (flaw.kind, clauses, step.call, flaw.message, flaw.excuse, flaw.times)
             rest = (self.end, record, manner, flaw.components, flaw.values)
-            # A known bug counts once for all the small draws that were joined in a batch.
-            self.add(Discrepancy(*found, *rest), batch.call if flaw.excuse else None)
-
-    def _is_copied(self, flaw: Flaw, step: Step) -> bool:
-        """Whether a wrong value of a clipped primitive is that of a vertex clipped away."""
-        batch, i = step.batch, step.index
-        if flaw.excuse or not isinstance(batch, Batch) or flaw.kind not in _INTERPOLATED:
-            return False
-        channels = values.channels(self.feedback.layout, batch.columns)
-        channel = next(each for each in channels if each.aspect == flaw.kind)
-        own = channel.expected(batch.vertices[i], channel.readings[0])
-        outside = (batch.distances.high[i] < 0).any(1)
-        return bool(own[outside].contains(np.array(flaw.values)).all(1).any())
-
-    def _contrast(self, step: Step, legal: Shape) -> str:
-        expected = rendering.blocks_of(legal, self.feedback.layout, step.batch.columns)
-        returned = self.parsed.blocks(step.start, step.end)
-        size = self.feedback.layout.coordinates
-        wanted = describe(expected, len(expected), size=size)
-        if not returned:
-            return f"{wanted} did not come back."
-        if not expected:
-            return f"{describe(returned, len(returned), size=size)} should not be there."
-        return f"{wanted} came back as {describe(returned, len(returned), 'a', size)}."
-
-    def _count_decided(self, batch: Source, shape: Shape, times: int) -> None:
-        if isinstance(shape, Nothing):
-            self.tally[shape.clauses + batch.clauses[bearing.RECORD]] += times
-            return
-        if batch is not self.batch:
-            self.batch, self.batch_clauses = batch, batch.clauses[bearing.RECORD]
-            if isinstance(shape, Record | Ring):
-                for channel in values.channels(self.feedback.layout, batch.columns):
-                    error = channel.expected(shape.vertices, channel.readings[0]).error.min()
-                    is_index = channel.aspect == bearing.COLOR and self.feedback.layout.color == 1
-                    sharp = SHARP_INDEX if is_index else SHARP
-                    if channel.aspect not in _INTERPOLATED[1:] or error < sharp:
-                        self.batch_clauses += batch.clauses[channel.aspect]
-        interpolated = ("clip.attributes",) * bool(is_clipped(shape) and self.feedback.layout.color)
-        directed = ("line.direction",) * (isinstance(shape, Record) and len(shape.vertices) == 2)
-        self.tally[shape.clauses + interpolated + directed + self.batch_clauses] += times
-
-    def _clauses_of_flaw(self, kind: str, shape: Shape, batch: Source) -> tuple[str, ...]:
-        record = batch.clauses[bearing.RECORD]
-        if kind == bearing.RECORD:
-            return shape.clauses + record
-        if kind == matching.DIRECTION:
-            return ("line.direction", *shape.clauses * is_clipped(shape), *record)
-        if kind == matching.TOKEN:
-            own = ("line.polygon-reset",) if isinstance(shape, Ring) else shape.clauses
-            return own + record
-        if kind == matching.WINDING:
-            return ("polygon.winding", *shape.clauses, *record)
-        if kind == matching.MARKER:
-            return ("marker.value", *record, *self.context)
-        clipped = is_clipped(shape)
-        interpolated = ("clip.attributes",) * (clipped and kind in _INTERPOLATED)
-        return (
-            interpolated + shape.clauses * clipped + batch.clauses[kind] + record + self.counts[:-2]
-        )
+            # A known bug counts once for all the small draws that were joined.
+            self.add(Discrepancy(*found, *rest), primitives.call if flaw.excuse else None)

@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from conformance import progress
 from conformance.judge.discrepancy import ARRAY, HIT, Judgement
 from conformance.observation import UNTOUCHED, Observation
-from reference.expectation import SelectionPass
-from reference.selection import Hit, HitGroup
-from reference.shapes import is_undecided
+from reference.bounds.outputs import is_undecided
+from reference.permitted.expectation import SelectionPass
+from reference.permitted.selection import Hit, HitGroup
+from reports.text import progress
 
 NEW, KNOWN = 1000, 1
 HEADER = 3  # the name count and the two depths
@@ -142,7 +142,7 @@ def judge_selection(
     for group, words, problem, excuses in steps:
         legal = group.permitted()[0]
         judgement.primitives += sum(each.primitives for each in group.samples)
-        judgement.undecided += sum(e.primitives for e in group.samples if is_undecided(e.shapes))
+        judgement.undecided += sum(e.primitives for e in group.samples if is_undecided(e.outputs))
         if legal.certain == legal.possible and (group.draws or group.context):
             judgement.count(group.clauses)
         for excuse in excuses:

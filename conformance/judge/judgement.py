@@ -8,7 +8,7 @@ from conformance.judge.feedback import judge_feedback
 from conformance.judge.hits import judge_selection
 from conformance.judge.twins import judge_twins
 from conformance.observation import Observation
-from reference.expectation import Expectation, FeedbackPass
+from reference.permitted.expectation import Expectation, FeedbackPass
 from reference.stream import Stream
 
 

@@ -1,6 +1,6 @@
-"""Whether the records at some place in the array are one shape of one primitive.
+"""Whether the records at some place in the array are one output of one primitive.
 
-Records are matched to a shape by their kind and by x and y. Anything else that is wrong with them
+Records are matched to an output by their kind and by x and y. Anything else that is wrong with them
 is a flaw of the match, so that one wrong value does not lose the place in the array.
 """
 
@@ -13,12 +13,13 @@ import numpy as np
 
 from conformance.judge import values
 from conformance.observation import UNTOUCHED
-from reference import bearing, gl
-from reference.bounded import LARGEST, Bounded, Floats
-from reference.enums import name_of
+from reference import gl
+from reference.api.enums import name_of
+from reference.bounds.numbers import LARGEST, Bounded, Floats
+from reference.bounds.outputs import Columns, Garbage, Marker, Nothing, Output, Record, Region, Ring
 from reference.grammar import Parsed, Values
-from reference.polygons import TOKENS
-from reference.shapes import Columns, Garbage, Marker, Nothing, Record, Region, Ring, Shape
+from reference.permitted import aspects
+from reference.permitted.polygons import TOKENS
 
 LINE_TOKENS = TOKENS[gl.LINE]
 _PRIMITIVE_TOKENS = [token for tokens in TOKENS.values() for token in tokens]
@@ -26,11 +27,11 @@ LOCATED_AT_ONCE = 64  # or memory would grow with the square of a polygon's size
 TOKEN, WINDING, DIRECTION, MARKER = "token", "winding", "direction", "marker"
 OF_FORM = (TOKEN, WINDING, DIRECTION)  # flaws of a record that are in no one value of it
 _NAMES = {
-    bearing.POSITION: "x, y",
-    bearing.DEPTH: "z",
-    bearing.W: "w",
-    bearing.COLOR: "the colour",
-    bearing.TEXTURE: "the texture coordinate",
+    aspects.POSITION: "x, y",
+    aspects.DEPTH: "z",
+    aspects.W: "w",
+    aspects.COLOR: "the colour",
+    aspects.TEXTURE: "the texture coordinate",
 }
 
 
@@ -46,10 +47,10 @@ class Flaw(NamedTuple):
 
 @dataclass(frozen=True)
 class Match:
-    shape: Shape
+    output: Output
     end: int  # the record after the last that was matched
     flaws: Sequence[Flaw] = ()
-    corners: Sequence[int] = ()  # the shape's vertex for each returned vertex
+    corners: Sequence[int] = ()  # the output's vertex for each returned vertex
 
 
 def value_flaws(returned: Values, rows: Bounded, parsed: Parsed, columns: Columns) -> list[Flaw]:
@@ -85,45 +86,45 @@ def _is_unclamped(color: Values, expected: Bounded) -> bool:
     return bool(((abs(color - 0.5) > 0.5) & expected.contains(color.clip(0, 1))).all())
 
 
-def matches(shape: Shape, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
-    if isinstance(shape, Nothing):
-        yield Match(shape, start)
-    elif isinstance(shape, Garbage):
+def matches(output: Output, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
+    if isinstance(output, Nothing):
+        yield Match(output, start)
+    elif isinstance(output, Garbage):
         others = np.flatnonzero(~np.isin(parsed.tokens[start:], _PRIMITIVE_TOKENS))
         last = start + int(others[0]) if len(others) else len(parsed)
-        yield from (Match(shape, end) for end in range(start, last + 1))
-    elif isinstance(shape, Region):
-        yield from _match_region(shape, parsed, start, columns)
-    elif isinstance(shape, Ring):
-        yield from _match_ring(shape, parsed, start, columns)
-    elif start < len(parsed) and isinstance(shape, Marker):
-        yield from _match_marker(shape, parsed, start)
-    elif start < len(parsed) and isinstance(shape, Record):
-        yield from _match_record(shape, parsed, start, columns)
+        yield from (Match(output, end) for end in range(start, last + 1))
+    elif isinstance(output, Region):
+        yield from _match_region(output, parsed, start, columns)
+    elif isinstance(output, Ring):
+        yield from _match_ring(output, parsed, start, columns)
+    elif start < len(parsed) and isinstance(output, Marker):
+        yield from _match_marker(output, parsed, start)
+    elif start < len(parsed) and isinstance(output, Record):
+        yield from _match_record(output, parsed, start, columns)
 
 
-def _match_marker(shape: Marker, parsed: Parsed, start: int) -> Iterator[Match]:
+def _match_marker(output: Marker, parsed: Parsed, start: int) -> Iterator[Match]:
     token, returned = parsed.block(start)
     if token == gl.PASS_THROUGH_TOKEN:
-        expected = np.float32(shape.value)
+        expected = np.float32(output.value)
         same = returned.tobytes() == expected.tobytes() or not abs(expected) <= LARGEST
         message = f"The marker {expected!s} came back as {returned[0, 0]!s}."
         flaw = Flaw(MARKER, message, values=(float(returned[0, 0]),))
-        yield Match(shape, start + 1, [] if same else [flaw])
+        yield Match(output, start + 1, [] if same else [flaw])
 
 
-def _match_record(shape: Record, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
+def _match_record(output: Record, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
     token, returned = parsed.block(start)
     flaws = []
-    if token not in shape.tokens:
-        if shape.excuses or not (token in LINE_TOKENS and shape.tokens[0] in LINE_TOKENS):
+    if token not in output.tokens:
+        if output.excuses or not (token in LINE_TOKENS and output.tokens[0] in LINE_TOKENS):
             return
-        message = f"A segment has {name_of(token)}, not {name_of(shape.tokens[0])}."
+        message = f"A segment has {name_of(token)}, not {name_of(output.tokens[0])}."
         flaws.append(Flaw(TOKEN, message, manner=name_of(token)))
 
     def flaws_of(vertices: Values) -> list[Flaw] | None:
-        is_there = shape.vertices[:, :2].contains(vertices[:, :2]).all()
-        return value_flaws(vertices, shape.vertices, parsed, columns) if is_there else None
+        is_there = output.vertices[:, :2].contains(vertices[:, :2]).all()
+        return value_flaws(vertices, output.vertices, parsed, columns) if is_there else None
 
     forwards = flaws_of(returned)
     if token in LINE_TOKENS and _faults(forwards):
@@ -133,30 +134,30 @@ def _match_record(shape: Record, parsed: Parsed, start: int, columns: Columns) -
             first, second = (values.format_values(end[:size]) for end in returned)
             message = f"A segment came back reversed: it runs from {first} to {second}."
             flaws += [Flaw(DIRECTION, message, manner="reversed"), *backwards]
-            yield Match(shape, start + 1, flaws, (1, 0))
+            yield Match(output, start + 1, flaws, (1, 0))
             return
     if forwards is not None:
-        yield Match(shape, start + 1, flaws + forwards, range(len(returned)))
+        yield Match(output, start + 1, flaws + forwards, range(len(returned)))
 
 
 def _faults(flaws: list[Flaw] | None) -> float:
     return np.inf if flaws is None else sum(not flaw.excuse for flaw in flaws)
 
 
-def _match_region(shape: Region, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
-    least, most = shape.area or (0, np.inf)
+def _match_region(output: Region, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
+    least, most = output.area or (0, np.inf)
     area, flaws = 0.0, []
     if least <= 0:
-        yield Match(shape, start)
-    for i in range(start, min(start + shape.most, len(parsed))):
+        yield Match(output, start)
+    for i in range(start, min(start + output.most, len(parsed))):
         token, returned = parsed.block(i)
-        if token not in shape.tokens or not shape.vertices[:, :2].contains(returned[:, :2]).all():
+        if token not in output.tokens or not output.vertices[:, :2].contains(returned[:, :2]).all():
             return
-        flaws += value_flaws(returned, shape.vertices, parsed, columns)
-        if shape.area:
+        flaws += value_flaws(returned, output.vertices, parsed, columns)
+        if output.area:
             area += abs(polygon_area(returned))
         if least <= area <= most:
-            yield Match(shape, i + 1, list(flaws))
+            yield Match(output, i + 1, list(flaws))
 
 
 def polygon_area(vertices: Values | Floats) -> float:
@@ -284,25 +285,25 @@ def _reset_flaws(tokens: list[int]) -> list[Flaw]:
     return [Flaw(TOKEN, message, manner=name_of(token))]
 
 
-def starts(shape: Shape, parsed: Parsed, start: int, columns: Columns) -> bool:
-    """Whether all that is left of a full array could be the beginning of this shape."""
+def starts(output: Output, parsed: Parsed, start: int, columns: Columns) -> bool:
+    """Whether all that is left of a full array could be the beginning of this output."""
     tail = parsed.values[parsed.end :]
     left = len(parsed) - start
-    if isinstance(shape, Garbage):
+    if isinstance(output, Garbage):
         return all(token in _PRIMITIVE_TOKENS for token in [*parsed.tokens[start:], *tail[:1]])
-    if isinstance(shape, Marker):
+    if isinstance(output, Marker):
         return left == 0 and tail.tolist() in ([], [gl.PASS_THROUGH_TOKEN])
-    if isinstance(shape, Ring) and (shape.mode == gl.FILL or any(shape.boundary)):
-        tokens, most = TOKENS[shape.mode], len(shape.required)
-        if shape.mode == gl.FILL:
+    if isinstance(output, Ring) and (output.mode == gl.FILL or any(output.boundary)):
+        tokens, most = TOKENS[output.mode], len(output.required)
+        if output.mode == gl.FILL:
             most -= 2
-    elif isinstance(shape, Record | Region):
-        tokens, most = shape.tokens, shape.most if isinstance(shape, Region) else 1
+    elif isinstance(output, Record | Region):
+        tokens, most = output.tokens, output.most if isinstance(output, Region) else 1
     else:
         return False
     if left >= most or any(token not in tokens for token in [*parsed.tokens[start:], *tail[:1]]):
         return False
-    if isinstance(shape, Ring) and shape.mode == gl.FILL and len(tail) > 1:
+    if isinstance(output, Ring) and output.mode == gl.FILL and len(tail) > 1:
         triangles = sum(parsed.counts[start:].tolist()) - 2 * left + tail[1] - 2
         if triangles > most:  # the count of the polygon that was cut off is more than is left
             return False
@@ -310,8 +311,8 @@ def starts(shape: Shape, parsed: Parsed, start: int, columns: Columns) -> bool:
     cut = tail[2:] if tail[:1].tolist() == [gl.POLYGON_TOKEN] else tail[1:]
     vertices = [row for block in parsed.blocks(start) for row in block.vertices]
     vertices += [cut[offset : offset + size] for offset in range(0, len(cut), size)]
-    rows = shape.vertices
-    if isinstance(shape, Record):
+    rows = output.vertices
+    if isinstance(output, Record):
         return all(
             begins_one_of(v, rows[i : i + 1], parsed, columns) for i, v in enumerate(vertices)
         )

@@ -9,28 +9,29 @@ from conformance.judge import matching, rendering, values
 from conformance.judge.alignment import LOOK_AHEAD
 from conformance.judge.discrepancy import RASTER, RECORDS, Discrepancy
 from conformance.judge.steps import Source, Step
-from reference import bearing, gl, grammar
-from reference.batch import Batch
-from reference.enums import name_of
+from reference import gl, grammar
+from reference.api.enums import name_of
+from reference.bounds.outputs import Marker, Nothing, Output, Record, Region, Ring
 from reference.grammar import Block, Parsed
-from reference.polygons import TOKENS
-from reference.shapes import Marker, Nothing, Record, Region, Ring, Shape
+from reference.permitted import aspects
+from reference.permitted.polygons import TOKENS
+from reference.permitted.primitives import Primitives
 
 MOST_SEARCHED = 64  # records, and primitives, among which to look for one that has moved
 
 Primitive = tuple[Source, int]
 
 
-def record_of(shape: Shape) -> str:
-    if isinstance(shape, Ring):
-        return RECORDS[TOKENS[shape.mode][0]]
-    if isinstance(shape, Record | Region):
-        return RECORDS[min(shape.tokens)]
-    return RECORDS[gl.PASS_THROUGH_TOKEN] if isinstance(shape, Marker) else ""
+def record_of(output: Output) -> str:
+    if isinstance(output, Ring):
+        return RECORDS[TOKENS[output.mode][0]]
+    if isinstance(output, Record | Region):
+        return RECORDS[min(output.tokens)]
+    return RECORDS[gl.PASS_THROUGH_TOKEN] if isinstance(output, Marker) else ""
 
 
-def is_clipped(shape: Shape) -> bool:
-    return "clip.line" in shape.clauses or "clip.polygon" in shape.clauses
+def is_clipped(output: Output) -> bool:
+    return "clip.line" in output.clauses or "clip.polygon" in output.clauses
 
 
 def describe(blocks: list[Block], total: int, article: str = "The", size: int = 2) -> str:
@@ -59,7 +60,7 @@ class Misplaced:
 
     parsed: Parsed
     end: int  # the call that ended the pass
-    context: tuple[str, ...]  # the clauses that bear on all of it
+    context: tuple[str, ...]  # the clauses that apply to all of it
     room: int | None  # values left in the array, unless it overflowed
     misses: list[Step] = field(default_factory=list)
     strays: list[Stray] = field(default_factory=list)
@@ -68,13 +69,15 @@ class Misplaced:
 
     def take(self, step: Step) -> None:
         if step.skipped:
-            self.note_stray(step.start - step.skipped, step.start, (step.batch, step.index))
+            self.note_stray(step.start - step.skipped, step.start, (step.primitives, step.index))
         if step.match is None:
             self.misses.append(step)
         if step.end > step.start:
             self._last, self._absent = step, []
         elif step.match and len(self._absent) < MOST_SEARCHED:
-            self._absent += [(step.batch, i) for i in (step.index, *step.others[:MOST_SEARCHED])]
+            self._absent += [
+                (step.primitives, i) for i in (step.index, *step.others[:MOST_SEARCHED])
+            ]
 
     def note_stray(self, start: int, end: int, after: Primitive | None) -> None:
         self.strays.append(Stray(start, end, self._last, list(self._absent), after))
@@ -86,24 +89,24 @@ class Misplaced:
         free = [i for start, end in spans for i in range(start, end)[:MOST_SEARCHED]]
         moved: set[int] = set()
         for number, step in enumerate(self.misses):
-            shape = step.shapes[0]
+            output = step.outputs[0]
             places = free[: 4 * MOST_SEARCHED] if number < MOST_SEARCHED else []
             end = next((each.end for each in self.strays if each.start == step.end), step.end)
             places = [i for i in places if i not in moved and not step.start <= i < end]
-            elsewhere = (self._is_at(shape, step.batch, i) for i in places)
+            elsewhere = (self._is_at(output, step.primitives, i) for i in places)
             if found := next(filter(None, elsewhere), None):
                 moved.update(found)
-                yield self._out_of_order(step, shape)
+                yield self._out_of_order(step, output)
             else:
-                yield self._missed(step, shape)
+                yield self._missed(step, output)
         for stray in self.strays:
             if rest := [i for i in range(stray.start, stray.end)[:MOST_SEARCHED] if i not in moved]:
                 yield self._extra(stray, rest[0])
 
-    def _is_at(self, shape: Shape, batch: Source, place: int) -> range:
-        """The records from this place on that are the shape, whatever their other values."""
-        for match in matching.matches(shape, self.parsed, place, batch.columns):
-            if match.end > place and not (isinstance(shape, Marker) and match.flaws):
+    def _is_at(self, output: Output, primitives: Source, place: int) -> range:
+        """The records from this place on that are the output, whatever their other values."""
+        for match in matching.matches(output, self.parsed, place, primitives.columns):
+            if match.end > place and not (isinstance(output, Marker) and match.flaws):
                 return range(place, match.end)
         return range(0)
 
@@ -115,24 +118,32 @@ class Misplaced:
             kind, distinct, call, message, pass_end=self.end, record=record, manner=manner
         )
 
-    def _expected(self, shape: Shape, batch: Source) -> list[Block]:
-        return rendering.blocks_of(shape, self.parsed.layout, batch.columns)
+    def _expected(self, output: Output, primitives: Source) -> list[Block]:
+        return rendering.blocks_of(output, self.parsed.layout, primitives.columns)
 
-    def _out_of_order(self, step: Step, shape: Shape) -> Discrepancy:
-        expected = self._expected(shape, step.batch)
+    def _out_of_order(self, step: Step, output: Output) -> Discrepancy:
+        expected = self._expected(output, step.primitives)
         message = f"{describe(expected, len(expected))} came back out of order."
-        own = step.batch.clauses[bearing.RECORD]
-        alone = all(stray.after and stray.after[0] is step.batch for stray in self.strays)
-        alone |= all(stray.before and stray.before.batch is step.batch for stray in self.strays)
-        alone &= all(each.batch is step.batch for each in self.misses) and step.batch.count > 1
+        own = step.primitives.clauses[aspects.RECORD]
+        alone = all(stray.after and stray.after[0] is step.primitives for stray in self.strays)
+        alone |= all(
+            stray.before and stray.before.primitives is step.primitives for stray in self.strays
+        )
+        alone &= (
+            all(each.primitives is step.primitives for each in self.misses)
+            and step.primitives.count > 1
+        )
         clauses = own if alone else ("marker.order", *own)
-        return self._found("order", clauses, step.call, message, record_of(shape), "out of order")
+        return self._found("order", clauses, step.call, message, record_of(output), "out of order")
 
-    def _missed(self, step: Step, shape: Shape) -> Discrepancy:
-        batch, record = step.batch, record_of(shape)
-        expected, returned = self._expected(shape, batch), self.parsed.blocks(step.start, step.end)
-        structure = shape.clauses + batch.clauses[bearing.RECORD]
-        position = batch.clauses.get(bearing.POSITION, ())
+    def _missed(self, step: Step, output: Output) -> Discrepancy:
+        primitives, record = step.primitives, record_of(output)
+        expected, returned = (
+            self._expected(output, primitives),
+            self.parsed.blocks(step.start, step.end),
+        )
+        structure = output.clauses + primitives.clauses[aspects.RECORD]
+        position = primitives.clauses.get(aspects.POSITION, ())
         wanted = describe(expected, len(expected))
         if not returned:
             full = self.room is not None and step.start == len(self.parsed)
@@ -148,22 +159,23 @@ class Misplaced:
             for blocks in (expected, returned)
         ]
         same_tokens = record != RECORDS[gl.BITMAP_TOKEN] or expected[0].token == returned[0].token
-        on_ring = isinstance(shape, Ring) and all(
-            block.token != gl.PASS_THROUGH_TOKEN and matching.locate(block.vertices, shape.vertices)
+        on_ring = isinstance(output, Ring) and all(
+            block.token != gl.PASS_THROUGH_TOKEN
+            and matching.locate(block.vertices, output.vertices)
             for block in returned
         )
-        is_polygon = isinstance(shape, Ring) and returned[0].token == gl.POLYGON_TOKEN
+        is_polygon = isinstance(output, Ring) and returned[0].token == gl.POLYGON_TOKEN
         moved = (forms[0] == forms[1] and same_tokens) or is_polygon
-        moved = moved and not on_ring and not isinstance(shape, Marker)
+        moved = moved and not on_ring and not isinstance(output, Marker)
         unclipped = (
-            isinstance(batch, Batch)
-            and is_clipped(shape)
-            and self._is_at(batch.as_drawn(step.index), batch, step.start)
+            isinstance(primitives, Primitives)
+            and is_clipped(output)
+            and self._is_at(primitives.as_drawn(step.index), primitives, step.start)
         )
-        clauses = shape.clauses * is_clipped(shape) + position * moved + structure + position
+        clauses = output.clauses * is_clipped(output) + position * moved + structure + position
         how = "unclipped, as" if unclipped else "as"
         message = f"{wanted} came back {how} {describe(returned, len(returned), 'a')}."
-        kind, manner = bearing.POSITION if moved else "records", "unclipped" * bool(unclipped)
+        kind, manner = aspects.POSITION if moved else "records", "unclipped" * bool(unclipped)
         return self._found(kind, clauses, step.call, message, record, manner)
 
     def _extra(self, stray: Stray, first: int) -> Discrepancy:
@@ -172,25 +184,27 @@ class Misplaced:
         what = describe([block], stray.end - first)
 
         def extra(of: Primitive | None, why: tuple[str, ...], rest: str, how: str) -> Discrepancy:
-            clauses = why + (of[0].clauses[bearing.RECORD] if of else ())
+            clauses = why + (of[0].clauses[aspects.RECORD] if of else ())
             call = of[0].call_of(of[1]) if of else self.end
             return self._found("extra", clauses, call, f"{what} {rest}.", record, how)
 
-        gone = [(batch, i, batch.shapes(i)[0]) for batch, i in stray.absent]
+        gone = [(primitives, i, primitives.outputs(i)[0]) for primitives, i in stray.absent]
         gone = [each for each in gone if isinstance(each[2], Nothing)]
-        for batch, i, shape in gone:
-            if isinstance(batch, Batch) and self._is_at(batch.as_drawn(i), batch, first):
-                if "cull.face" in shape.clauses:
-                    return extra((batch, i), shape.clauses, "was not culled", "not culled")
-                return extra((batch, i), shape.clauses, "was not clipped away", "unclipped")
+        for primitives, i, output in gone:
+            if isinstance(primitives, Primitives) and self._is_at(
+                primitives.as_drawn(i), primitives, first
+            ):
+                if isinstance(output, Nothing) and output.is_culled:
+                    return extra((primitives, i), output.clauses, "was not culled", "not culled")
+                return extra((primitives, i), output.clauses, "was not clipped away", "unclipped")
         earlier = parsed.blocks(max(first - LOOK_AHEAD, 0), first)
-        owner = (stray.before.batch, stray.before.index) if stray.before else stray.after
-        is_invalid = record == RASTER and any("raster.invalid" in e[2].clauses for e in gone)
+        owner = (stray.before.primitives, stray.before.index) if stray.before else stray.after
+        is_invalid = record == RASTER and any(not isinstance(each[0], Primitives) for each in gone)
         if not is_invalid and any(np.array_equal(block.vertices, e.vertices) for e in earlier):
             return extra(owner, (), "came back twice", "duplicated")
         if gone:
             return extra(gone[0][:2], gone[0][2].clauses, "should not be there", "")
         before = stray.before.match if stray.before else None
-        if not before or record_of(before.shape) != record:
+        if not before or record_of(before.output) != record:
             return extra(None, (), "should not be there", "")
-        return extra(owner, before.shape.clauses, "should not be there", "")
+        return extra(owner, before.output.clauses, "should not be there", "")

@@ -6,66 +6,67 @@ import numpy as np
 
 from conformance.judge import matching
 from conformance.judge.matching import Flaw, Match
-from reference import clipping, gl
-from reference.bounded import Bounded, Floats, joined
+from reference import gl
+from reference.bounds.numbers import Bounded, Floats, joined
+from reference.bounds.outputs import Columns, Record, Ring
 from reference.grammar import Parsed
 from reference.permitted.pieces import Pieces
-from reference.polygons import TOKENS
-from reference.shapes import Columns, Record, Ring
+from reference.permitted.polygons import TOKENS
+from reference.pipeline import clipping
 
 MOST_PIECES = 256
 
 
-def _mode(shape: Pieces) -> int:
-    return shape.whole.mode if isinstance(shape.whole, Ring) else gl.LINE
+def _mode(output: Pieces) -> int:
+    return output.whole.mode if isinstance(output.whole, Ring) else gl.LINE
 
 
-def _on_primitive(shape: Pieces, parsed: Parsed, start: int) -> Iterator[Bounded]:
+def _on_primitive(output: Pieces, parsed: Parsed, start: int) -> Iterator[Bounded]:
     """The rows of each record from ``start`` on, for as long as they lie on the primitive."""
     for i in range(start, min(start + MOST_PIECES, len(parsed))):
         token, returned = parsed.block(i)
-        if token not in TOKENS[_mode(shape)] or not np.isfinite(returned[:, :2]).all():
+        if token not in TOKENS[_mode(output)] or not np.isfinite(returned[:, :2]).all():
             return
         rows = []
         for xy in returned[:, :2].astype(np.float64):
-            if (row := shape.vertex_at(xy)) is None:
+            if (row := output.vertex_at(xy)) is None:
                 return
             rows.append(row[None])
         yield joined(rows, 0)
 
 
-def matches(shape: Pieces, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
-    covers = {gl.FILL: _fill, gl.LINE: _trace, gl.POINT: _mark}[_mode(shape)]
+def matches(output: Pieces, parsed: Parsed, start: int, columns: Columns) -> Iterator[Match]:
+    covers = {gl.FILL: _fill, gl.LINE: _trace, gl.POINT: _mark}[_mode(output)]
     pieces: list[Floats] = []
     flaws: list[Flaw] = []
-    slack = 0.0 if shape.visible is None else float(shape.visible.vertices.error[:, :2].max())
-    for end, rows in enumerate(_on_primitive(shape, parsed, start), start + 1):
+    slack = 0.0 if output.visible is None else float(output.visible.vertices.error[:, :2].max())
+    for end, rows in enumerate(_on_primitive(output, parsed, start), start + 1):
         flaws += matching.value_flaws(parsed.block(end - 1).vertices, rows, parsed, columns)
         pieces.append(rows.value[:, :2])
         slack = max(slack, float(rows.error[:, :2].max()))
-        if covers(shape, pieces, slack) and _has_its_tokens(shape, parsed.tokens[start:end]):
-            yield Match(shape, end, list(flaws))
+        if covers(output, pieces, slack) and _has_its_tokens(output, parsed.tokens[start:end]):
+            yield Match(output, end, list(flaws))
 
 
-def starts(shape: Pieces, parsed: Parsed, start: int, columns: Columns) -> bool:
+def starts(output: Pieces, parsed: Parsed, start: int, columns: Columns) -> bool:
     """Whether all that is left of a full array could be the first pieces."""
-    rows = list(_on_primitive(shape, parsed, start))
+    rows = list(_on_primitive(output, parsed, start))
     tail, size = parsed.values[parsed.end :], parsed.layout.size
-    if start + len(rows) < len(parsed) or (len(tail) and tail[0] not in TOKENS[_mode(shape)]):
+    if start + len(rows) < len(parsed) or (len(tail) and tail[0] not in TOKENS[_mode(output)]):
         return False
     vertices = [vertex for block in parsed.blocks(start) for vertex in block.vertices]
-    cut = tail[2 if _mode(shape) == gl.FILL else 1 :]
+    cut = tail[2 if _mode(output) == gl.FILL else 1 :]
     vertices += [cut[offset : offset + size] for offset in range(0, len(cut) - 1, size)]
     for vertex in vertices:
-        row = shape.vertex_at(vertex[:2].astype(np.float64))
+        row = output.vertex_at(vertex[:2].astype(np.float64))
         if row is None or not matching.begins_one_of(vertex, row[None], parsed, columns):
             return False
     return True
 
 
-def _has_its_tokens(shape: Pieces, tokens: np.ndarray) -> bool:
+def _has_its_tokens(output: Pieces, tokens: np.ndarray) -> bool:
     """Only a cut leaves the stipple counter open (3.4.2), and a split must not restart it."""
-    visible = shape.visible
+    visible = output.visible
     if isinstance(visible, Record) and len(visible.tokens) == 1:
         first = visible.tokens[0]
     elif isinstance(visible, Ring) and visible.mode == gl.LINE and not visible.clipped:
@@ -75,8 +76,8 @@ def _has_its_tokens(shape: Pieces, tokens: np.ndarray) -> bool:
     return bool(tokens[0] == first and (tokens[1:] == gl.LINE_TOKEN).all())
 
 
-def _view(shape: Pieces, inset: float = 0) -> Floats:
-    x, y, width, height = shape.viewport
+def _view(output: Pieces, inset: float = 0) -> Floats:
+    x, y, width, height = output.viewport
     left, right, bottom, top = x + inset, x + width - inset, y + inset, y + height - inset
     return np.array([[left, bottom], [right, bottom], [right, top], [left, top]])
 
@@ -101,10 +102,10 @@ def _within(polygon: Floats, window: Floats) -> Floats:
     return polygon
 
 
-def _fill(shape: Pieces, pieces: list[Floats], slack: float) -> bool:
+def _fill(output: Pieces, pieces: list[Floats], slack: float) -> bool:
     """In view, the pieces wind as the polygon does, add up to it, and do not overlap."""
-    wanted = _area(shape.visible.vertices.value[:, :2]) if shape.visible else 0.0
-    parts = [part for piece in pieces if len(part := _within(piece, _view(shape))) > 2]
+    wanted = _area(output.visible.vertices.value[:, :2]) if output.visible else 0.0
+    parts = [part for piece in pieces if len(part := _within(piece, _view(output))) > 2]
     tolerance = slack * sum(float(np.ptp(part, axis=0).sum()) for part in parts)
     areas = [_area(part) for part in parts]
     if abs(sum(areas) - wanted) > tolerance or sum(map(abs, areas)) > abs(wanted) + tolerance:
@@ -132,10 +133,10 @@ def _length(points: Floats) -> float:
     return float(np.hypot(*np.ptp(points, axis=0))) if len(points) else 0.0
 
 
-def _trace(shape: Pieces, pieces: list[Floats], slack: float) -> bool:
+def _trace(output: Pieces, pieces: list[Floats], slack: float) -> bool:
     """In view, the pieces run along each edge once, and nowhere else."""
-    is_segment, used = isinstance(shape.whole, Record), np.zeros(len(pieces))
-    for edge in _edges(shape.visible):
+    is_segment, used = isinstance(output.whole, Record), np.zeros(len(pieces))
+    for edge in _edges(output.visible):
         length = _length(edge)
         if length <= 4 * slack:
             continue
@@ -152,25 +153,25 @@ def _trace(shape: Pieces, pieces: list[Floats], slack: float) -> bool:
         joints = np.array([0, *np.ravel(spans), length]).reshape(-1, 2)
         if (np.ptp(joints, axis=1) > 4 * slack).any() or any(a > b + slack for a, b in spans):
             return False
-    shown = [_length(_within(piece, _view(shape, 2 * slack))) for piece in pieces]
-    return bool((shown <= used + 8 * slack).all()) and _is_closed(shape, pieces, slack)
+    shown = [_length(_within(piece, _view(output, 2 * slack))) for piece in pieces]
+    return bool((shown <= used + 8 * slack).all()) and _is_closed(output, pieces, slack)
 
 
-def _is_closed(shape: Pieces, pieces: list[Floats], slack: float) -> bool:
+def _is_closed(output: Pieces, pieces: list[Floats], slack: float) -> bool:
     """Wherever an outline is cut, the cut is an edge of it (2.12)."""
-    if not isinstance(shape.whole, Ring) or not all(shape.whole.boundary):
+    if not isinstance(output.whole, Ring) or not all(output.whole.boundary):
         return True
     ends = np.concatenate(pieces)
     return bool(((abs(ends[:, None] - ends) <= slack).all(-1).sum(1) > 1).all())
 
 
-def _mark(shape: Pieces, pieces: list[Floats], slack: float) -> bool:
+def _mark(output: Pieces, pieces: list[Floats], slack: float) -> bool:
     """The corners in view come once each. A guard band puts the rest outside."""
-    assert isinstance(shape.whole, Ring)
-    points, whole = np.concatenate(pieces), shape.whole
+    assert isinstance(output.whole, Ring)
+    points, whole = np.concatenate(pieces), output.whole
 
     def is_in_view(xy: Floats, inset: float) -> np.ndarray:
-        low, _, high, _ = _view(shape, inset)
+        low, _, high, _ = _view(output, inset)
         return np.asarray(((xy >= low) & (xy <= high)).all(1))
 
     corners = whole.vertices.value[:, :2]

@@ -4,26 +4,26 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from conformance.judge.matching import Match
-from reference.batch import Batch
-from reference.expectation import Single
-from reference.shapes import Shape
+from reference.bounds.outputs import Output
+from reference.permitted.expectation import Single
+from reference.permitted.primitives import Primitives
 
-Source = Batch | Single
+Source = Primitives | Single
 
 
 @dataclass(frozen=True)
 class Step:
     """Primitive ``index`` took the records from ``start`` to ``end``."""
 
-    batch: Source
+    primitives: Source
     index: int
-    shapes: list[Shape]  # that it may have
+    outputs: list[Output]  # that it may have
     start: int
     end: int
     match: Match | None  # None if the records are not this primitive
     skipped: int = 0  # records before ``start`` that are nobody's
     others: Sequence[int] = ()  # later primitives of its kind, which took theirs in the same way
-    is_repeat: bool = False  # of a pattern, whose shapes it has in place of its own
+    is_repeat: bool = False  # of a pattern, whose outputs it has in place of its own
 
     @property
     def count(self) -> int:
@@ -31,4 +31,4 @@ class Step:
 
     @property
     def call(self) -> int:
-        return self.batch.call_of(self.index)
+        return self.primitives.call_of(self.index)

@@ -3,11 +3,11 @@
 import numpy as np
 
 from conformance.judge import rendering
+from conformance.judge.array import returned_records
 from conformance.judge.discrepancy import ARRAY, Judgement
-from conformance.judge.feedback import returned_records
 from conformance.observation import Observation
 from reference import grammar
-from reference.expectation import FeedbackPass
+from reference.permitted.expectation import FeedbackPass
 
 
 def judge_twins(
@@ -26,8 +26,7 @@ def judge_twins(
     }
     outputs: dict[object, bytes] = {}
     # A known bug in a polygon may return stale memory, which differs from one pass to the next.
-    excused = (each for each in judgement.discrepancies if each.deviation)
-    repeatable = not any("clip.polygon" in each.clauses for each in excused)
+    repeatable = not judgement.excuses_a_clipped_polygon
     for each, key, (result, parsed) in zip(passes, keys, results, strict=True):
         if result >= 0 or key not in complete:
             continue

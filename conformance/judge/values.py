@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from conformance.observation import MASKED, UNTOUCHED
-from reference import bearing
-from reference.bounded import Bools, Bounded, Floats, Ints
+from reference.bounds.numbers import Bools, Bounded, Floats, Ints
+from reference.bounds.outputs import Columns, Reading
 from reference.grammar import Layout, Values
-from reference.shapes import Columns, Reading
+from reference.permitted import aspects
 
 _WORDS = {UNTOUCHED: "unwritten", MASKED: "(left out)"}
 
@@ -33,18 +33,18 @@ class Mismatch(NamedTuple):
 def channels(layout: Layout, columns: Columns) -> list[Channel]:
     color, texture = layout.coordinates, layout.coordinates + layout.color
     every = [
-        Channel(bearing.POSITION, slice(0, 2), (Reading(0),)),
-        Channel(bearing.DEPTH, slice(2, min(3, color)), (Reading(2),)),
-        Channel(bearing.W, slice(3, color), (Reading(3),)),
-        Channel(bearing.COLOR, slice(color, texture), columns.color),
-        Channel(bearing.TEXTURE, slice(texture, layout.size), columns.texture),
+        Channel(aspects.POSITION, slice(0, 2), (Reading(0),)),
+        Channel(aspects.DEPTH, slice(2, min(3, color)), (Reading(2),)),
+        Channel(aspects.W, slice(3, color), (Reading(3),)),
+        Channel(aspects.COLOR, slice(color, texture), columns.color),
+        Channel(aspects.TEXTURE, slice(texture, layout.size), columns.texture),
     ]
     return [channel for channel in every if channel.returned.start < channel.returned.stop]
 
 
 @cache
 def first_readings(layout: Layout, columns: Columns) -> Ints:
-    """The columns of a shape's vertices that make up the model's own report."""
+    """The columns of an output's vertices that make up the model's own report."""
     spans = [
         range(c.readings[0].start, c.readings[0].start + c.returned.stop - c.returned.start)
         for c in channels(layout, columns)

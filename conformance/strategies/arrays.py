@@ -8,9 +8,10 @@ from numpy.typing import NDArray
 
 from conformance.strategies import drawing, geometry
 from conformance.strategies.geometry import Vertex
-from conformance.strategies.scene import Scene
-from reference import assembly, gl
-from reference.rules.arrays import FORMATS, INDEX_TYPES
+from conformance.strategies.stream_builder import StreamBuilder
+from reference import gl
+from reference.machine.rules.arrays import FORMATS, INDEX_TYPES
+from reference.pipeline import assembly
 from reference.stream import DATA_TYPES, Data
 
 VERTEX_BUFFER, INDEX_BUFFER, COMMAND_BUFFER, COUNT_BUFFER = 1, 2, 3, 4
@@ -60,27 +61,30 @@ FILLINGS = {
 Formats = dict[int, tuple[int, int]]  # for each array, its size and type
 
 
-def _arrays_in_use(scene: Scene) -> list[int]:
-    color = gl.INDEX_ARRAY if scene.capabilities.color_index else gl.COLOR_ARRAY
+def _arrays_in_use(builder: StreamBuilder) -> list[int]:
+    color = gl.INDEX_ARRAY if builder.capabilities.color_index else gl.COLOR_ARRAY
     named = {
         "color": color,
         "normal": gl.NORMAL_ARRAY,
         "texcoord": gl.TEXTURE_COORD_ARRAY,
         "edge_flag": gl.EDGE_FLAG_ARRAY,
     }
-    return [gl.VERTEX_ARRAY, *(array for name, array in named.items() if name in scene.attributes)]
+    return [
+        gl.VERTEX_ARRAY,
+        *(array for name, array in named.items() if name in builder.attributes),
+    ]
 
 
-def any_formats(scene: Scene) -> Formats:
+def any_formats(builder: StreamBuilder) -> Formats:
     formats = {}
     for array, (sizes, types) in FORMATS.items():
-        usable = [kind for kind in types if kind != gl.HALF_FLOAT or scene.has("half floats")]
-        formats[array] = (scene.pick(*sizes), scene.pick(*usable))
+        usable = [kind for kind in types if kind != gl.HALF_FLOAT or builder.has("half floats")]
+        formats[array] = (builder.pick(*sizes), builder.pick(*usable))
     return formats
 
 
 def table_of(
-    scene: Scene, array: int, vertices: list[Vertex], size: int, kind: int
+    builder: StreamBuilder, array: int, vertices: list[Vertex], size: int, kind: int
 ) -> NDArray[Any]:
     dtype = np.dtype(DATA_TYPES[kind])
     values = np.array([getattr(v, _POINTERS[array][0]) for v in vertices], float)
@@ -108,39 +112,40 @@ class ArrayPath:
     restart: str | None = None  # "chosen" or "fixed" index
     filling: str | None = None  # one of FILLINGS
 
-    def __call__(self, scene: Scene, mode: int, vertices: list[Vertex]) -> None:
+    def __call__(self, builder: StreamBuilder, mode: int, vertices: list[Vertex]) -> None:
         if not vertices:
             return
-        stale = scene.compiling and "list-element-stale-arrays" in scene.avoided
+        stale = builder.compiling and "list-element-stale-arrays" in builder.avoided
         if stale and self.command == "ArrayElement":
-            replace(self, command="DrawElements")(scene, mode, vertices)
+            replace(self, command="DrawElements")(builder, mode, vertices)
             return
         if "Indirect" in self.command:
             self.vertex_buffer = self.index_buffer = True
         self.index_buffer |= self.command.startswith("MultiDrawElements")
         unused = [
-            geometry.vertex_at(scene, scene.reals(3, -1, 1)) for _ in range(scene.pick(0, 1, 3))
+            geometry.vertex_at(builder, builder.reals(3, -1, 1))
+            for _ in range(builder.pick(0, 1, 3))
         ]
         stored = unused + vertices
         order = list(range(len(stored)))
         if "Element" in self.command:
-            order = order[: len(unused)] + scene.shuffled(order[len(unused) :])
-        arrays = self._point(scene, [stored[i] for i in np.argsort(order)] + unused[:1])
+            order = order[: len(unused)] + builder.shuffled(order[len(unused) :])
+        arrays = self._point(builder, [stored[i] for i in np.argsort(order)] + unused[:1])
         if "Element" in self.command:
-            self._draw_indexed(scene, mode, order[len(unused) :], len(unused))
+            self._draw_indexed(builder, mode, order[len(unused) :], len(unused))
         else:
-            self._draw_in_order(scene, mode, len(unused), len(vertices))
+            self._draw_in_order(builder, mode, len(unused), len(vertices))
         for array in arrays:
-            scene.do("DisableClientState", array)
-        drawing.current_values(scene, vertices[0])  # the draw has left them indeterminate
+            builder.do("DisableClientState", array)
+        drawing.current_values(builder, vertices[0])  # the draw has left them indeterminate
 
-    def _point(self, scene: Scene, vertices: list[Vertex]) -> list[int]:
-        arrays = scene.shuffled(_arrays_in_use(scene))
-        formats = {array: self._format(scene, array) for array in arrays}
-        tables = [table_of(scene, array, vertices, *formats[array]) for array in arrays]
+    def _point(self, builder: StreamBuilder, vertices: list[Vertex]) -> list[int]:
+        arrays = builder.shuffled(_arrays_in_use(builder))
+        formats = {array: self._format(builder, array) for array in arrays}
+        tables = [table_of(builder, array, vertices, *formats[array]) for array in arrays]
         # Elements are aligned to four bytes, or to eight if one is a double.
         align = max(4, *(table.itemsize for table in tables))
-        padding = scene.pick(0, 0, 1, 2) * align if self.formats or self.vertex_buffer else 0
+        padding = builder.pick(0, 0, 1, 2) * align if self.formats or self.vertex_buffer else 0
         rows = [table.view(np.uint8) for table in tables]
         if padding or self.vertex_buffer:
             rows = [np.pad(each, ((0, 0), (0, -each.shape[1] % align + padding))) for each in rows]
@@ -150,93 +155,97 @@ class ArrayPath:
         ]
         buffer = 0
         if self.vertex_buffer:
-            start = scene.pick(0, 1, 5) * align
-            if scene.chance():  # interleaved
+            start = builder.pick(0, 1, 5) * align
+            if builder.chance():  # interleaved
                 sources = (start + np.cumsum([0, *strides[:-1]])).tolist()
                 strides, body = [sum(strides)] * len(rows), np.hstack(rows).ravel()
             else:
                 sources = (start + np.cumsum([0, *(each.size for each in rows[:-1])])).tolist()
                 body = np.concatenate([each.ravel() for each in rows])
             padded = np.pad(body, (start, max(strides)))
-            buffer = fill(scene, gl.ARRAY_BUFFER, VERTEX_BUFFER, padded, self.filling)
+            buffer = fill(builder, gl.ARRAY_BUFFER, VERTEX_BUFFER, padded, self.filling)
         for array, table, stride, source in zip(arrays, tables, strides, sources, strict=True):
-            tight = stride == table.shape[1] * table.itemsize and scene.chance(0.7)
+            tight = stride == table.shape[1] * table.itemsize and builder.chance(0.7)
             self.point(
-                scene, array, *formats[array], 0 if tight else stride, source, stride, buffer
+                builder, array, *formats[array], 0 if tight else stride, source, stride, buffer
             )
         if self.vertex_buffer:
-            scene.do("BindBuffer", gl.ARRAY_BUFFER, 0)
+            builder.do("BindBuffer", gl.ARRAY_BUFFER, 0)
         return arrays
 
-    def point(self, scene: Scene, array: int, size: int, kind: int, *where: Any) -> None:
+    def point(self, builder: StreamBuilder, array: int, size: int, kind: int, *where: Any) -> None:
         """``where`` is the stride to give, the source, the true stride, and the buffer object."""
         is_fixed = (len(FORMATS[array][0]) == 1) + (array == gl.EDGE_FLAG_ARRAY)
         is_bytes = (array, size, kind) == (gl.COLOR_ARRAY, 4, gl.UNSIGNED_BYTE)
-        size = gl.BGRA if is_bytes and scene.has("OpenGL 3.2") and scene.chance() else size
-        scene.do(_POINTERS[array][1], *(size, kind)[is_fixed:], *where[:2])
-        scene.do("EnableClientState", array)
+        size = gl.BGRA if is_bytes and builder.has("OpenGL 3.2") and builder.chance() else size
+        builder.do(_POINTERS[array][1], *(size, kind)[is_fixed:], *where[:2])
+        builder.do("EnableClientState", array)
 
-    def before_draw(self, scene: Scene, index_buffer: int) -> None:
+    def before_draw(self, builder: StreamBuilder, index_buffer: int) -> None:
         """All that the draw needs has been given."""
 
-    def _format(self, scene: Scene, array: int) -> tuple[int, int]:
+    def _format(self, builder: StreamBuilder, array: int) -> tuple[int, int]:
         sizes, types = FORMATS[array]
         size, kind = self.formats[array] if self.formats else (sizes[-1], gl.FLOAT)
         if array == gl.VERTEX_ARRAY:
-            needs_w = scene.homogeneous or (kind in (gl.SHORT, gl.INT) and not scene.is_wide)
+            needs_w = builder.homogeneous or (kind in (gl.SHORT, gl.INT) and not builder.is_wide)
             size = 4 if needs_w else size if self.formats else 3
-        one_by_one = self.command == "ArrayElement" or scene.compiling
-        if kind == gl.HALF_FLOAT and one_by_one and "half-float-element" in scene.avoided:
+        one_by_one = self.command == "ArrayElement" or builder.compiling
+        if kind == gl.HALF_FLOAT and one_by_one and "half-float-element" in builder.avoided:
             kind = gl.FLOAT
         return size, kind if kind in types else types[0]
 
-    def _draw_in_order(self, scene: Scene, mode: int, first: int, count: int) -> None:
-        parts, instances = _parts(scene, mode, count), scene.pick(1, 2, 3)
-        self.before_draw(scene, 0)
+    def _draw_in_order(self, builder: StreamBuilder, mode: int, first: int, count: int) -> None:
+        parts, instances = _parts(builder, mode, count), builder.pick(1, 2, 3)
+        self.before_draw(builder, 0)
         if self.command == "MultiDrawArrays":
             firsts, counts = [first + a for a, _ in parts], [n for _, n in parts]
-            scene.do(self.command, mode, firsts, counts, len(parts))
+            builder.do(self.command, mode, firsts, counts, len(parts))
         elif "Indirect" in self.command:
             parts = parts if "Multi" in self.command else [(0, count)]
-            self._draw_indirect(scene, [mode], [[n, instances, first + a, 0] for a, n in parts])
+            self._draw_indirect(builder, [mode], [[n, instances, first + a, 0] for a, n in parts])
         else:
-            scene.do(self.command, mode, first, count, *self._instancing(instances))
+            builder.do(self.command, mode, first, count, *self._instancing(instances))
 
     def _instancing(self, instances: int, base: int = 0) -> list[int]:
         """The arguments that the command's name calls for."""
         last = {"Instanced": instances, "BaseVertex": base, "BaseInstance": 5}
         return [value for word, value in last.items() if word in self.command]
 
-    def _draw_indirect(self, scene: Scene, leading: list[int], commands: list[list[int]]) -> None:
+    def _draw_indirect(
+        self, builder: StreamBuilder, leading: list[int], commands: list[list[int]]
+    ) -> None:
         if "Multi" not in self.command:
-            scene.do(self.command, *leading, _commands(scene, commands[0]))
+            builder.do(self.command, *leading, _commands(builder, commands[0]))
             return
-        gap, draws = scene.pick(0, 2), [len(commands)]
+        gap, draws = builder.pick(0, 2), [len(commands)]
         if self.command.endswith("Count"):  # the last command is past the count
-            fill(scene, gl.PARAMETER_BUFFER, COUNT_BUFFER, np.array([9, *draws], np.int32))
+            fill(builder, gl.PARAMETER_BUFFER, COUNT_BUFFER, np.array([9, *draws], np.int32))
             commands, draws = [*commands, commands[0]], [4, len(commands) + 1]
-        offset = _commands(scene, [word for each in commands for word in (*each, *[7] * gap)])
-        scene.do(self.command, *leading, offset, *draws, 4 * (len(commands[0]) + gap) * bool(gap))
+        offset = _commands(builder, [word for each in commands for word in (*each, *[7] * gap)])
+        builder.do(self.command, *leading, offset, *draws, 4 * (len(commands[0]) + gap) * bool(gap))
 
-    def _draw_indexed(self, scene: Scene, mode: int, elements: list[int], least: int) -> None:
+    def _draw_indexed(
+        self, builder: StreamBuilder, mode: int, elements: list[int], least: int
+    ) -> None:
         if self.command == "ArrayElement":
-            self.before_draw(scene, 0)
-            scene.do("Begin", mode)
+            self.before_draw(builder, 0)
+            builder.do("Begin", mode)
             for element in elements:
-                scene.do("ArrayElement", element)
-            scene.do("End")
+                builder.do("ArrayElement", element)
+            builder.do("End")
             return
-        kind = self.index_type or scene.pick(*INDEX_TYPES)
+        kind = self.index_type or builder.pick(*INDEX_TYPES)
         kind = gl.UNSIGNED_SHORT if kind == gl.UNSIGNED_BYTE and max(elements) > 200 else kind
         dtype = np.dtype(DATA_TYPES[kind])
         based = "BaseVertex" in self.command or "Indirect" in self.command
-        base = scene.pick(least, -2, -40) if based else 0
+        base = builder.pick(least, -2, -40) if based else 0
         indices = [element - base for element in elements]
         if self.restart:
-            indices = self._with_restarts(scene, mode, indices, int(np.iinfo(dtype).max))
-        count, skipped, instances = len(indices), scene.pick(0, 2), scene.pick(1, 2, 3)
+            indices = self._with_restarts(builder, mode, indices, int(np.iinfo(dtype).max))
+        count, skipped, instances = len(indices), builder.pick(0, 2), builder.pick(1, 2, 3)
         source: Any = Data(indices, dtype)
-        buffer, parts = 0, _parts(scene, mode, count) if "Multi" in self.command else [(0, count)]
+        buffer, parts = 0, _parts(builder, mode, count) if "Multi" in self.command else [(0, count)]
         # A second copy of the indices, one higher, lets each part have a base vertex of its own.
         copies = [(0, base), (count, base - 1)][: 1 + (based and len(parts) > 1)]
         parts, bases = (
@@ -246,87 +255,95 @@ class ArrayPath:
         if self.index_buffer:
             stored = indices[:1] * skipped + indices + [i + 1 for i in indices] * (len(copies) - 1)
             contents = np.array(stored, dtype)
-            buffer = fill(scene, gl.ELEMENT_ARRAY_BUFFER, INDEX_BUFFER, contents, self.filling)
+            buffer = fill(builder, gl.ELEMENT_ARRAY_BUFFER, INDEX_BUFFER, contents, self.filling)
             source = skipped * dtype.itemsize
-        self.before_draw(scene, buffer)
+        self.before_draw(builder, buffer)
         if "Indirect" in self.command:
             commands = [[n, instances, a, b, 0] for (a, n), b in zip(parts, bases, strict=True)]
-            self._draw_indirect(scene, [mode, kind], commands)
+            self._draw_indirect(builder, [mode, kind], commands)
         elif "Multi" in self.command:
             offsets, counts = [a * dtype.itemsize for a, _ in parts], [n for _, n in parts]
-            scene.do(self.command, mode, counts, kind, offsets, len(parts), *[bases] * based)
+            builder.do(self.command, mode, counts, kind, offsets, len(parts), *[bases] * based)
         else:
-            limits = [max(scene.pick(0, least) - base, 0), max(indices)] * ("Range" in self.command)
+            limits = [max(builder.pick(0, least) - base, 0), max(indices)] * (
+                "Range" in self.command
+            )
             rest = self._instancing(instances, base)
-            scene.do(self.command, mode, *limits, count, kind, source, *rest)
+            builder.do(self.command, mode, *limits, count, kind, source, *rest)
         if self.index_buffer:
-            scene.do("BindBuffer", gl.ELEMENT_ARRAY_BUFFER, 0)
+            builder.do("BindBuffer", gl.ELEMENT_ARRAY_BUFFER, 0)
         if self.restart:
-            scene.do("Disable", _RESTARTS[self.restart])
+            builder.do("Disable", _RESTARTS[self.restart])
 
-    def _with_restarts(self, scene: Scene, mode: int, indices: list[int], top: int) -> list[int]:
+    def _with_restarts(
+        self, builder: StreamBuilder, mode: int, indices: list[int], top: int
+    ) -> list[int]:
         assert self.restart
-        restart = top if self.restart == "fixed" else scene.pick(top, max(indices) + 1)
-        scene.enable(_RESTARTS[self.restart])
+        restart = top if self.restart == "fixed" else builder.pick(top, max(indices) + 1)
+        builder.enable(_RESTARTS[self.restart])
         if self.restart == "chosen":
-            scene.do("PrimitiveRestartIndex", restart)
-        runs = (indices[a : a + n] for a, n in _parts(scene, mode, len(indices)))
-        return [index for run in runs for index in (*run, restart)][: scene.pick(-1, None)]
+            builder.do("PrimitiveRestartIndex", restart)
+        runs = (indices[a : a + n] for a, n in _parts(builder, mode, len(indices)))
+        return [index for run in runs for index in (*run, restart)][: builder.pick(-1, None)]
 
 
 _RESTARTS = {"chosen": gl.PRIMITIVE_RESTART, "fixed": gl.PRIMITIVE_RESTART_FIXED_INDEX}
 
 
-def _parts(scene: Scene, mode: int, count: int) -> list[tuple[int, int]]:
+def _parts(builder: StreamBuilder, mode: int, count: int) -> list[tuple[int, int]]:
     """Two or three runs of the vertices, as first and count, that keep polygons convex."""
     unit = 2 if mode == gl.QUAD_STRIP else assembly.SEPARATE.get(mode, 1)
     cut = min(unit * max(1, count // unit // 2), count)
     overlap = 0 if mode in assembly.SEPARATE else min(2, cut)
     parts = [(cut - overlap, count - cut + overlap), (0, min(cut + 1, count))]
-    return parts + [(0, min(scene.pick(0, 1), count))] * scene.chance(0.3)
+    return parts + [(0, min(builder.pick(0, 1), count))] * builder.chance(0.3)
 
 
 def fill(
-    scene: Scene, target: int, name: int, values: NDArray[Any], filling: str | None = None
+    builder: StreamBuilder, target: int, name: int, values: NDArray[Any], filling: str | None = None
 ) -> int:
     """Leave a buffer object with these values bound, and give its name."""
-    filling = filling or ("BufferSubData" if scene.chance(0.3) else "BufferData")
-    name = scene.new_name() if "Storage" in filling else name  # it can never be filled again
-    scene.do("BindBuffer", target, name)
+    filling = filling or ("BufferSubData" if builder.chance(0.3) else "BufferData")
+    name = builder.new_name() if "Storage" in filling else name  # it can never be filled again
+    builder.do("BindBuffer", target, name)
     raw, which = values.view(np.uint8), name if "Named" in filling else target
     words = values.view(np.uint32) if values.dtype == np.uint8 and len(raw) % 4 == 0 else values
     whole, usage = (
         Data(words, words.dtype),
-        scene.pick(gl.STATIC_DRAW, gl.DYNAMIC_DRAW, gl.STREAM_DRAW),
+        builder.pick(gl.STATIC_DRAW, gl.DYNAMIC_DRAW, gl.STREAM_DRAW),
     )
     if "SubData" not in filling:
-        scene.do(filling, which, len(raw), whole, 0 if "Storage" in filling else usage)
+        builder.do(filling, which, len(raw), whole, 0 if "Storage" in filling else usage)
         return name
-    scene.do("BufferData", target, len(raw), None, usage)
+    builder.do("BufferData", target, len(raw), None, usage)
     if is_copied := "Copy" in filling:
-        source = fill(scene, gl.COPY_READ_BUFFER, 8, np.pad(raw, (4, 0)), "BufferData")
+        source = fill(builder, gl.COPY_READ_BUFFER, 8, np.pad(raw, (4, 0)), "BufferData")
         source = source if "Named" in filling else gl.COPY_READ_BUFFER
     half = len(raw) // 2
     for offset, part in ((half, raw[half:]), (0, raw[:half])):
         if is_copied:
-            scene.do(filling, source, which, offset + 4, offset, len(part))
+            builder.do(filling, source, which, offset + 4, offset, len(part))
         else:
-            scene.do(filling, which, offset, len(part), Data(part, np.uint8))
+            builder.do(filling, which, offset, len(part), Data(part, np.uint8))
     return name
 
 
-def _commands(scene: Scene, words: list[int]) -> int:
+def _commands(builder: StreamBuilder, words: list[int]) -> int:
     """Put indirect commands in a buffer object, and give their offset."""
-    skipped = scene.pick(0, 3)
-    fill(scene, gl.DRAW_INDIRECT_BUFFER, COMMAND_BUFFER, np.array([9] * skipped + words, np.int32))
+    skipped = builder.pick(0, 3)
+    fill(
+        builder, gl.DRAW_INDIRECT_BUFFER, COMMAND_BUFFER, np.array([9] * skipped + words, np.int32)
+    )
     return 4 * skipped
 
 
-def swarm(scene: Scene, count: int, across: float = 0.03, mode: int | None = None) -> None:
+def swarm(
+    builder: StreamBuilder, count: int, across: float = 0.03, mode: int | None = None
+) -> None:
     """Many small separate primitives in one draw. That share of them is at a side of the view."""
-    rng = np.random.default_rng(scene.rng.getrandbits(64))
+    rng = np.random.default_rng(builder.rng.getrandbits(64))
     if mode is None:
-        mode = scene.pick(gl.POINTS, gl.LINES, gl.TRIANGLES, gl.TRIANGLES, gl.QUADS)
+        mode = builder.pick(gl.POINTS, gl.LINES, gl.TRIANGLES, gl.TRIANGLES, gl.QUADS)
     size = assembly.SEPARATE[mode]
     turns = (np.arange(size) + rng.uniform(0, 0.5, (count, size))) / size + rng.random((count, 1))
     angles = 2 * np.pi * turns * rng.choice((1, -1), (count, 1))
@@ -338,20 +355,20 @@ def swarm(scene: Scene, count: int, across: float = 0.03, mode: int | None = Non
     points = centres[:, None] + offsets * 0.06
     normals = rng.normal(size=(count * size, 3))
     tables = {
-        gl.VERTEX_ARRAY: geometry.object_points(scene, points.reshape(-1, 3)),
-        gl.COLOR_ARRAY: rng.uniform(*scene.color_range, (count * size, 4)),
+        gl.VERTEX_ARRAY: geometry.object_points(builder, points.reshape(-1, 3)),
+        gl.COLOR_ARRAY: rng.uniform(*builder.color_range, (count * size, 4)),
         gl.INDEX_ARRAY: rng.integers(0, 250, (count * size, 1)),
         gl.NORMAL_ARRAY: normals / np.linalg.norm(normals, axis=1, keepdims=True),
         gl.TEXTURE_COORD_ARRAY: rng.uniform(-2, 2, (count * size, 4)),
     }
-    used = [array for array in _arrays_in_use(scene) if array in tables]
-    scene.separate()
+    used = [array for array in _arrays_in_use(builder) if array in tables]
+    builder.separate()
     for array in used:
         width = [tables[array].shape[1]] * (len(FORMATS[array][0]) > 1)
-        scene.do(_POINTERS[array][1], *width, gl.FLOAT, 0, Data(tables[array], "float32"))
-        scene.do("EnableClientState", array)
-    if mode != gl.POINTS or not (scene.state.shader and "shader-points" in scene.avoided):
-        scene.do("DrawArrays", mode, 0, count * size)
+        builder.do(_POINTERS[array][1], *width, gl.FLOAT, 0, Data(tables[array], "float32"))
+        builder.do("EnableClientState", array)
+    if mode != gl.POINTS or not (builder.state.shader and "shader-points" in builder.avoided):
+        builder.do("DrawArrays", mode, 0, count * size)
     for array in used:
-        scene.do("DisableClientState", array)
-    drawing.current_values(scene, geometry.vertex_at(scene, [0, 0, 0]))
+        builder.do("DisableClientState", array)
+    drawing.current_values(builder, geometry.vertex_at(builder, [0, 0, 0]))

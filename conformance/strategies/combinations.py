@@ -6,8 +6,8 @@ from importlib import resources
 
 from conformance.strategies import drawing, geometry
 from conformance.strategies.geometry import Place
-from conformance.strategies.scene import Scene
 from conformance.strategies.settings import SETTINGS, Value
+from conformance.strategies.stream_builder import StreamBuilder
 from reference import gl
 
 FILES = {2: "pairs.txt", 3: "triples.txt"}
@@ -31,38 +31,44 @@ def rows(strength: int, seed: int = 0) -> list[list[int]]:
     return [[own[int(digit)] for own, digit in zip(renamed, line, strict=True)] for line in lines]
 
 
-def _usable(scene: Scene, values: list[Value], number: int) -> int:
+def _usable(builder: StreamBuilder, values: list[Value], number: int) -> int:
     """In the place of a value that cannot be had, another, so that the row still tests the rest."""
-    usable = [i for i, e in enumerate(values) if not e.obstacle(scene.capabilities, scene.avoided)]
+    usable = [
+        i for i, e in enumerate(values) if not e.obstacle(builder.capabilities, builder.avoided)
+    ]
     return number if number in usable else usable[number % len(usable)]
 
 
-def every_record_under(scene: Scene, row: list[int]) -> None:
-    scene.settings = [_usable(scene, *each) for each in zip(SETTINGS.values(), row, strict=True)]
-    for values, number in zip(SETTINGS.values(), scene.settings, strict=True):
-        values[number].change(scene)
-    with scene.feedback():
-        _every_record(scene, (Place.INSIDE, Place.ACROSS))
-    with scene.feedback(scene.kind):
-        _every_record(scene, (Place.INSIDE,))
-    with scene.selection():
-        _primitives(scene, (Place.INSIDE,))
-        drawing.raster_record(scene)
+def every_record_under(builder: StreamBuilder, row: list[int]) -> None:
+    builder.settings = [
+        _usable(builder, *each) for each in zip(SETTINGS.values(), row, strict=True)
+    ]
+    for values, number in zip(SETTINGS.values(), builder.settings, strict=True):
+        values[number].change(builder)
+    with builder.feedback():
+        _every_record(builder, (Place.INSIDE, Place.ACROSS))
+    with builder.feedback(builder.kind):
+        _every_record(builder, (Place.INSIDE,))
+    with builder.selection():
+        _primitives(builder, (Place.INSIDE,))
+        drawing.raster_record(builder)
 
 
-def _primitives(scene: Scene, places: tuple[Place, ...]) -> None:
+def _primitives(builder: StreamBuilder, places: tuple[Place, ...]) -> None:
     """Triangles come in both windings, so that each face is there whatever is culled."""
     for place in places:
-        drawing.primitive(scene, gl.POINTS, place, 2, scene.path)
-        drawing.primitive(scene, scene.pick(*geometry.LINE_MODES), place, 2, scene.path)
-        one = geometry.vertices(scene, gl.TRIANGLES, place, 3)
-        drawing.by(scene.path, scene, gl.TRIANGLES, one + one[::-1])
-    drawing.primitive(scene, scene.pick(*geometry.POLYGON_MODES[1:]), count=4, path=scene.path)
+        drawing.primitive(builder, gl.POINTS, place, 2, builder.path)
+        drawing.primitive(builder, builder.pick(*geometry.LINE_MODES), place, 2, builder.path)
+        one = geometry.vertices(builder, gl.TRIANGLES, place, 3)
+        drawing.by(builder.path, builder, gl.TRIANGLES, one + one[::-1])
+    drawing.primitive(
+        builder, builder.pick(*geometry.POLYGON_MODES[1:]), count=4, path=builder.path
+    )
 
 
-def _every_record(scene: Scene, places: tuple[Place, ...]) -> None:
-    _primitives(scene, places)
-    scene.do("PassThrough", scene.real(-9, 9))
-    drawing.raster_position(scene, Place.CENTRE)
+def _every_record(builder: StreamBuilder, places: tuple[Place, ...]) -> None:
+    _primitives(builder, places)
+    builder.do("PassThrough", builder.real(-9, 9))
+    drawing.raster_position(builder, Place.CENTRE)
     for name in drawing.RASTER_COMMANDS:
-        drawing.raster_command(scene, name)
+        drawing.raster_command(builder, name)

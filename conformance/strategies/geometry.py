@@ -6,9 +6,10 @@ from enum import Enum
 
 import numpy as np
 
-from conformance.strategies.scene import Scene
-from reference import assembly, gl, shaders
-from reference.bounded import Floats
+from conformance.strategies.stream_builder import StreamBuilder
+from reference import gl
+from reference.bounds.numbers import Floats
+from reference.pipeline import assembly, shaders
 
 ALL_MODES = tuple(assembly.MODES)
 LINE_MODES = (gl.LINES, gl.LINE_STRIP, gl.LINE_LOOP)
@@ -35,9 +36,9 @@ class Vertex:
     edge_flag: bool
 
 
-def object_points(scene: Scene, normalized: Floats) -> Floats:
+def object_points(builder: StreamBuilder, normalized: Floats) -> Floats:
     """The object coordinates of points given in a view volume that runs from -1 to 1."""
-    state = scene.state
+    state = builder.state
     clip = np.ones((len(normalized), 4))
     clip[:, :3] = normalized
     if state.clip_depth == gl.ZERO_TO_ONE:
@@ -47,87 +48,93 @@ def object_points(scene: Scene, normalized: Floats) -> Floats:
     return np.asarray(points[:, order] / points[:, 3:], np.float64)
 
 
-def object_point(scene: Scene, normalized: Floats | list[float]) -> Floats:
-    return np.asarray(object_points(scene, np.array([normalized]))[0])
+def object_point(builder: StreamBuilder, normalized: Floats | list[float]) -> Floats:
+    return np.asarray(object_points(builder, np.array([normalized]))[0])
 
 
-def frame(scene: Scene, place: Place) -> tuple[Floats, Floats]:
+def frame(builder: StreamBuilder, place: Place) -> tuple[Floats, Floats]:
     """A centre, and three axes of which the first two span a plane that is not seen edge-on."""
     reach, least, greatest = place.value
-    centre = np.array(scene.reals(3, -reach, reach))
+    centre = np.array(builder.reals(3, -reach, reach))
     radius, angle, mirror = (
-        scene.real(least, greatest),
-        scene.real(0, math.tau),
-        scene.rng.choice((1, -1)),
+        builder.real(least, greatest),
+        builder.real(0, math.tau),
+        builder.rng.choice((1, -1)),
     )
-    cos, sin, (tilt_u, tilt_v) = math.cos(angle), math.sin(angle), scene.reals(2, -0.8, 0.8)
+    cos, sin, (tilt_u, tilt_v) = math.cos(angle), math.sin(angle), builder.reals(2, -0.8, 0.8)
     axes = np.array([[cos, sin, tilt_u], [-sin * mirror, cos * mirror, tilt_v], [0, 0, 0.7]])
     # Short steps, scaled up, stay straight in object space and can pass behind the eye.
-    points = object_points(scene, np.vstack([centre, centre + axes / 64]))
+    points = object_points(builder, np.vstack([centre, centre + axes / 64]))
     return points[0], (points[1:] - points[0]) * 64 * radius
 
 
-def _convex(scene: Scene, count: int) -> list[list[float]]:
-    angles = [(i + scene.real(0, 0.6)) * math.tau / count for i in range(count)]
+def _convex(builder: StreamBuilder, count: int) -> list[list[float]]:
+    angles = [(i + builder.real(0, 0.6)) * math.tau / count for i in range(count)]
     return [[math.cos(angle), math.sin(angle), 0] for angle in angles]
 
 
-def _ladder(scene: Scene, count: int) -> list[list[float]]:
+def _ladder(builder: StreamBuilder, count: int) -> list[list[float]]:
     step = 2 / max((count - 1) // 2, 1)
     return [
-        [(i // 2 + scene.real(-0.1, 0.1)) * step - 1, (i % 2 * 2 - 1) * scene.real(0.55, 0.75), 0]
+        [
+            (i // 2 + builder.real(-0.1, 0.1)) * step - 1,
+            (i % 2 * 2 - 1) * builder.real(0.55, 0.75),
+            0,
+        ]
         for i in range(count)
     ]
 
 
-def usual_count(scene: Scene, mode: int) -> int:
-    if scene.selecting:  # a hit record tells most about a single primitive
-        return assembly.SEPARATE.get(mode) or (4 if mode == gl.QUAD_STRIP else scene.pick(3, 4))
+def usual_count(builder: StreamBuilder, mode: int) -> int:
+    if builder.selecting:  # a hit record tells most about a single primitive
+        return assembly.SEPARATE.get(mode) or (4 if mode == gl.QUAD_STRIP else builder.pick(3, 4))
     if mode in assembly.SEPARATE:
-        return assembly.SEPARATE[mode] * scene.pick(2, 3)
-    return scene.pick(6, 8) if mode == gl.QUAD_STRIP else scene.pick(4, 5, 6, 7)
+        return assembly.SEPARATE[mode] * builder.pick(2, 3)
+    return builder.pick(6, 8) if mode == gl.QUAD_STRIP else builder.pick(4, 5, 6, 7)
 
 
-def positions(scene: Scene, mode: int, count: int, place: Place) -> list[list[float]]:
+def positions(builder: StreamBuilder, mode: int, count: int, place: Place) -> list[list[float]]:
     size = assembly.SEPARATE.get(mode, max(count, 1))
     points: list[list[float]] = []
     for _ in range(0, count, size):
         if mode in (gl.TRIANGLES, gl.QUADS, gl.POLYGON):
-            local = _convex(scene, size)
+            local = _convex(builder, size)
         elif mode == gl.QUAD_STRIP:
-            local = _ladder(scene, size)
+            local = _ladder(builder, size)
         else:
-            local = [scene.reals(3, -1, 1) for _ in range(size)]
-        origin, axes = frame(scene, place)
+            local = [builder.reals(3, -1, 1) for _ in range(size)]
+        origin, axes = frame(builder, place)
         points += (origin + np.array(local) @ axes).tolist()
     return points[:count]
 
 
-def vertex_at(scene: Scene, point: list[float]) -> Vertex:
-    w = scene.real(0.4, 2.5) if scene.homogeneous else 1.0
-    x, y, z = (scene.rng.gauss(0, 1) for _ in range(3))
-    length = math.hypot(x, y, z) * (scene.real(0.5, 2) if "long normals" in scene.attributes else 1)
-    low, high = scene.color_range
+def vertex_at(builder: StreamBuilder, point: list[float]) -> Vertex:
+    w = builder.real(0.4, 2.5) if builder.homogeneous else 1.0
+    x, y, z = (builder.rng.gauss(0, 1) for _ in range(3))
+    length = math.hypot(x, y, z) * (
+        builder.real(0.5, 2) if "long normals" in builder.attributes else 1
+    )
+    low, high = builder.color_range
     return Vertex(
         [point[0] * w, point[1] * w, point[2] * w, w],
-        scene.reals(4, low, high),
-        round(scene.real(max(low, 0), high) * 250),
+        builder.reals(4, low, high),
+        round(builder.real(max(low, 0), high) * 250),
         [x / length, y / length, z / length],
-        [*scene.reals(3, -2, 2), scene.real(0.5, 2)],
-        scene.rng.random() < 0.65,
+        [*builder.reals(3, -2, 2), builder.real(0.5, 2)],
+        builder.rng.random() < 0.65,
     )
 
 
 def vertices(
-    scene: Scene, mode: int, place: Place = Place.INSIDE, count: int | None = None
+    builder: StreamBuilder, mode: int, place: Place = Place.INSIDE, count: int | None = None
 ) -> list[Vertex]:
-    count = usual_count(scene, mode) if count is None else count
-    return [vertex_at(scene, point) for point in positions(scene, mode, count, place)]
+    count = usual_count(builder, mode) if count is None else count
+    return [vertex_at(builder, point) for point in positions(builder, mode, count, place)]
 
 
-def long_run(scene: Scene, mode: int, count: int) -> Floats:
+def long_run(builder: StreamBuilder, mode: int, count: int) -> Floats:
     """Many positions inside the plain view volume, whose polygons are all clearly convex."""
-    rng = np.random.default_rng(scene.rng.getrandbits(64))
+    rng = np.random.default_rng(builder.rng.getrandbits(64))
     i = np.arange(count)
     points = rng.uniform(-0.1, 0.1, (count, 3))
     if mode in (gl.POLYGON, gl.TRIANGLE_FAN):

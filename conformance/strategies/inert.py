@@ -6,10 +6,10 @@ from functools import cache
 from importlib import resources
 from typing import Any
 
-from reference import enums
+from reference.api import enums
+from reference.api.commands import COMMANDS, INERT, PLACEHOLDERS, Command, Parameter
 from reference.calls_format import parse_calls
 from reference.capabilities import FEATURES, Capabilities
-from reference.commands import COMMANDS, INERT, PLACEHOLDERS, Command, Parameter
 from reference.stream import Call, Data, Stream, call
 
 MADE_UP_AT_ONCE = 12

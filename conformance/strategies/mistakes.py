@@ -3,10 +3,10 @@
 import copy
 from collections.abc import Iterator
 
-from conformance.strategies.scene import Scene
-from reference.context import Context
+from conformance.strategies.stream_builder import StreamBuilder
 from reference.errors import Refused
-from reference.expectation import Raised
+from reference.machine.interpreter import Interpreter
+from reference.permitted.expectation import Raised
 from reference.stream import Call, call
 
 NO_CONSTANT = 0x7BAD  # no version or extension has given it a meaning
@@ -20,7 +20,7 @@ def _wrong_calls(right: Call, avoided: frozenset[str]) -> Iterator[Call]:
             yield Call(right.name, (*right.args[:i], _WRONG[parameter.type], *right.args[i + 1 :]))
 
 
-def _must_fail(context: Context, wrong: Call) -> bool:
+def _must_fail(context: Interpreter, wrong: Call) -> bool:
     trial = copy.deepcopy(context, {id(context.expectation): type(context.expectation)()})
     trial.lists.open = None
     try:
@@ -30,10 +30,10 @@ def _must_fail(context: Context, wrong: Call) -> bool:
     return any(isinstance(each, Raised) and not each.optional for each in trial.expectation.events)
 
 
-def add_to(scene: Scene) -> None:
+def add_to(builder: StreamBuilder) -> None:
     """Each comes after the right call, whose effect it must leave alone."""
-    context, calls, seen = Context(scene.capabilities.completed()), [], set()
-    for right in scene.calls:
+    context, calls, seen = Interpreter(builder.capabilities.completed()), [], set()
+    for right in builder.calls:
         calls.append(right)
         if right.command.per_vertex or right.name in ("glBegin", "glRenderMode"):
             continue
@@ -41,6 +41,6 @@ def add_to(scene: Scene) -> None:
         key = (right.name, context.lists.open is None)
         if key not in seen and not right.name.endswith("Buffer"):
             seen.add(key)
-            for wrong in _wrong_calls(right, scene.avoided):
+            for wrong in _wrong_calls(right, builder.avoided):
                 calls += [wrong, call("glGetError")] * _must_fail(context, wrong)
-    scene.calls = calls
+    builder.calls = calls

@@ -5,7 +5,8 @@ from itertools import chain
 
 from hypothesis import strategies as st
 
-from reference import assembly, gl, grammar
+from reference import gl, grammar
+from reference.pipeline import assembly
 from reference.stream import Data, Stream, call
 
 _PIXEL = Data([1, 2, 3, 4], "uint8")

@@ -6,88 +6,88 @@ from contextlib import contextmanager
 from typing import Any
 
 from conformance.strategies import drawing
-from conformance.strategies.scene import TYPES, Scene
+from conformance.strategies.stream_builder import TYPES, StreamBuilder
 from reference import gl
-from reference.commands import COMMANDS, INERT, Command
+from reference.api.commands import COMMANDS, INERT, Command
 from reference.stream import Data, inputs_of
 
 QUERY_SPELLINGS = ("GetIntegerv", "GetFloatv", "GetDoublev")
 
 # One small example of each of the eight kinds of record, and a polygon that may come in pieces.
-RECORDS: dict[str, Callable[[Scene], None]] = {
-    "marker": lambda scene: scene.do("PassThrough", scene.real(-100, 100)),
-    "triangle": lambda scene: drawing.primitive(scene, gl.TRIANGLES, count=3),
-    "bitmap": lambda scene: drawing.raster_record(scene, name="Bitmap"),
-    "point": lambda scene: drawing.primitive(scene, gl.POINTS, count=1),
-    "draw-pixels": lambda scene: drawing.raster_record(scene, name="DrawPixels"),
-    "line-strip": lambda scene: drawing.primitive(scene, gl.LINE_STRIP, count=3),
-    "copy-pixels": lambda scene: drawing.raster_record(scene, name="CopyPixels"),
-    "quad": lambda scene: drawing.primitive(scene, gl.QUADS, count=4),
+RECORDS: dict[str, Callable[[StreamBuilder], None]] = {
+    "marker": lambda builder: builder.do("PassThrough", builder.real(-100, 100)),
+    "triangle": lambda builder: drawing.primitive(builder, gl.TRIANGLES, count=3),
+    "bitmap": lambda builder: drawing.raster_record(builder, name="Bitmap"),
+    "point": lambda builder: drawing.primitive(builder, gl.POINTS, count=1),
+    "draw-pixels": lambda builder: drawing.raster_record(builder, name="DrawPixels"),
+    "line-strip": lambda builder: drawing.primitive(builder, gl.LINE_STRIP, count=3),
+    "copy-pixels": lambda builder: drawing.raster_record(builder, name="CopyPixels"),
+    "quad": lambda builder: drawing.primitive(builder, gl.QUADS, count=4),
 }
 
 
-def output(scene: Scene, most: int = 2, *, cheap: bool = False) -> None:
+def output(builder: StreamBuilder, most: int = 2, *, cheap: bool = False) -> None:
     """A few records. Cheap ones need no shader, which a new context would have to compile."""
     kinds = ("marker", "bitmap") if cheap else tuple(RECORDS)
-    for _ in range(scene.integer(1, most)):
-        RECORDS[scene.pick(*kinds)](scene)
+    for _ in range(builder.integer(1, most)):
+        RECORDS[builder.pick(*kinds)](builder)
 
 
-def every_record(scene: Scene) -> None:
-    for kind in scene.shuffled(tuple(RECORDS)):
-        RECORDS[kind](scene)
+def every_record(builder: StreamBuilder) -> None:
+    for kind in builder.shuffled(tuple(RECORDS)):
+        RECORDS[kind](builder)
 
 
-def bind(scene: Scene) -> None:
-    scene.do("FeedbackBuffer", scene.integer(600, 900), scene.pick(*TYPES))
+def bind(builder: StreamBuilder) -> None:
+    builder.do("FeedbackBuffer", builder.integer(600, 900), builder.pick(*TYPES))
 
 
-def query_feedback(scene: Scene) -> None:
+def query_feedback(builder: StreamBuilder) -> None:
     for name in (gl.RENDER_MODE, gl.FEEDBACK_BUFFER_SIZE, gl.FEEDBACK_BUFFER_TYPE):
-        scene.do(scene.pick(*QUERY_SPELLINGS), name)
-    scene.do("GetPointerv", gl.FEEDBACK_BUFFER_POINTER)
+        builder.do(builder.pick(*QUERY_SPELLINGS), name)
+    builder.do("GetPointerv", gl.FEEDBACK_BUFFER_POINTER)
 
 
-def query_selection(scene: Scene) -> None:
+def query_selection(builder: StreamBuilder) -> None:
     for name in (gl.RENDER_MODE, gl.SELECTION_BUFFER_SIZE, gl.NAME_STACK_DEPTH):
-        scene.do(scene.pick(*QUERY_SPELLINGS), name)
-    scene.do("GetPointerv", gl.SELECTION_BUFFER_POINTER)
+        builder.do(builder.pick(*QUERY_SPELLINGS), name)
+    builder.do("GetPointerv", gl.SELECTION_BUFFER_POINTER)
 
 
-def drain_errors(scene: Scene) -> None:
-    scene.do("GetError")
-    scene.do("GetError")
+def drain_errors(builder: StreamBuilder) -> None:
+    builder.do("GetError")
+    builder.do("GetError")
 
 
-def around_failure(scene: Scene, mode: int, failing: Callable[[], object]) -> None:
+def around_failure(builder: StreamBuilder, mode: int, failing: Callable[[], object]) -> None:
     """Make a failing call in the given mode, with enough around it to show any effect."""
-    bind(scene)
-    scene.do("SelectBuffer", 200)
-    scene.do("RenderMode", mode)
-    output(scene, cheap=True)
+    bind(builder)
+    builder.do("SelectBuffer", 200)
+    builder.do("RenderMode", mode)
+    output(builder, cheap=True)
     failing()
-    drain_errors(scene)
-    query_feedback(scene)
-    query_selection(scene)
-    output(scene, cheap=True)
-    scene.do("RenderMode", gl.FEEDBACK)
-    output(scene, cheap=True)
-    scene.do("RenderMode", gl.RENDER)
+    drain_errors(builder)
+    query_feedback(builder)
+    query_selection(builder)
+    output(builder, cheap=True)
+    builder.do("RenderMode", gl.FEEDBACK)
+    output(builder, cheap=True)
+    builder.do("RenderMode", gl.RENDER)
 
 
 @contextmanager
-def compiling(scene: Scene, name: int, mode: int = gl.COMPILE) -> Iterator[None]:
-    scene.do("NewList", name, mode)
-    scene.compiling = True
+def compiling(builder: StreamBuilder, name: int, mode: int = gl.COMPILE) -> Iterator[None]:
+    builder.do("NewList", name, mode)
+    builder.compiling = True
     yield
-    scene.compiling = False
-    scene.do("EndList")
+    builder.compiling = False
+    builder.do("EndList")
 
 
-def keep_apart(scene: Scene) -> None:
+def keep_apart(builder: StreamBuilder) -> None:
     """Between two primitives in a list, where merging them sets off a bug of this driver."""
-    if "list-loses-primitives" in scene.avoided or "list-crash" in scene.avoided:
-        scene.do("PassThrough", 0)
+    if "list-loses-primitives" in builder.avoided or "list-crash" in builder.avoided:
+        builder.do("PassThrough", 0)
 
 
 _SHIFTED = [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0.25, 0, 0, 1]
@@ -175,28 +175,28 @@ _EXAMPLES: dict[str, tuple[Any, ...]] = {
 }
 
 
-def forbidden_in_primitive(scene: Scene) -> list[Command]:
+def forbidden_in_primitive(builder: StreamBuilder) -> list[Command]:
     """The commands that must fail between glBegin and glEnd, and that need no buffer object."""
     return [
         command
         for command in COMMANDS.values()
         if not (command.per_vertex or command.client or command.rule == INERT)
-        and scene.capabilities.can_call(command)
+        and builder.capabilities.can_call(command)
         and not re.search("Indirect|MultiDrawElements|BufferStorage|Named|CopyBuffer", command.name)
     ]
 
 
-def settings_of_state(scene: Scene) -> list[Command]:
+def settings_of_state(builder: StreamBuilder) -> list[Command]:
     rules = (
         *("ClipPlane", "ClipControl", "ColorMaterial", "ProvokingVertex", "ActiveTexture"),
         *("ClientActiveTexture", "UseProgram", "PolygonOffset", "PolygonOffsetClamp", "ClampColor"),
         "PrimitiveRestartIndex",
     )
-    usable = filter(scene.capabilities.can_call, COMMANDS.values())
+    usable = filter(builder.capabilities.can_call, COMMANDS.values())
     return [command for command in usable if command.rule in rules]
 
 
-def example_call(scene: Scene, command: Command) -> None:
+def example_call(builder: StreamBuilder, command: Command) -> None:
     parameters = inputs_of(command)
     examples = _EXAMPLES.get(command.rule, (1,) * len(parameters))
     args = [
@@ -205,4 +205,4 @@ def example_call(scene: Scene, command: Command) -> None:
         else value
         for parameter, value in zip(parameters, examples, strict=True)
     ]
-    scene.do(command.name.removeprefix("gl"), *args)
+    builder.do(command.name.removeprefix("gl"), *args)

@@ -1,4 +1,4 @@
-"""Every setting that could bear on a record, with a few values each, to be met in combination.
+"""Every setting that could apply to a record, with a few values each, to be met in combination.
 
 A setting of a later stage has a value at which nothing would be drawn, so that a driver which skips
 such work is caught. After a change here, run scripts/write_arrays.py.
@@ -9,20 +9,22 @@ from functools import partial
 from typing import NamedTuple
 
 from conformance.strategies import arrays, coloring, drawing, view
-from conformance.strategies.scene import TYPES, Scene
-from reference import enums, gl, shaders
+from conformance.strategies.stream_builder import TYPES, StreamBuilder
+from reference import gl
+from reference.api import enums
 from reference.calls_format import parse_calls
 from reference.capabilities import Capabilities
-from reference.rules.rasterization import FEATURES_OF_ENABLES, FURTHER_ENABLES
-from reference.state import CUBE_FACES
+from reference.machine.rules.rasterization import FEATURES_OF_ENABLES, FURTHER_ENABLES
+from reference.pipeline import shaders
+from reference.state.variables import CUBE_FACES
 from reference.stream import Data
 
-Change = Callable[[Scene], object]
+Change = Callable[[StreamBuilder], object]
 
 
 class Value(NamedTuple):
     name: str
-    change: Change = lambda scene: None
+    change: Change = lambda builder: None
     needs: tuple[str, ...] = ()
     ruined_by: str = ""  # a catalogued bug that makes it unusable
     share: int = 1  # more for a value without which many other settings do nothing
@@ -43,10 +45,10 @@ def _has(capabilities: Capabilities, feature: str) -> bool:
 def _calls(text: str) -> Change:
     calls = parse_calls(text.replace("; ", "\n"))
 
-    def change(scene: Scene) -> None:
+    def change(builder: StreamBuilder) -> None:
         for made in calls:
-            if scene.capabilities.can_call(made.command):
-                scene.do(made.name.removeprefix("gl"), *made.args)
+            if builder.capabilities.can_call(made.command):
+                builder.do(made.name.removeprefix("gl"), *made.args)
 
     return change
 
@@ -57,21 +59,21 @@ def _switch(change: Change | str, *needs: str, ruined_by: str = "") -> list[Valu
 
 
 def _lit(name: str, lights: int = 1, **kind: bool) -> Value:
-    def change(scene: Scene) -> None:
-        coloring.lighting(scene, shiny=True)
-        for number in scene.shuffled(range(8))[:lights]:
-            coloring.light(scene, number, share=1 / lights, **kind)
+    def change(builder: StreamBuilder) -> None:
+        coloring.lighting(builder, shiny=True)
+        for number in builder.shuffled(range(8))[:lights]:
+            coloring.light(builder, number, share=1 / lights, **kind)
 
     return Value(name, change, ruined_by=_CRASH)
 
 
 def _textured(target: int) -> Value:
-    def change(scene: Scene) -> None:
+    def change(builder: StreamBuilder) -> None:
         image = (0, gl.RGBA, gl.UNSIGNED_BYTE, Data([255, 128, 64, 0], "uint8"))
         sides = {gl.TEXTURE_1D: 1, gl.TEXTURE_3D: 3}.get(target, 2)
         for face in CUBE_FACES if target == gl.TEXTURE_CUBE_MAP else (target,):
-            scene.do(f"TexImage{sides}D", face, 0, gl.RGBA, *[1] * sides, *image)
-        scene.enable(target)
+            builder.do(f"TexImage{sides}D", face, 0, gl.RGBA, *[1] * sides, *image)
+        builder.enable(target)
 
     needs = ("RGBA", FEATURES_OF_ENABLES.get(target, "OpenGL 1.1"))
     return Value(
@@ -85,55 +87,55 @@ def _generated(mode: int) -> Value:
 
 
 def _modelview(*steps: str, mirrored: bool = False) -> Change:
-    def change(scene: Scene) -> None:
+    def change(builder: StreamBuilder) -> None:
         for step in steps:
-            view.matrix_step(scene, step)
+            view.matrix_step(builder, step)
         if mirrored:
-            scene.do("Scalef", *scene.shuffled((-1.3, 0.7, 1.1)))
+            builder.do("Scalef", *builder.shuffled((-1.3, 0.7, 1.1)))
 
     return change
 
 
 def _planes(count: int) -> Change:
-    def change(scene: Scene) -> None:
-        for number in scene.shuffled(range(6))[:count]:
-            view.user_plane(scene, number, margin=0.45)
+    def change(builder: StreamBuilder) -> None:
+        for number in builder.shuffled(range(6))[:count]:
+            view.user_plane(builder, number, margin=0.45)
 
     return change
 
 
-def _further_enables(scene: Scene) -> None:
+def _further_enables(builder: StreamBuilder) -> None:
     others = (gl.SAMPLE_ALPHA_TO_COVERAGE, gl.SAMPLE_ALPHA_TO_ONE, gl.AUTO_NORMAL)
     for each in (*FURTHER_ENABLES, *others):
-        if scene.has(FEATURES_OF_ENABLES.get(each, "OpenGL 1.0")):
-            scene.enable(each)
-    _calls("glSampleMaski(0, 0); glPolygonOffsetClamp(0, 0, 0)")(scene)
-    manner = scene.pick("GL_NICEST", "GL_FASTEST")
-    _calls("; ".join(f"glHint(GL_{each}_HINT, {manner})" for each in _HINTS))(scene)
-    scene.do("Disable", gl.DITHER)
+        if builder.has(FEATURES_OF_ENABLES.get(each, "OpenGL 1.0")):
+            builder.enable(each)
+    _calls("glSampleMaski(0, 0); glPolygonOffsetClamp(0, 0, 0)")(builder)
+    manner = builder.pick("GL_NICEST", "GL_FASTEST")
+    _calls("; ".join(f"glHint(GL_{each}_HINT, {manner})" for each in _HINTS))(builder)
+    builder.do("Disable", gl.DITHER)
 
 
-def _other_unit(scene: Scene) -> None:
-    coloring.other_texture_unit(scene)
-    scene.do("ActiveTexture", gl.TEXTURE0)
+def _other_unit(builder: StreamBuilder) -> None:
+    coloring.other_texture_unit(builder)
+    builder.do("ActiveTexture", gl.TEXTURE0)
 
 
 def _shaded(program: int) -> Value:
-    def change(scene: Scene) -> None:
-        scene.do("UseProgram", program)
-        scene.attributes.add("normal")
+    def change(builder: StreamBuilder) -> None:
+        builder.do("UseProgram", program)
+        builder.attributes.add("normal")
 
     return Value(shaders.SHADERS[program].name, change, ("shaders", "RGBA"))
 
 
-def _two_sides(scene: Scene) -> None:
-    coloring.two_sides(scene)
-    if scene.state.shader:
-        scene.enable(gl.VERTEX_PROGRAM_TWO_SIDE)
+def _two_sides(builder: StreamBuilder) -> None:
+    coloring.two_sides(builder)
+    if builder.state.shader:
+        builder.enable(gl.VERTEX_PROGRAM_TWO_SIDE)
 
 
 def _given(**attributes: object) -> Change:
-    return lambda scene: vars(scene).update(attributes)
+    return lambda builder: vars(builder).update(attributes)
 
 
 def _path(name: str, path: drawing.Path, *needs: str) -> Value:
@@ -182,7 +184,7 @@ SETTINGS: dict[str, list[Value]] = {
         Value("point", partial(view.polygon_modes, front=gl.POINT, back=gl.POINT)),
         Value("mixed", lambda s: view.polygon_modes(s, *s.shuffled(view.POLYGON_MODES)[:2])),
     ],
-    "edge flags": _switch(lambda scene: scene.attributes.add("edge_flag")),
+    "edge flags": _switch(lambda builder: builder.attributes.add("edge_flag")),
     "flat shading": _switch("glShadeModel(GL_FLAT)"),
     "first vertex provokes": _switch(
         "glProvokingVertex(GL_FIRST_VERTEX_CONVENTION)", "provoking vertex"

@@ -3,75 +3,81 @@
 import numpy as np
 
 from conformance.strategies import geometry
-from conformance.strategies.scene import Scene
+from conformance.strategies.stream_builder import StreamBuilder
 from reference import gl
-from reference.state import FACES
+from reference.state.variables import FACES
 
 POLYGON_MODES = (gl.LINE, gl.POINT, gl.FILL)
 MATRIX_STEPS = ("Translate", "Rotate", "Scale", "MultMatrix", "MultTransposeMatrix", "LoadMatrix")
 
 
-def matrix_step(scene: Scene, name: str | None = None) -> None:
+def matrix_step(builder: StreamBuilder, name: str | None = None) -> None:
     """One well-conditioned affine change of the current matrix."""
-    name = name or scene.pick(*MATRIX_STEPS[:4])
-    suffix = scene.pick("f", "d")
+    name = name or builder.pick(*MATRIX_STEPS[:4])
+    suffix = builder.pick("f", "d")
     if name == "Translate":
-        scene.do(name + suffix, *scene.reals(3, -1, 1))
+        builder.do(name + suffix, *builder.reals(3, -1, 1))
     elif name == "Rotate":
-        axis = scene.pick(
-            scene.direction() * scene.real(0.5, 3),
-            np.eye(3)[scene.pick(0, 1, 2)] * scene.pick(1, -2),
+        axis = builder.pick(
+            builder.direction() * builder.real(0.5, 3),
+            np.eye(3)[builder.pick(0, 1, 2)] * builder.pick(1, -2),
         )
-        scene.do(name + suffix, scene.real(-200, 200), *axis)
+        builder.do(name + suffix, builder.real(-200, 200), *axis)
     elif name == "Scale":
-        scene.do(name + suffix, *(scene.real(0.6, 1.6) * scene.pick(1, 1, -1) for _ in range(3)))
+        builder.do(
+            name + suffix, *(builder.real(0.6, 1.6) * builder.pick(1, 1, -1) for _ in range(3))
+        )
     else:
         matrix = np.eye(4)
-        matrix[:3] += np.reshape(scene.reals(12, -0.25, 0.25), (3, 4))
-        transposed = "Transpose" in name and scene.has("OpenGL 1.3")
+        matrix[:3] += np.reshape(builder.reals(12, -0.25, 0.25), (3, 4))
+        transposed = "Transpose" in name and builder.has("OpenGL 1.3")
         name = name if transposed else name.replace("Transpose", "")
-        scene.do(name + suffix, (matrix if transposed else matrix.T).ravel())
+        builder.do(name + suffix, (matrix if transposed else matrix.T).ravel())
 
 
-def modelview(scene: Scene, steps: int = 2) -> None:
-    scene.do("MatrixMode", gl.MODELVIEW)
-    scene.do("LoadIdentity")
-    for name in scene.shuffled(MATRIX_STEPS[:4])[:steps]:
-        matrix_step(scene, name)
+def modelview(builder: StreamBuilder, steps: int = 2) -> None:
+    builder.do("MatrixMode", gl.MODELVIEW)
+    builder.do("LoadIdentity")
+    for name in builder.shuffled(MATRIX_STEPS[:4])[:steps]:
+        matrix_step(builder, name)
 
 
-def projection(scene: Scene, *, perspective: bool, size: float = 1.0, pick: bool = False) -> None:
-    scene.do("MatrixMode", gl.PROJECTION)
-    scene.do("LoadIdentity")
+def projection(
+    builder: StreamBuilder, *, perspective: bool, size: float = 1.0, pick: bool = False
+) -> None:
+    builder.do("MatrixMode", gl.PROJECTION)
+    builder.do("LoadIdentity")
     if pick:  # what gluPickMatrix makes of a region a few pixels across
-        zoom_x, zoom_y = scene.reals(2, 5, 25)
-        scene.do("Translatef", scene.real(-0.7, 0.7) * zoom_x, scene.real(-0.7, 0.7) * zoom_y, 0)
-        scene.do("Scalef", zoom_x, zoom_y, 1)
-    left, right, bottom, top, near, depth = (value * size for value in scene.reals(6, 0.8, 2))
+        zoom_x, zoom_y = builder.reals(2, 5, 25)
+        builder.do(
+            "Translatef", builder.real(-0.7, 0.7) * zoom_x, builder.real(-0.7, 0.7) * zoom_y, 0
+        )
+        builder.do("Scalef", zoom_x, zoom_y, 1)
+    left, right, bottom, top, near, depth = (value * size for value in builder.reals(6, 0.8, 2))
     if perspective:
-        scene.do("Frustum", -left, right, -bottom, top, near, near + 3 * depth)
+        builder.do("Frustum", -left, right, -bottom, top, near, near + 3 * depth)
     else:
-        flip = scene.pick(1, 1, -1)
-        scene.do("Ortho", -left, right, -bottom * flip, top * flip, -near, depth)
-    scene.do("MatrixMode", gl.MODELVIEW)
+        flip = builder.pick(1, 1, -1)
+        builder.do("Ortho", -left, right, -bottom * flip, top * flip, -near, depth)
+    builder.do("MatrixMode", gl.MODELVIEW)
 
 
-def camera(scene: Scene) -> None:
+def camera(builder: StreamBuilder) -> None:
     """Plain, orthographic or perspective, in turn. A plain one leaves the least room for error."""
-    kind = scene.cycle(("perspective", "plain", "orthographic", "perspective"))
+    kind = builder.cycle(("perspective", "plain", "orthographic", "perspective"))
     if kind != "plain":
-        projection(scene, perspective=kind == "perspective")
-        modelview(scene)
+        projection(builder, perspective=kind == "perspective")
+        modelview(builder)
 
 
-def viewport(scene: Scene) -> None:
-    x, y = (scene.pick(1, -1) * scene.integer(1, 90) for _ in range(2))
-    most = scene.pick(120, 120, 1500)
-    scene.do("Viewport", x, y, scene.integer(33, most), scene.integer(33, most))
+def viewport(builder: StreamBuilder) -> None:
+    x, y = (builder.pick(1, -1) * builder.integer(1, 90) for _ in range(2))
+    most = builder.pick(120, 120, 1500)
+    builder.do("Viewport", x, y, builder.integer(33, most), builder.integer(33, most))
 
 
-def depth_range(scene: Scene, kind: int | None = None) -> None:
-    low, high = scene.real(0.05, 0.4), scene.real(0.6, 0.95)
+def depth_range(builder: StreamBuilder, kind: int | None = None) -> None:
+    low, high = builder.real(0.05, 0.4), builder.real(0.6, 0.95)
     ranges = [
         (high, low),
         (low, high),
@@ -81,55 +87,63 @@ def depth_range(scene: Scene, kind: int | None = None) -> None:
         (1 + low, -low),
         (low, low),
     ]
-    scene.do("DepthRange", *(scene.pick(*ranges) if kind is None else ranges[kind % len(ranges)]))
-
-
-def user_plane(scene: Scene, number: int, *, enabled: bool = True, margin: float = 0.0) -> None:
-    """A plane through the view volume, ``margin`` from its middle, with the middle inside."""
-    toward = scene.direction()
-    middle = geometry.object_point(scene, [0, 0, 0])
-    normal = middle - geometry.object_point(scene, toward * 0.5)
-    point = middle - normal * 2 * (margin + scene.real(0, 0.3))
-    equation = np.append(normal, -normal @ point) * scene.real(0.5, 3) / np.linalg.norm(normal)
-    scene.do("ClipPlane", gl.CLIP_PLANE0 + number, equation)
-    if enabled:
-        scene.enable(gl.CLIP_PLANE0 + number)
-
-
-def culling(scene: Scene, face: int | None = None) -> None:
-    scene.enable(gl.CULL_FACE)
-    scene.do("CullFace", face or scene.pick(gl.FRONT, gl.BACK))
-
-
-def polygon_modes(scene: Scene, front: int | None = None, back: int | None = None) -> None:
-    front, back = front or scene.pick(*POLYGON_MODES), back or scene.pick(*POLYGON_MODES)
-    if front == back:
-        scene.do("PolygonMode", gl.FRONT_AND_BACK, front)
-    else:
-        for face, mode in scene.shuffled(list(zip(FACES, (front, back), strict=False))):
-            scene.do("PolygonMode", face, mode)
-
-
-def polygon_offset(scene: Scene) -> None:
-    scene.enable(gl.POLYGON_OFFSET_FILL, gl.POLYGON_OFFSET_LINE, gl.POLYGON_OFFSET_POINT)
-    scene.do(
-        "PolygonOffset", scene.pick(0, scene.real(-3, 3)), scene.pick(1, -1) * scene.real(2e4, 2e5)
+    builder.do(
+        "DepthRange", *(builder.pick(*ranges) if kind is None else ranges[kind % len(ranges)])
     )
 
 
-def clip_control(scene: Scene, offset: int = 0) -> None:
+def user_plane(
+    builder: StreamBuilder, number: int, *, enabled: bool = True, margin: float = 0.0
+) -> None:
+    """A plane through the view volume, ``margin`` from its middle, with the middle inside."""
+    toward = builder.direction()
+    middle = geometry.object_point(builder, [0, 0, 0])
+    normal = middle - geometry.object_point(builder, toward * 0.5)
+    point = middle - normal * 2 * (margin + builder.real(0, 0.3))
+    equation = np.append(normal, -normal @ point) * builder.real(0.5, 3) / np.linalg.norm(normal)
+    builder.do("ClipPlane", gl.CLIP_PLANE0 + number, equation)
+    if enabled:
+        builder.enable(gl.CLIP_PLANE0 + number)
+
+
+def culling(builder: StreamBuilder, face: int | None = None) -> None:
+    builder.enable(gl.CULL_FACE)
+    builder.do("CullFace", face or builder.pick(gl.FRONT, gl.BACK))
+
+
+def polygon_modes(
+    builder: StreamBuilder, front: int | None = None, back: int | None = None
+) -> None:
+    front, back = front or builder.pick(*POLYGON_MODES), back or builder.pick(*POLYGON_MODES)
+    if front == back:
+        builder.do("PolygonMode", gl.FRONT_AND_BACK, front)
+    else:
+        for face, mode in builder.shuffled(list(zip(FACES, (front, back), strict=False))):
+            builder.do("PolygonMode", face, mode)
+
+
+def polygon_offset(builder: StreamBuilder) -> None:
+    builder.enable(gl.POLYGON_OFFSET_FILL, gl.POLYGON_OFFSET_LINE, gl.POLYGON_OFFSET_POINT)
+    builder.do(
+        "PolygonOffset",
+        builder.pick(0, builder.real(-3, 3)),
+        builder.pick(1, -1) * builder.real(2e4, 2e5),
+    )
+
+
+def clip_control(builder: StreamBuilder, offset: int = 0) -> None:
     upper, zero = (gl.UPPER_LEFT, gl.ZERO_TO_ONE)
     controls = [(upper, zero), (upper, gl.NEGATIVE_ONE_TO_ONE), (gl.LOWER_LEFT, zero)]
-    scene.do("ClipControl", *scene.cycle(controls, offset))
+    builder.do("ClipControl", *builder.cycle(controls, offset))
 
 
-def framebuffer(scene: Scene) -> None:
-    width, height = scene.pick((40, 30), (300, 200), (17, 333))
-    scene.do("BindFramebuffer", gl.FRAMEBUFFER, 1)
+def framebuffer(builder: StreamBuilder) -> None:
+    width, height = builder.pick((40, 30), (300, 200), (17, 333))
+    builder.do("BindFramebuffer", gl.FRAMEBUFFER, 1)
     attachments = [(gl.COLOR_ATTACHMENT0, gl.RGBA8), (gl.DEPTH_ATTACHMENT, gl.DEPTH_COMPONENT24)]
-    for name, (point, kind) in enumerate(attachments[: scene.pick(1, 2)], 1):
-        scene.do("BindRenderbuffer", gl.RENDERBUFFER, name)
-        scene.do("RenderbufferStorage", gl.RENDERBUFFER, kind, width, height)
-        scene.do("FramebufferRenderbuffer", gl.FRAMEBUFFER, point, gl.RENDERBUFFER, name)
-    if scene.chance():
-        scene.do("Viewport", 0, 0, width, height)
+    for name, (point, kind) in enumerate(attachments[: builder.pick(1, 2)], 1):
+        builder.do("BindRenderbuffer", gl.RENDERBUFFER, name)
+        builder.do("RenderbufferStorage", gl.RENDERBUFFER, kind, width, height)
+        builder.do("FramebufferRenderbuffer", gl.FRAMEBUFFER, point, gl.RENDERBUFFER, name)
+    if builder.chance():
+        builder.do("Viewport", 0, 0, width, height)

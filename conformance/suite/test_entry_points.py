@@ -2,10 +2,10 @@
 
 import pytest
 
-from conformance.bench import Bench
+from conformance.harness.checker import Checker
 
 
 @pytest.mark.clauses("driver.entry-points")
-def test_the_library_has_every_entry_point_of_its_version(bench: Bench) -> None:
-    bench.investigator.check_entry_points(bench.results)
-    bench.conclude()
+def test_the_library_has_every_entry_point_of_its_version(checker: Checker) -> None:
+    checker.triage.check_entry_points(checker.results)
+    checker.conclude()

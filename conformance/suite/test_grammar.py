@@ -3,23 +3,23 @@
 import pytest
 from hypothesis import strategies as st
 
-from conformance.bench import case, holds
-from conformance.judge.feedback import COUNT_CLAUSES
-from conformance.strategies import Scene, drawing, protocol
+from conformance.harness.checker import case, holds
+from conformance.judge.array import COUNT_CLAUSES
+from conformance.strategies import StreamBuilder, drawing, protocol
 from conformance.strategies.geometry import Place
-from conformance.strategies.scene import TYPES
+from conformance.strategies.stream_builder import TYPES
 from reference import gl, grammar
 
 AWKWARD_MARKERS = (0.0, -0.0, 3.0, 1e-45, 1.1754944e-38, 3.4028235e38, -1.0, 16777215.0, 1 / 3)
 
 
 @holds("grammar.parses", "marker.order")
-def test_records_come_in_the_order_of_their_commands(scene: Scene) -> None:
-    with scene.feedback(scene.cycle(TYPES)):
+def test_records_come_in_the_order_of_their_commands(builder: StreamBuilder) -> None:
+    with builder.feedback(builder.cycle(TYPES)):
         for _ in range(24):
-            protocol.output(scene, 1)
-            if scene.chance(0.1):
-                scene.do(scene.pick("Flush", "Finish"))
+            protocol.output(builder, 1)
+            if builder.chance(0.1):
+                builder.do(builder.pick("Flush", "Finish"))
 
 
 @pytest.mark.parametrize(
@@ -35,36 +35,36 @@ def test_records_come_in_the_order_of_their_commands(scene: Scene) -> None:
     ],
 )
 @holds()
-def test_token(scene: Scene, kind: str) -> None:
+def test_token(builder: StreamBuilder, kind: str) -> None:
     for feedback_type in TYPES:
-        with scene.feedback(feedback_type):
-            protocol.RECORDS[kind](scene)
-            protocol.RECORDS[kind](scene)
+        with builder.feedback(feedback_type):
+            protocol.RECORDS[kind](builder)
+            protocol.RECORDS[kind](builder)
 
 
 @holds("token.draw-pixel", "token.copy-pixel", "token.bitmap")
-def test_pixel_commands_of_any_size_and_kind(scene: Scene) -> None:
-    with scene.feedback(scene.cycle(TYPES)):
-        drawing.raster_position(scene)
-        scene.do("PixelZoom", *scene.reals(2, -3, 3))
-        scene.do("Bitmap", 0, 0, 0, 0, *scene.pick((0, 0), (3, 4)), None)
-        scene.do("CopyPixels", 1, 1, 2, 2, gl.DEPTH)
-        scene.do("CopyPixels", 100, 80, 60, 60, gl.COLOR)
-        scene.do("DrawPixels", 1, 1, gl.DEPTH_COMPONENT, gl.FLOAT, protocol.FOUR_BYTES)
-        scene.do("DrawPixels", 0, 0, gl.DEPTH_COMPONENT, gl.FLOAT, protocol.FOUR_BYTES)
-        scene.do("CopyPixels", 1, 1, 0, 0, gl.COLOR)
+def test_pixel_commands_of_any_size_and_kind(builder: StreamBuilder) -> None:
+    with builder.feedback(builder.cycle(TYPES)):
+        drawing.raster_position(builder)
+        builder.do("PixelZoom", *builder.reals(2, -3, 3))
+        builder.do("Bitmap", 0, 0, 0, 0, *builder.pick((0, 0), (3, 4)), None)
+        builder.do("CopyPixels", 1, 1, 2, 2, gl.DEPTH)
+        builder.do("CopyPixels", 100, 80, 60, 60, gl.COLOR)
+        builder.do("DrawPixels", 1, 1, gl.DEPTH_COMPONENT, gl.FLOAT, protocol.FOUR_BYTES)
+        builder.do("DrawPixels", 0, 0, gl.DEPTH_COMPONENT, gl.FLOAT, protocol.FOUR_BYTES)
+        builder.do("CopyPixels", 1, 1, 0, 0, gl.COLOR)
 
 
 @holds("marker.value", weight=2)
-def test_markers_come_back_bit_for_bit(scene: Scene) -> None:
-    drawn = scene.draw(
+def test_markers_come_back_bit_for_bit(builder: StreamBuilder) -> None:
+    drawn = builder.draw(
         st.lists(st.floats(width=32, allow_nan=False, allow_infinity=False), max_size=20)
     )
     tokens = (*grammar.VERTEX_COUNTS, gl.POLYGON_TOKEN)
-    with scene.feedback(scene.cycle(TYPES)):
-        for value in scene.shuffled((*drawn, *tokens, *AWKWARD_MARKERS, *AWKWARD_MARKERS[:3])):
-            for _ in range(scene.pick(1, 1, 2)):
-                scene.do("PassThrough", value)
+    with builder.feedback(builder.cycle(TYPES)):
+        for value in builder.shuffled((*drawn, *tokens, *AWKWARD_MARKERS, *AWKWARD_MARKERS[:3])):
+            for _ in range(builder.pick(1, 1, 2)):
+                builder.do("PassThrough", value)
 
 
 @pytest.mark.parametrize(
@@ -75,17 +75,17 @@ def test_markers_come_back_bit_for_bit(scene: Scene) -> None:
     ],
 )
 @holds("count.returned")
-def test_values_for_each_vertex(scene: Scene, feedback_type: int) -> None:
-    with scene.feedback(feedback_type):
-        protocol.every_record(scene)
-        drawing.sample(scene, [Place.ACROSS])
-        protocol.RECORDS[scene.cycle(tuple(protocol.RECORDS))](scene)  # any kind may come last
-    with scene.feedback(feedback_type):
+def test_values_for_each_vertex(builder: StreamBuilder, feedback_type: int) -> None:
+    with builder.feedback(feedback_type):
+        protocol.every_record(builder)
+        drawing.sample(builder, [Place.ACROSS])
+        protocol.RECORDS[builder.cycle(tuple(protocol.RECORDS))](builder)  # any kind may come last
+    with builder.feedback(feedback_type):
         pass
 
 
 @holds("count.color-index", needs="colour index")
-def test_an_index_is_one_value(scene: Scene) -> None:
+def test_an_index_is_one_value(builder: StreamBuilder) -> None:
     for feedback_type in TYPES[2:]:
-        with scene.feedback(feedback_type):
-            protocol.every_record(scene)
+        with builder.feedback(feedback_type):
+            protocol.every_record(builder)

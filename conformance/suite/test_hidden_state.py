@@ -4,8 +4,8 @@ from collections.abc import Callable
 
 import pytest
 
-from conformance.bench import case, holds
-from conformance.strategies import Scene, coloring, drawing, geometry, view
+from conformance.harness.checker import case, holds
+from conformance.strategies import StreamBuilder, coloring, drawing, geometry, view
 from conformance.strategies.geometry import Place
 from reference import gl
 
@@ -22,36 +22,36 @@ from reference import gl
     ],
 )
 @holds(weight=0.75)
-def test_no_record_changes(scene: Scene, change: Callable[[Scene], None]) -> None:
-    view.camera(scene)
-    change(scene)
-    with scene.feedback():
-        drawing.everything(scene, (Place.INSIDE, Place.ACROSS))
-        drawing.primitive(scene, gl.POINTS, Place.ACROSS, 4)
-        drawing.points_throughout(scene, scene.cycle((0.99, 1.01)))
-        view.polygon_modes(scene, gl.LINE, gl.POINT)
-        drawing.primitive(scene, gl.TRIANGLES)
+def test_no_record_changes(builder: StreamBuilder, change: Callable[[StreamBuilder], None]) -> None:
+    view.camera(builder)
+    change(builder)
+    with builder.feedback():
+        drawing.everything(builder, (Place.INSIDE, Place.ACROSS))
+        drawing.primitive(builder, gl.POINTS, Place.ACROSS, 4)
+        drawing.points_throughout(builder, builder.cycle((0.99, 1.01)))
+        view.polygon_modes(builder, gl.LINE, gl.POINT)
+        drawing.primitive(builder, gl.TRIANGLES)
 
 
 @holds("hidden.polygon-offset")
-def test_polygon_offset(scene: Scene) -> None:
-    view.camera(scene)
-    view.polygon_offset(scene)
-    with scene.feedback(scene.cycle((gl.TYPE_3D, gl.TYPE_4D_COLOR_TEXTURE))):
-        drawing.everything(scene)
+def test_polygon_offset(builder: StreamBuilder) -> None:
+    view.camera(builder)
+    view.polygon_offset(builder)
+    with builder.feedback(builder.cycle((gl.TYPE_3D, gl.TYPE_4D_COLOR_TEXTURE))):
+        drawing.everything(builder)
         for mode in view.POLYGON_MODES:
-            view.polygon_modes(scene, mode, mode)
-            drawing.primitives(scene, scene.shuffled(geometry.POLYGON_MODES)[:2])
+            view.polygon_modes(builder, mode, mode)
+            drawing.primitives(builder, builder.shuffled(geometry.POLYGON_MODES)[:2])
 
 
 @holds("hidden.secondary-color", needs=("OpenGL 1.2", "RGBA"), weight=0.5)
-def test_secondary_color(scene: Scene) -> None:
-    with scene.feedback():
-        if scene.has("OpenGL 1.4"):
-            coloring.secondary_color(scene)
-            drawing.everything(scene)
-        coloring.lighting(scene, shiny=True)
-        coloring.light(scene)
-        scene.do("LightModeli", gl.LIGHT_MODEL_COLOR_CONTROL, gl.SEPARATE_SPECULAR_COLOR)
-        drawing.primitive(scene, gl.POINTS, count=20)
-        drawing.everything(scene)
+def test_secondary_color(builder: StreamBuilder) -> None:
+    with builder.feedback():
+        if builder.has("OpenGL 1.4"):
+            coloring.secondary_color(builder)
+            drawing.everything(builder)
+        coloring.lighting(builder, shiny=True)
+        coloring.light(builder)
+        builder.do("LightModeli", gl.LIGHT_MODEL_COLOR_CONTROL, gl.SEPARATE_SPECULAR_COLOR)
+        drawing.primitive(builder, gl.POINTS, count=20)
+        drawing.everything(builder)

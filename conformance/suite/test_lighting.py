@@ -2,222 +2,224 @@
 
 import pytest
 
-from conformance.bench import holds
-from conformance.strategies import Scene, coloring, drawing, geometry, view
+from conformance.harness.checker import holds
+from conformance.strategies import StreamBuilder, coloring, drawing, geometry, view
 from conformance.strategies.geometry import Place
 from reference import gl
-from reference.state import FACES, MATERIAL_COLORS
+from reference.state.variables import FACES, MATERIAL_COLORS
 
 
-def turned(scene: Scene) -> None:
-    scene.do("Rotatef", scene.real(20, 160), *scene.direction())
-    scene.do("Translatef", *scene.reals(3, -0.3, 0.3))
+def turned(builder: StreamBuilder) -> None:
+    builder.do("Rotatef", builder.real(20, 160), *builder.direction())
+    builder.do("Translatef", *builder.reals(3, -0.3, 0.3))
 
 
-def lit_points(scene: Scene, count: int = 30) -> None:
-    drawing.primitive(scene, gl.POINTS, count=count)
+def lit_points(builder: StreamBuilder, count: int = 30) -> None:
+    drawing.primitive(builder, gl.POINTS, count=count)
     for _ in range(3):
-        drawing.raster_record(scene)
+        drawing.raster_record(builder)
 
 
-def lit_scene(scene: Scene) -> None:
-    turned(scene)
-    with scene.feedback(scene.cycle((gl.TYPE_3D_COLOR, gl.TYPE_4D_COLOR_TEXTURE))):
-        lit_points(scene)
-        drawing.sample(scene)
+def set_up_lighting(builder: StreamBuilder) -> None:
+    turned(builder)
+    with builder.feedback(builder.cycle((gl.TYPE_3D_COLOR, gl.TYPE_4D_COLOR_TEXTURE))):
+        lit_points(builder)
+        drawing.sample(builder)
 
 
-def begin(scene: Scene, *, shiny: bool = False) -> None:
-    view.projection(scene, perspective=scene.cycle((True, False)))
-    turned(scene)
-    coloring.lighting(scene, shiny=shiny)
+def begin(builder: StreamBuilder, *, shiny: bool = False) -> None:
+    view.projection(builder, perspective=builder.cycle((True, False)))
+    turned(builder)
+    coloring.lighting(builder, shiny=shiny)
 
 
 @pytest.mark.parametrize("mode", view.POLYGON_MODES, ids=["line", "point", "fill"])
 @holds("shading.flat")
-def test_flat_shading(scene: Scene, mode: int) -> None:
-    scene.do("ShadeModel", gl.FLAT)
-    view.polygon_modes(scene, mode, mode)
-    with scene.feedback():
-        drawing.primitives(scene)
-        drawing.sample(scene, [Place.ACROSS])
-        drawing.rectangle(scene)
+def test_flat_shading(builder: StreamBuilder, mode: int) -> None:
+    builder.do("ShadeModel", gl.FLAT)
+    view.polygon_modes(builder, mode, mode)
+    with builder.feedback():
+        drawing.primitives(builder)
+        drawing.sample(builder, [Place.ACROSS])
+        drawing.rectangle(builder)
 
 
 @holds("shading.clamp", needs="RGBA")
-def test_clamping(scene: Scene) -> None:
-    scene.color_range = (-1, 2)
-    if scene.cycle((False, True)):
-        coloring.lighting(scene)
-        coloring.light(scene, share=scene.pick(4, -2))
-        coloring.color_material(scene, gl.AMBIENT_AND_DIFFUSE, gl.FRONT)
-    scene.report(lambda: drawing.everything(scene))
+def test_clamping(builder: StreamBuilder) -> None:
+    builder.color_range = (-1, 2)
+    if builder.cycle((False, True)):
+        coloring.lighting(builder)
+        coloring.light(builder, share=builder.pick(4, -2))
+        coloring.color_material(builder, gl.AMBIENT_AND_DIFFUSE, gl.FRONT)
+    builder.report(lambda: drawing.everything(builder))
 
 
 @holds("lighting.material", needs="RGBA", weight=0.75)
-def test_materials(scene: Scene) -> None:
-    with scene.feedback():
-        scene.enable(gl.LIGHTING, gl.LIGHT0)
-        scene.attributes.add("normal")
-        lit_points(scene, 6)  # with the initial light and material
-        begin(scene)
-        drawing.everything(scene)
-        scene.attributes.add("material")
-        drawing.primitive(scene, scene.pick(gl.TRIANGLES, gl.LINE_STRIP), count=9)
+def test_materials(builder: StreamBuilder) -> None:
+    with builder.feedback():
+        builder.enable(gl.LIGHTING, gl.LIGHT0)
+        builder.attributes.add("normal")
+        lit_points(builder, 6)  # with the initial light and material
+        begin(builder)
+        drawing.everything(builder)
+        builder.attributes.add("material")
+        drawing.primitive(builder, builder.pick(gl.TRIANGLES, gl.LINE_STRIP), count=9)
 
 
 @holds("lighting.material", needs="RGBA", weight=0.25)
-def test_integer_parameters(scene: Scene) -> None:
+def test_integer_parameters(builder: StreamBuilder) -> None:
     """Integer colours are scaled to the unit range; positions and exponents are not."""
 
     def color() -> list[float]:
-        return drawing.scaled(scene.reals(4, 0.2, 0.6), "i")
+        return drawing.scaled(builder.reals(4, 0.2, 0.6), "i")
 
-    begin(scene, shiny=True)
-    scene.enable(gl.LIGHT0)
-    scene.do("LightModeliv", gl.LIGHT_MODEL_AMBIENT, color())
+    begin(builder, shiny=True)
+    builder.enable(gl.LIGHT0)
+    builder.do("LightModeliv", gl.LIGHT_MODEL_AMBIENT, color())
     for name in (gl.AMBIENT, gl.DIFFUSE, gl.SPECULAR):
-        scene.do("Materialiv", gl.FRONT, name, color())
-        scene.do("Lightiv", gl.LIGHT0, name, color())
-    scene.do("Lightiv", gl.LIGHT0, gl.POSITION, [3, -2, 4, 1])
-    scene.do("Materiali", gl.FRONT, gl.SHININESS, 3)
-    lit_scene(scene)
+        builder.do("Materialiv", gl.FRONT, name, color())
+        builder.do("Lightiv", gl.LIGHT0, name, color())
+    builder.do("Lightiv", gl.LIGHT0, gl.POSITION, [3, -2, 4, 1])
+    builder.do("Materiali", gl.FRONT, gl.SHININESS, 3)
+    set_up_lighting(builder)
 
 
 @holds("lighting.directional")
-def test_directional_light(scene: Scene) -> None:
-    begin(scene)
-    coloring.light(scene, attenuated=True)
-    lit_scene(scene)
+def test_directional_light(builder: StreamBuilder) -> None:
+    begin(builder)
+    coloring.light(builder, attenuated=True)
+    set_up_lighting(builder)
 
 
 @holds("lighting.positional")
-def test_positional_light(scene: Scene) -> None:
-    begin(scene)
-    coloring.light(scene, local=True)
-    scene.homogeneous = scene.cycle((False, False, False, True))
-    lit_scene(scene)
+def test_positional_light(builder: StreamBuilder) -> None:
+    begin(builder)
+    coloring.light(builder, local=True)
+    builder.homogeneous = builder.cycle((False, False, False, True))
+    set_up_lighting(builder)
 
 
 @holds("lighting.attenuation")
-def test_attenuation(scene: Scene) -> None:
-    begin(scene, shiny=True)
-    alone = scene.cycle(
+def test_attenuation(builder: StreamBuilder) -> None:
+    begin(builder, shiny=True)
+    alone = builder.cycle(
         (None, gl.LINEAR_ATTENUATION, gl.QUADRATIC_ATTENUATION, gl.CONSTANT_ATTENUATION)
     )
-    coloring.light(scene, local=True, attenuated=not alone)
+    coloring.light(builder, local=True, attenuated=not alone)
     if alone:  # drivers skip attenuation when they take all three factors for the initial ones
-        scene.do("Lightf", gl.LIGHT0, alone, scene.real(0.3, 0.6))
-    lit_scene(scene)
+        builder.do("Lightf", gl.LIGHT0, alone, builder.real(0.3, 0.6))
+    set_up_lighting(builder)
 
 
 @holds("lighting.spot")
-def test_spotlight(scene: Scene) -> None:
-    begin(scene, shiny=True)
-    with scene.feedback(gl.TYPE_3D_COLOR):
-        for local in (True, True, True, scene.cycle((True, True, False))):
-            coloring.light(scene, local=local, spot=True)
-            scene.do("PushMatrix")
-            turned(scene)
-            lit_points(scene, 20)
-            scene.do("PopMatrix")
+def test_spotlight(builder: StreamBuilder) -> None:
+    begin(builder, shiny=True)
+    with builder.feedback(gl.TYPE_3D_COLOR):
+        for local in (True, True, True, builder.cycle((True, True, False))):
+            coloring.light(builder, local=local, spot=True)
+            builder.do("PushMatrix")
+            turned(builder)
+            lit_points(builder, 20)
+            builder.do("PopMatrix")
 
 
 @holds("lighting.specular")
-def test_highlights(scene: Scene) -> None:
-    begin(scene, shiny=True)
-    coloring.light(scene, local=scene.cycle((False, True)))
-    with scene.feedback(gl.TYPE_3D_COLOR):
-        for shininess in (0, scene.real(0.3, 1), scene.real(2, 12), scene.pick(40, 128)):
-            scene.do("Materialf", gl.FRONT, gl.SHININESS, shininess)
-            lit_points(scene, 25)
+def test_highlights(builder: StreamBuilder) -> None:
+    begin(builder, shiny=True)
+    coloring.light(builder, local=builder.cycle((False, True)))
+    with builder.feedback(gl.TYPE_3D_COLOR):
+        for shininess in (0, builder.real(0.3, 1), builder.real(2, 12), builder.pick(40, 128)):
+            builder.do("Materialf", gl.FRONT, gl.SHININESS, shininess)
+            lit_points(builder, 25)
 
 
 @holds("lighting.local-viewer")
-def test_local_viewer(scene: Scene) -> None:
-    begin(scene, shiny=True)
-    scene.do("LightModeli", gl.LIGHT_MODEL_LOCAL_VIEWER, 1)
-    coloring.light(scene, local=scene.cycle((False, True)))
-    lit_scene(scene)
+def test_local_viewer(builder: StreamBuilder) -> None:
+    begin(builder, shiny=True)
+    builder.do("LightModeli", gl.LIGHT_MODEL_LOCAL_VIEWER, 1)
+    coloring.light(builder, local=builder.cycle((False, True)))
+    set_up_lighting(builder)
 
 
 @holds("lighting.all-lights", weight=0.5)
-def test_all_eight_lights(scene: Scene) -> None:
-    begin(scene, shiny=True)
+def test_all_eight_lights(builder: StreamBuilder) -> None:
+    begin(builder, shiny=True)
     for number in range(8):
-        coloring.any_light(scene, number, share=0.3)
-    with scene.feedback(gl.TYPE_3D_COLOR):
-        lit_points(scene, 40)
-        for number in scene.shuffled(range(8))[:5]:
-            scene.do("Disable", gl.LIGHT0 + number)
-        lit_points(scene, 20)
+        coloring.any_light(builder, number, share=0.3)
+    with builder.feedback(gl.TYPE_3D_COLOR):
+        lit_points(builder, 40)
+        for number in builder.shuffled(range(8))[:5]:
+            builder.do("Disable", gl.LIGHT0 + number)
+        lit_points(builder, 20)
 
 
 @holds("lighting.all-lights", weight=0.25)
-def test_the_later_lights_start_black(scene: Scene) -> None:
-    begin(scene, shiny=True)
-    scene.enable(*range(gl.LIGHT0, gl.LIGHT7 + 1))
-    with scene.feedback(gl.TYPE_3D_COLOR):
-        lit_points(scene, 12)
+def test_the_later_lights_start_black(builder: StreamBuilder) -> None:
+    begin(builder, shiny=True)
+    builder.enable(*range(gl.LIGHT0, gl.LIGHT7 + 1))
+    with builder.feedback(gl.TYPE_3D_COLOR):
+        lit_points(builder, 12)
 
 
 @pytest.mark.parametrize(
     "mode", MATERIAL_COLORS, ids=["-and-".join(names) for names in MATERIAL_COLORS.values()]
 )
 @holds("lighting.color-material", needs="RGBA", weight=0.5)
-def test_color_material(scene: Scene, mode: int) -> None:
-    begin(scene, shiny=True)
-    coloring.light(scene)
-    scene.color_range = (0, 0.7)
-    coloring.color_material(scene, mode, scene.cycle((gl.FRONT_AND_BACK, gl.BACK, gl.FRONT), mode))
-    if scene.cycle((True, True, True, False), mode):
-        coloring.two_sides(scene)
-    with scene.feedback(gl.TYPE_3D_COLOR):
-        lit_points(scene, 12)
-        drawing.primitive(scene, gl.TRIANGLE_STRIP, count=9)
-        scene.do("Disable", gl.COLOR_MATERIAL)
-        lit_points(scene, 4)
+def test_color_material(builder: StreamBuilder, mode: int) -> None:
+    begin(builder, shiny=True)
+    coloring.light(builder)
+    builder.color_range = (0, 0.7)
+    coloring.color_material(
+        builder, mode, builder.cycle((gl.FRONT_AND_BACK, gl.BACK, gl.FRONT), mode)
+    )
+    if builder.cycle((True, True, True, False), mode):
+        coloring.two_sides(builder)
+    with builder.feedback(gl.TYPE_3D_COLOR):
+        lit_points(builder, 12)
+        drawing.primitive(builder, gl.TRIANGLE_STRIP, count=9)
+        builder.do("Disable", gl.COLOR_MATERIAL)
+        lit_points(builder, 4)
 
 
 @holds("lighting.normalize")
-def test_normals_and_normalization(scene: Scene) -> None:
-    begin(scene)
-    coloring.light(scene)
-    scene.attributes.add("long normals")
-    scene.do("Scalef", *scene.shuffled((0.6, 1.1, -1.8)))
-    with scene.feedback(gl.TYPE_3D_COLOR):
-        lit_points(scene, 15)
-        scene.enable(gl.NORMALIZE)
-        lit_points(scene, 15)
+def test_normals_and_normalization(builder: StreamBuilder) -> None:
+    begin(builder)
+    coloring.light(builder)
+    builder.attributes.add("long normals")
+    builder.do("Scalef", *builder.shuffled((0.6, 1.1, -1.8)))
+    with builder.feedback(gl.TYPE_3D_COLOR):
+        lit_points(builder, 15)
+        builder.enable(gl.NORMALIZE)
+        lit_points(builder, 15)
 
 
 @holds("lighting.rescale", needs="OpenGL 1.2")
-def test_rescaling(scene: Scene) -> None:
-    begin(scene)
-    coloring.light(scene)
-    scene.enable(gl.RESCALE_NORMAL)
-    scale = scene.pick(0.4, 2.5)
-    scene.do("Scalef", scale, scale, scale * scene.cycle((1, 1, 1.5)))
-    lit_scene(scene)
+def test_rescaling(builder: StreamBuilder) -> None:
+    begin(builder)
+    coloring.light(builder)
+    builder.enable(gl.RESCALE_NORMAL)
+    scale = builder.pick(0.4, 2.5)
+    builder.do("Scalef", scale, scale, scale * builder.cycle((1, 1, 1.5)))
+    set_up_lighting(builder)
 
 
 @holds("lighting.two-sided")
-def test_two_sides(scene: Scene) -> None:
-    begin(scene, shiny=True)
-    coloring.light(scene, local=scene.cycle((False, True)))
-    coloring.two_sides(scene)
-    with scene.feedback():
-        drawing.primitives(scene, places=(Place.INSIDE, Place.INSIDE, Place.ACROSS))
-        scene.do("FrontFace", gl.CW)
-        view.polygon_modes(scene)
-        scene.do("ShadeModel", scene.pick(gl.FLAT, gl.SMOOTH))
-        drawing.primitives(scene, geometry.POLYGON_MODES)
+def test_two_sides(builder: StreamBuilder) -> None:
+    begin(builder, shiny=True)
+    coloring.light(builder, local=builder.cycle((False, True)))
+    coloring.two_sides(builder)
+    with builder.feedback():
+        drawing.primitives(builder, places=(Place.INSIDE, Place.INSIDE, Place.ACROSS))
+        builder.do("FrontFace", gl.CW)
+        view.polygon_modes(builder)
+        builder.do("ShadeModel", builder.pick(gl.FLAT, gl.SMOOTH))
+        drawing.primitives(builder, geometry.POLYGON_MODES)
 
 
 @holds("lighting.index", needs="colour index", weight=2)
-def test_index_lighting(scene: Scene) -> None:
-    begin(scene, shiny=True)
-    for number in scene.shuffled(range(8))[: scene.cycle((1, 2, 3))]:
-        coloring.any_light(scene, number)
-    scene.do("Materialf", scene.pick(*FACES), gl.SHININESS, scene.real(1, 10))
-    lit_scene(scene)
+def test_index_lighting(builder: StreamBuilder) -> None:
+    begin(builder, shiny=True)
+    for number in builder.shuffled(range(8))[: builder.cycle((1, 2, 3))]:
+        coloring.any_light(builder, number)
+    builder.do("Materialf", builder.pick(*FACES), gl.SHININESS, builder.real(1, 10))
+    set_up_lighting(builder)

@@ -1,107 +1,109 @@
 """The raster position, as bitmaps and pixel rectangles report it."""
 
-from conformance.bench import holds
-from conformance.strategies import Scene, coloring, drawing, geometry, view
+from conformance.harness.checker import holds
+from conformance.strategies import StreamBuilder, coloring, drawing, geometry, view
 from conformance.strategies.drawing import RASTER_COMMANDS
 from conformance.strategies.geometry import Place
-from conformance.strategies.scene import TYPES
+from conformance.strategies.stream_builder import TYPES
 from reference import gl
 
 
-def each_command(scene: Scene) -> None:
-    for name in scene.shuffled(RASTER_COMMANDS):
-        drawing.raster_command(scene, name)
+def each_command(builder: StreamBuilder) -> None:
+    for name in builder.shuffled(RASTER_COMMANDS):
+        drawing.raster_command(builder, name)
 
 
 @holds("raster.position")
-def test_position(scene: Scene) -> None:
+def test_position(builder: StreamBuilder) -> None:
     """It keeps the window coordinates that it had when it was set."""
-    with scene.feedback():
-        each_command(scene)
+    with builder.feedback():
+        each_command(builder)
         for _ in range(4):
-            view.projection(scene, perspective=scene.chance())
-            view.viewport(scene)
-            scene.homogeneous = scene.chance()
-            drawing.raster_position(scene)
-            view.modelview(scene)
-            view.viewport(scene)
-            view.depth_range(scene)
-            each_command(scene)
-    drawing.raster_position(scene)
-    with scene.feedback(scene.cycle(TYPES)):
-        each_command(scene)
+            view.projection(builder, perspective=builder.chance())
+            view.viewport(builder)
+            builder.homogeneous = builder.chance()
+            drawing.raster_position(builder)
+            view.modelview(builder)
+            view.viewport(builder)
+            view.depth_range(builder)
+            each_command(builder)
+    drawing.raster_position(builder)
+    with builder.feedback(builder.cycle(TYPES)):
+        each_command(builder)
 
 
 @holds("raster.position", weight=0.5)
-def test_every_spelling(scene: Scene) -> None:
-    view.projection(scene, perspective=False, size=40)
-    with scene.feedback():
+def test_every_spelling(builder: StreamBuilder) -> None:
+    view.projection(builder, perspective=False, size=40)
+    with builder.feedback():
         for suffix in "sifd":
             for size in (2, 3, 4):
-                position = [*scene.reals(3, -20, 20), 2][:size]
-                drawing.spell(scene, "RasterPos", suffix, position)
-                drawing.raster_command(scene)
+                position = [*builder.reals(3, -20, 20), 2][:size]
+                drawing.spell(builder, "RasterPos", suffix, position)
+                drawing.raster_command(builder)
 
 
 @holds("raster.attributes", weight=2)
-def test_color_and_texture_coordinate(scene: Scene) -> None:
+def test_color_and_texture_coordinate(builder: StreamBuilder) -> None:
     """They are fixed when the position is set, through lighting and texture generation."""
-    view.camera(scene)
-    scene.color_range = (-0.3, 1.3)
-    if scene.cycle((False, True)):
-        coloring.lighting(scene, shiny=True)
-        coloring.any_light(scene, scene.integer(0, 7))
-        coloring.any_texgen(scene)
-        coloring.texture_matrix(scene)
-    with scene.feedback():
+    view.camera(builder)
+    builder.color_range = (-0.3, 1.3)
+    if builder.cycle((False, True)):
+        coloring.lighting(builder, shiny=True)
+        coloring.any_light(builder, builder.integer(0, 7))
+        coloring.any_texgen(builder)
+        coloring.texture_matrix(builder)
+    with builder.feedback():
         for _ in range(5):
-            drawing.raster_position(scene)
-            drawing.current_values(scene, geometry.vertex_at(scene, [0, 0, 0]))
-            each_command(scene)
+            drawing.raster_position(builder)
+            drawing.current_values(builder, geometry.vertex_at(builder, [0, 0, 0]))
+            each_command(builder)
 
 
 @holds("raster.invalid")
-def test_invalid_position(scene: Scene) -> None:
-    view.camera(scene)
-    with scene.feedback(scene.cycle(TYPES)):
+def test_invalid_position(builder: StreamBuilder) -> None:
+    view.camera(builder)
+    with builder.feedback(builder.cycle(TYPES)):
         for axis, sign in ((axis, sign) for axis in range(3) for sign in (-1, 1)):
-            point = scene.reals(3, -0.8, 0.8)
-            point[axis] = sign * scene.pick(1.01, 1.2)
-            scene.do("RasterPos3f", *geometry.object_point(scene, point))
-            each_command(scene)
-            drawing.raster_record(scene, scene.pick(Place.INSIDE, Place.SCATTERED))
+            point = builder.reals(3, -0.8, 0.8)
+            point[axis] = sign * builder.pick(1.01, 1.2)
+            builder.do("RasterPos3f", *geometry.object_point(builder, point))
+            each_command(builder)
+            drawing.raster_record(builder, builder.pick(Place.INSIDE, Place.SCATTERED))
 
 
 @holds("raster.advance")
-def test_bitmaps_move_the_position(scene: Scene) -> None:
+def test_bitmaps_move_the_position(builder: StreamBuilder) -> None:
     """Even out of the viewport, where it stays valid; and in every render mode."""
-    drawing.raster_position(scene)
-    scene.do("Bitmap", 0, 0, 0, 0, -3.25, 0.75, None)
-    with scene.selection():
-        scene.do("Bitmap", 0, 0, 0, 0, 1.5, 2.5, None)
-    with scene.feedback(scene.cycle(TYPES)):
+    drawing.raster_position(builder)
+    builder.do("Bitmap", 0, 0, 0, 0, -3.25, 0.75, None)
+    with builder.selection():
+        builder.do("Bitmap", 0, 0, 0, 0, 1.5, 2.5, None)
+    with builder.feedback(builder.cycle(TYPES)):
         for _ in range(3):
-            each_command(scene)
-        scene.do("Bitmap", 0, 0, 0, 0, scene.pick(-300, 300), 0.25, None)
-        each_command(scene)
-    with scene.feedback(size=1):
-        drawing.raster_command(scene, "Bitmap")
-        drawing.raster_command(scene, "Bitmap")
-    with scene.feedback():
-        each_command(scene)
+            each_command(builder)
+        builder.do("Bitmap", 0, 0, 0, 0, builder.pick(-300, 300), 0.25, None)
+        each_command(builder)
+    with builder.feedback(size=1):
+        drawing.raster_command(builder, "Bitmap")
+        drawing.raster_command(builder, "Bitmap")
+    with builder.feedback():
+        each_command(builder)
 
 
 @holds("raster.window-pos", needs="OpenGL 1.4")
-def test_window_position(scene: Scene) -> None:
-    view.camera(scene)
-    view.viewport(scene)
-    coloring.lighting(scene)
-    coloring.texgen(scene, gl.OBJECT_LINEAR)
-    coloring.texture_matrix(scene)
-    scene.color_range = (-0.3, 1.3)
-    with scene.feedback():
-        for z in ((), (scene.real(0, 1),), (-0.5,), (1.5,), (scene.real(0, 1),)):
-            drawing.raster_position(scene, Place.SCATTERED)
-            view.depth_range(scene)
-            drawing.spell(scene, "WindowPos", scene.pick(*"sifd"), [*scene.reals(2, -50, 300), *z])
-            each_command(scene)
+def test_window_position(builder: StreamBuilder) -> None:
+    view.camera(builder)
+    view.viewport(builder)
+    coloring.lighting(builder)
+    coloring.texgen(builder, gl.OBJECT_LINEAR)
+    coloring.texture_matrix(builder)
+    builder.color_range = (-0.3, 1.3)
+    with builder.feedback():
+        for z in ((), (builder.real(0, 1),), (-0.5,), (1.5,), (builder.real(0, 1),)):
+            drawing.raster_position(builder, Place.SCATTERED)
+            view.depth_range(builder)
+            drawing.spell(
+                builder, "WindowPos", builder.pick(*"sifd"), [*builder.reals(2, -50, 300), *z]
+            )
+            each_command(builder)

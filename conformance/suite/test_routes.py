@@ -4,9 +4,9 @@ from functools import partial
 
 import pytest
 
-from conformance.bench import case, holds
+from conformance.harness.checker import case, holds
 from conformance.strategies import (
-    Scene,
+    StreamBuilder,
     array_routes,
     arrays,
     coloring,
@@ -18,14 +18,16 @@ from conformance.strategies.array_routes import GENERIC_ROUTES, GenericPath, Unr
 from conformance.strategies.arrays import ArrayPath
 from conformance.suite.test_newer_paths import in_both_modes
 from reference import gl
-from reference.rules.arrays import INTERLEAVED
+from reference.machine.rules.arrays import INTERLEAVED
 from reference.stream import Data
 
 
-def each_once(scene: Scene, paths: list[drawing.Path]) -> None:
-    with scene.selection() if scene.selecting else scene.feedback():
+def each_once(builder: StreamBuilder, paths: list[drawing.Path]) -> None:
+    with builder.selection() if builder.selecting else builder.feedback():
         for number, path in enumerate(paths):
-            drawing.primitive(scene, scene.cycle(geometry.ALL_MODES, number), count=6, path=path)
+            drawing.primitive(
+                builder, builder.cycle(geometry.ALL_MODES, number), count=6, path=path
+            )
 
 
 @pytest.mark.parametrize(
@@ -36,48 +38,54 @@ def each_once(scene: Scene, paths: list[drawing.Path]) -> None:
     ],
 )
 @holds(weight=0.5)
-def test_every_draw_command(scene: Scene, _mode: None) -> None:
-    names = [name for name, needs in arrays.FEATURES.items() if scene.has(needs or "OpenGL 1.0")]
-    each_once(scene, [*map(ArrayPath, names), UnreportedPath(), UnreportedPath("DrawElements")])
+def test_every_draw_command(builder: StreamBuilder, _mode: None) -> None:
+    names = [name for name, needs in arrays.FEATURES.items() if builder.has(needs or "OpenGL 1.0")]
+    each_once(builder, [*map(ArrayPath, names), UnreportedPath(), UnreportedPath("DrawElements")])
 
 
 @holds("newer.vertex-buffer", "newer.index-buffer", needs="buffer objects", weight=0.25)
-def test_every_way_to_fill_a_buffer(scene: Scene) -> None:
-    usable = [name for name, needs in arrays.FILLINGS.items() if scene.has(needs)]
-    each_once(scene, [ArrayPath("DrawElements", None, True, True, filling=name) for name in usable])
+def test_every_way_to_fill_a_buffer(builder: StreamBuilder) -> None:
+    usable = [name for name, needs in arrays.FILLINGS.items() if builder.has(needs)]
+    each_once(
+        builder, [ArrayPath("DrawElements", None, True, True, filling=name) for name in usable]
+    )
 
 
 @holds("path.interleaved", needs="OpenGL 1.1", weight=0.5)
-def test_every_interleaved_format(scene: Scene) -> None:
-    if not scene.capabilities.color_index:
-        coloring.texturing(scene)
-    if scene.cycle((False, True)):
-        spellings.showing_normals(scene)
-        scene.attributes.add("normal")
-    each_once(scene, [partial(array_routes.interleaved, layout=layout) for layout in INTERLEAVED])
+def test_every_interleaved_format(builder: StreamBuilder) -> None:
+    if not builder.capabilities.color_index:
+        coloring.texturing(builder)
+    if builder.cycle((False, True)):
+        spellings.showing_normals(builder)
+        builder.attributes.add("normal")
+    each_once(builder, [partial(array_routes.interleaved, layout=layout) for layout in INTERLEAVED])
 
 
 @holds("vertex.generic", needs="shaders", weight=0.5)
-def test_generic_arrays(scene: Scene) -> None:
-    formats = arrays.any_formats(scene) if scene.cycle((False, True)) else None
-    each_once(scene, [GenericPath(name, formats) for name in list(arrays.FEATURES)[:3]])
+def test_generic_arrays(builder: StreamBuilder) -> None:
+    formats = arrays.any_formats(builder) if builder.cycle((False, True)) else None
+    each_once(builder, [GenericPath(name, formats) for name in list(arrays.FEATURES)[:3]])
 
 
 @in_both_modes("newer.vertex-array")
 @holds(needs="OpenGL 3.0", weight=0.5)
-def test_vertex_array_objects(scene: Scene, _mode: None) -> None:
-    routes = [route for route, needs in list(GENERIC_ROUTES.items())[1:] if scene.has(needs)]
+def test_vertex_array_objects(builder: StreamBuilder, _mode: None) -> None:
+    routes = [route for route, needs in list(GENERIC_ROUTES.items())[1:] if builder.has(needs)]
     commands = ("DrawArrays", "DrawElements")
-    each_once(scene, [GenericPath(c, index_buffer=True, route=r) for r in routes for c in commands])
+    each_once(
+        builder, [GenericPath(c, index_buffer=True, route=r) for r in routes for c in commands]
+    )
 
 
 @holds("token.bitmap", "token.draw-pixel", needs="OpenGL 2.1", weight=0.25)
-def test_images_from_a_buffer_object(scene: Scene) -> None:
-    with scene.feedback():
-        drawing.raster_position(scene)
-        scene.do("BindBuffer", gl.PIXEL_UNPACK_BUFFER, 1)
-        scene.do("BufferData", gl.PIXEL_UNPACK_BUFFER, 64, Data([7] * 64, "uint8"), gl.STATIC_DRAW)
+def test_images_from_a_buffer_object(builder: StreamBuilder) -> None:
+    with builder.feedback():
+        drawing.raster_position(builder)
+        builder.do("BindBuffer", gl.PIXEL_UNPACK_BUFFER, 1)
+        builder.do(
+            "BufferData", gl.PIXEL_UNPACK_BUFFER, 64, Data([7] * 64, "uint8"), gl.STATIC_DRAW
+        )
         for offset in (0, 8):
-            scene.do("Bitmap", 8, 2, 0, 0, *scene.reals(2, -9, 9), offset)
-            scene.do("DrawPixels", 2, 2, gl.COLOR_INDEX, gl.UNSIGNED_BYTE, offset)
-        scene.do("BindBuffer", gl.PIXEL_UNPACK_BUFFER, 0)
+            builder.do("Bitmap", 8, 2, 0, 0, *builder.reals(2, -9, 9), offset)
+            builder.do("DrawPixels", 2, 2, gl.COLOR_INDEX, gl.UNSIGNED_BYTE, offset)
+        builder.do("BindBuffer", gl.PIXEL_UNPACK_BUFFER, 0)

@@ -5,29 +5,29 @@ from contextlib import contextmanager
 
 import pytest
 
-from conformance.bench import case, holds
-from conformance.strategies import Scene, coloring, protocol, spellings
+from conformance.harness.checker import case, holds
+from conformance.strategies import StreamBuilder, coloring, protocol, spellings
 from conformance.strategies.spellings import Demonstration
 from reference import gl
 
 
 @contextmanager
-def a_pass(scene: Scene) -> Iterator[None]:
+def a_pass(builder: StreamBuilder) -> Iterator[None]:
     """Drivers have other code for each command when they compile it."""
-    with scene.selection() if scene.selecting else scene.feedback():
-        if scene.cycle((True, False, False, True)):
+    with builder.selection() if builder.selecting else builder.feedback():
+        if builder.cycle((True, False, False, True)):
             yield
             return
-        with protocol.compiling(scene, 1):
+        with protocol.compiling(builder, 1):
             yield
-        scene.do("CallList", 1)
+        builder.do("CallList", 1)
 
 
-def demonstrate(scene: Scene, *shown: tuple[Demonstration, str]) -> None:
-    with a_pass(scene):
+def demonstrate(builder: StreamBuilder, *shown: tuple[Demonstration, str]) -> None:
+    with a_pass(builder):
         for demonstration, families in shown:
-            for command in spellings.commands_of(scene, *families.split()):
-                demonstration(scene, command)
+            for command in spellings.commands_of(builder, *families.split()):
+                demonstration(builder, command)
 
 
 POSITIONS = {
@@ -44,13 +44,13 @@ POSITIONS = {
     "shown", [case(name, shown, clause=clause) for name, (shown, clause) in POSITIONS.items()]
 )
 @holds(weight=0.5)
-def test_positions(scene: Scene, shown: tuple[Demonstration, str]) -> None:
-    demonstrate(scene, shown)
+def test_positions(builder: StreamBuilder, shown: tuple[Demonstration, str]) -> None:
+    demonstrate(builder, shown)
 
 
 @holds("select.depth", weight=0.5)
-def test_positions_that_hit(scene: Scene) -> None:
-    demonstrate(scene, *(shown for shown, _ in POSITIONS.values()))
+def test_positions_that_hit(builder: StreamBuilder) -> None:
+    demonstrate(builder, *(shown for shown, _ in POSITIONS.values()))
 
 
 @pytest.mark.parametrize(
@@ -77,14 +77,14 @@ def test_positions_that_hit(scene: Scene) -> None:
     ],
 )
 @holds(weight=0.5)
-def test_current_values(scene: Scene, shown: tuple[Demonstration, str]) -> None:
-    demonstrate(scene, shown)
+def test_current_values(builder: StreamBuilder, shown: tuple[Demonstration, str]) -> None:
+    demonstrate(builder, shown)
 
 
 @holds("vertex.conversion", weight=0.5)
-def test_normals(scene: Scene) -> None:
-    spellings.showing_normals(scene)
-    demonstrate(scene, (spellings.fraction, "Normal"), (spellings.packed, "NormalP"))
+def test_normals(builder: StreamBuilder) -> None:
+    spellings.showing_normals(builder)
+    demonstrate(builder, (spellings.fraction, "Normal"), (spellings.packed, "NormalP"))
 
 
 @pytest.mark.parametrize(
@@ -96,19 +96,19 @@ def test_normals(scene: Scene) -> None:
     ],
 )
 @holds(weight=0.5)
-def test_lighting_parameters(scene: Scene, shown: tuple[Demonstration, str]) -> None:
-    spellings.lit_by_a_spot(scene)
-    demonstrate(scene, shown)
+def test_lighting_parameters(builder: StreamBuilder, shown: tuple[Demonstration, str]) -> None:
+    spellings.lit_by_a_spot(builder)
+    demonstrate(builder, shown)
 
 
 @holds("texgen.eye-linear", weight=0.5)
-def test_generation_and_fog_parameters(scene: Scene) -> None:
-    if not scene.capabilities.color_index:
-        coloring.texturing(scene)
-    coloring.texgen(scene, gl.OBJECT_LINEAR)
-    scene.enable(gl.FOG)
-    scene.do("Rotatef", 30, 1, 2, 3)
-    demonstrate(scene, (spellings.texgen, "TexGen"), (spellings.fog, "Fog"))
+def test_generation_and_fog_parameters(builder: StreamBuilder) -> None:
+    if not builder.capabilities.color_index:
+        coloring.texturing(builder)
+    coloring.texgen(builder, gl.OBJECT_LINEAR)
+    builder.enable(gl.FOG)
+    builder.do("Rotatef", 30, 1, 2, 3)
+    demonstrate(builder, (spellings.texgen, "TexGen"), (spellings.fog, "Fog"))
 
 
 @pytest.mark.parametrize(
@@ -119,12 +119,12 @@ def test_generation_and_fog_parameters(scene: Scene) -> None:
     ],
 )
 @holds(weight=0.5)
-def test_transformations(scene: Scene, draw: Callable[[Scene], None]) -> None:
-    with a_pass(scene):
-        draw(scene)
+def test_transformations(builder: StreamBuilder, draw: Callable[[StreamBuilder], None]) -> None:
+    with a_pass(builder):
+        draw(builder)
 
 
 @holds("newer.evaluators", weight=0.25)
-def test_evaluators(scene: Scene) -> None:
-    with scene.feedback():
-        spellings.maps(scene)
+def test_evaluators(builder: StreamBuilder) -> None:
+    with builder.feedback():
+        spellings.maps(builder)

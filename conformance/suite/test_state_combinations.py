@@ -2,8 +2,8 @@
 
 import pytest
 
-from conformance.bench import Bench
-from conformance.strategies import Scene, combinations
+from conformance.harness.checker import Checker
+from conformance.strategies import StreamBuilder, combinations
 
 PARTS = 4  # they can run side by side
 QUICK_ROWS = 8
@@ -11,12 +11,12 @@ QUICK_ROWS = 8
 
 @pytest.mark.parametrize("part", range(PARTS))
 @pytest.mark.clauses("hidden.commands", "select.hidden")
-def test_settings_together(bench: Bench, part: int) -> None:
-    rows = combinations.rows(3 if bench.profile == "deep" else 2, bench.seed)
+def test_settings_together(checker: Checker, part: int) -> None:
+    rows = combinations.rows(3 if checker.profile == "deep" else 2, checker.seed)
 
-    def build(scene: Scene) -> None:
-        combinations.every_record_under(scene, rows[scene.turn % len(rows)])
+    def build(builder: StreamBuilder) -> None:
+        combinations.every_record_under(builder, rows[builder.turn % len(rows)])
 
-    bench.check(
-        build, turns=range(part, QUICK_ROWS if bench.profile == "quick" else len(rows), PARTS)
+    checker.check(
+        build, turns=range(part, QUICK_ROWS if checker.profile == "quick" else len(rows), PARTS)
     )

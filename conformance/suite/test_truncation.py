@@ -2,8 +2,8 @@
 
 import pytest
 
-from conformance.bench import case, holds
-from conformance.strategies import Scene
+from conformance.harness.checker import case, holds
+from conformance.strategies import StreamBuilder
 from conformance.strategies.sizes import QUANTITIES
 
 
@@ -16,8 +16,8 @@ from conformance.strategies.sizes import QUANTITIES
     ],
 )
 @holds(weight=0.25)
-def test_past_each_power_of_two(scene: Scene, _mode: None, name: str) -> None:
+def test_past_each_power_of_two(builder: StreamBuilder, _mode: None, name: str) -> None:
     build, needs = QUANTITIES[name]
-    if not scene.has(needs):
+    if not builder.has(needs):
         pytest.skip(f"not tested: the context lacks {needs}")
-    build(scene)
+    build(builder)

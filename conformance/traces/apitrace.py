@@ -11,7 +11,7 @@ from pathlib import Path
 from conformance.traces import limits
 from conformance.traces.dump import CUT_SHORT, TracedCall, parse_dump
 from reference.errors import InputError
-from reference.textfile import check_size
+from reference.text.files import check_size
 
 _OPTIONS = ("dump", "--blobs", "--thread-ids", "--color=never")
 _BLOB_FILE = re.compile(r'blob\("(blob_call\w+\.bin)"\)')

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from conformance.traces import constants, limits
-from reference import enums
+from reference.api import enums
 from reference.stream import Data
 
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"|[{}(),]', re.DOTALL)

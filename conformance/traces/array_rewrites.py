@@ -4,19 +4,14 @@ import re
 
 import numpy as np
 
-from conformance.traces.arguments import (
-    Lacking,
-    integer,
-    items,
-    pointer,
-)
+from conformance.traces.arguments import Lacking, integer, items, pointer
 from conformance.traces.buffer_rewrites import contents
 from conformance.traces.gaps import Reach
 from conformance.traces.rewrites import rewrites
 from conformance.traces.translation import Source, as_declared
 from reference import gl
-from reference.client import GENERIC
-from reference.commands import COMMANDS
+from reference.api.commands import COMMANDS
+from reference.state.client import GENERIC
 from reference.stream import DATA_TYPES, Call, Data, call
 
 _POINTERS = {

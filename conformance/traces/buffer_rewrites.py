@@ -1,12 +1,6 @@
 """Rewrites of the calls for buffer objects."""
 
-from conformance.traces.arguments import (
-    MissingBytes,
-    constant_name,
-    integer,
-    items,
-    pointer,
-)
+from conformance.traces.arguments import MissingBytes, constant_name, integer, items, pointer
 from conformance.traces.gaps import Reach
 from conformance.traces.rewrites import rewrites
 from conformance.traces.translation import Source, as_declared

@@ -9,7 +9,6 @@ from pathlib import Path
 
 import numpy as np
 
-from conformance import progress
 from conformance.traces import array_rewrites, buffer_rewrites, vocabulary  # noqa: F401 (it fills REWRITES)
 from conformance.traces.apitrace import read_trace
 from conformance.traces.arguments import Lacking, integer
@@ -19,9 +18,10 @@ from conformance.traces.file_kind import FileKind
 from conformance.traces.recording import Recording
 from conformance.traces.rewrites import REWRITES
 from conformance.traces.translation import Source, as_declared, plain_call
+from reference.api.commands import COMMANDS
 from reference.capabilities import Capabilities
-from reference.commands import COMMANDS
 from reference.errors import InputError
+from reports.text import progress
 
 _SHORT = 200  # characters: no longer a text is worth remembering
 

@@ -7,7 +7,7 @@ from typing import NamedTuple, TextIO
 
 from conformance.traces import limits
 from reference.errors import InputError
-from reference.textfile import check_size, decoded, plain
+from reference.text.files import check_size, decoded, plain
 
 CUT_SHORT = "unexpected end of file"  # apitrace's own warning
 

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from conformance.traces.dump import COLOR_CODE
 from reference.errors import InputError
-from reference.textfile import decoded, plain
+from reference.text.files import decoded, plain
 
 _SAMPLE = 1 << 16
 _COMPRESSED = (b"\x1f\x8b", b"\x28\xb5\x2f\xfd")  # zlib and Zstandard

@@ -4,7 +4,7 @@ import bisect
 from dataclasses import dataclass, field
 
 from conformance.explaining.account import Explainer
-from conformance.investigation import Investigator
+from conformance.findings.triage import Triage
 from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import ARRAY, MARKER, family_of
 from conformance.referee import Verdict
@@ -27,7 +27,7 @@ from reports.results import (
 
 
 @dataclass
-class Outcome:
+class ReplayedPass:
     traced: TracedPass
     status: str = SKIP  # as for a test; a skipped pass is not judged
     replayed: int | None = None
@@ -36,67 +36,73 @@ class Outcome:
     reasons: list[str] = field(default_factory=list)  # why it is not judged, or where it is wrong
 
 
-def judge_passes(
-    conversion: Conversion, investigator: Investigator, results: Results
-) -> list[Outcome]:
-    """The outcome of every pass, in the order of the trace. Findings go into the results."""
-    outcomes = [
-        outcome
+def judge_passes(conversion: Conversion, triage: Triage, results: Results) -> list[ReplayedPass]:
+    """Every pass, in the order of the trace. Findings go into the results."""
+    replayed_passes = [
+        replayed_pass
         for recording in conversion.recordings
-        for outcome in _judge_context(recording, conversion.unit, investigator, results)
+        for replayed_pass in _judge_context(recording, conversion.unit, triage, results)
     ]
-    return sorted(outcomes, key=lambda outcome: outcome.traced.first)
+    return sorted(replayed_passes, key=lambda replayed_pass: replayed_pass.traced.first)
 
 
 def _judge_context(
-    recording: Recording, unit: str, investigator: Investigator, results: Results
-) -> list[Outcome]:
+    recording: Recording, unit: str, triage: Triage, results: Results
+) -> list[ReplayedPass]:
     if recording.core_profile is not None:
         results.account.errors += _in_a_core_profile(recording, unit)
         return []
-    outcomes = [Outcome(each) for each in recording.passes]
-    for outcome in outcomes:
-        outcome.reasons = [gap.describe(unit) for gap in outcome.traced.gaps]
-    judged = [outcome for outcome in outcomes if outcome.traced.can_be_judged]
-    last = [outcome.traced.arrivals[1] for outcome in judged[-1:]]
+    replayed_passes = [ReplayedPass(each) for each in recording.passes]
+    for replayed_pass in replayed_passes:
+        replayed_pass.reasons = [gap.describe(unit) for gap in replayed_pass.traced.gaps]
+    judged = [
+        replayed_pass for replayed_pass in replayed_passes if replayed_pass.traced.can_be_judged
+    ]
+    last = [replayed_pass.traced.arrivals[1] for replayed_pass in judged[-1:]]
     last += [recording.failed_entry] if recording.failed_entry is not None else []
     if not last:
-        return outcomes
+        return replayed_passes
     stream, numbers, arrivals = recording.kept.through(max(last))
     try:
-        verdict = investigator.referee.judge(stream)
+        verdict = triage.referee.judge(stream)
     except Refused as refusal:
-        for outcome in judged:
-            outcome.reasons = [f"{unit} {numbers[refusal.call or 0]}, {refusal.reason}"]
-        return outcomes
-    shaded = (outcome.traced.arrivals[1] for outcome in judged if outcome.traced.own_shader)
+        for replayed_pass in judged:
+            replayed_pass.reasons = [f"{unit} {numbers[refusal.call or 0]}, {refusal.reason}"]
+        return replayed_passes
+    shaded = (
+        replayed_pass.traced.arrivals[1]
+        for replayed_pass in judged
+        if replayed_pass.traced.own_shader
+    )
     stood_in = {bisect.bisect_left(arrivals, each) for each in shaded}
     unjudged = (each.arrivals[1] for each in recording.passes if not each.can_be_judged)
     verdict = _without_values(verdict, stood_in)
-    findings = investigator.record(verdict, results)
+    findings = triage.record(verdict, results)
     explainer = Explainer(
-        investigator.referee, verdict, lambda i: f"{unit} {numbers[i]}", results.account
+        triage.referee, verdict, lambda i: f"{unit} {numbers[i]}", results.account
     )
     explainer.explain(
         findings, stood_in | {bisect.bisect_left(arrivals, each) for each in unjudged}
     )
-    for outcome in judged:
-        start, end = (bisect.bisect_left(arrivals, arrival) for arrival in outcome.traced.arrivals)
+    for replayed_pass in judged:
+        start, end = (
+            bisect.bisect_left(arrivals, arrival) for arrival in replayed_pass.traced.arrivals
+        )
         own = [
             each
             for each in verdict.judgement.discrepancies
             if (start < each.call <= end if each.pass_end is None else each.pass_end == end)
         ]
-        _settle(outcome, own, verdict, findings, results.strict)
-        wrong = own if outcome.status != SKIP else verdict.judgement.discrepancies
+        _settle(replayed_pass, own, verdict, findings, results.strict)
+        wrong = own if replayed_pass.status != SKIP else verdict.judgement.discrepancies
         first = {each.deviation or each.kind: each for each in reversed(wrong)}
-        outcome.reasons = [
+        replayed_pass.reasons = [
             f"{unit} {numbers[each.call]}, {stream[each.call].name}: {each.message}"
             for each in sorted(first.values(), key=lambda each: each.call)
         ]
         if isinstance(returned := verdict.observation.returned.get(end), int):
-            outcome.replayed = returned
-    return outcomes
+            replayed_pass.replayed = returned
+    return replayed_passes
 
 
 def _in_a_core_profile(recording: Recording, unit: str) -> list[str]:
@@ -119,7 +125,11 @@ def _without_values(verdict: Verdict, ends: set[int]) -> Verdict:
 
 
 def _settle(
-    outcome: Outcome, own: list[Discrepancy], verdict: Verdict, found: list[Finding], strict: bool
+    replayed_pass: ReplayedPass,
+    own: list[Discrepancy],
+    verdict: Verdict,
+    found: list[Finding],
+    strict: bool,
 ) -> None:
     labels = {each.deviation or each.cause for each in own}
     kinds = {each.family for each in own if not each.is_explained}
@@ -128,15 +138,15 @@ def _settle(
         for each in found
         if each.case in labels or (not each.deviation and family_of(each.kind) in kinds)
     ]
-    outcome.findings = [finding.id for finding in findings]
-    outcome.names = list(dict.fromkeys(finding.name for finding in findings))
+    replayed_pass.findings = [finding.id for finding in findings]
+    replayed_pass.names = list(dict.fromkeys(finding.name for finding in findings))
     if failure := verdict.observation.failure:
         # Nothing comes back from a driver that dies, so its other passes stay unjudged.
         if own:
-            outcome.status = CRASH if failure.kind == "crash" else TIMEOUT
+            replayed_pass.status = CRASH if failure.kind == "crash" else TIMEOUT
     elif not own:
-        outcome.status = PASS
+        replayed_pass.status = PASS
     elif any(each.status == NEW or (strict and each.status == KNOWN) for each in findings):
-        outcome.status = FAIL
+        replayed_pass.status = FAIL
     else:
-        outcome.status = EXPECTED_FAIL
+        replayed_pass.status = EXPECTED_FAIL

@@ -7,11 +7,11 @@ from conformance.traces.gaps import Gap, Reach
 from conformance.traces.kept_calls import KeptCalls
 from conformance.traces.shadow import Shadow, gap_step
 from reference import gl
+from reference.api.commands import COMMANDS, VERTEX_RULES
 from reference.capabilities import Capabilities
-from reference.commands import COMMANDS, VERTEX_RULES
 from reference.errors import Refused
-from reference.expectation import Binding
-from reference.rules.modes import MODES
+from reference.machine.rules.modes import MODES
+from reference.permitted.expectation import Binding
 from reference.stream import Call
 
 MOST_GAPS = 5  # named for one pass

@@ -8,7 +8,8 @@ from conformance.traces.arguments import MissingBytes, constant_name, integer, n
 from conformance.traces.gaps import Reach
 from conformance.traces.shadow import FIXED_FUNCTIONS, gap_step, glyph_in
 from conformance.traces.translation import Rewrite, Source, as_declared
-from reference import gl, shaders
+from reference import gl
+from reference.pipeline import shaders
 from reference.stream import Call, Data, call
 
 REWRITES: dict[str, Rewrite] = {}

@@ -5,10 +5,10 @@ from dataclasses import dataclass, fields
 from conformance.traces.gaps import Gap, Reach
 from reference import gl
 from reference.capabilities import Capabilities
-from reference.context import Context
-from reference.rules import Step
-from reference.state import Raster
-from reference.vertices import Vertices
+from reference.machine.interpreter import Interpreter
+from reference.machine.steps import Step
+from reference.state.variables import Raster
+from reference.state.vertices import Vertices
 
 _GAP, _FIXED_FUNCTIONS = "Gap", "FixedFunctions"  # steps of our own, which lists hold like others
 FIXED_FUNCTIONS = Step(_FIXED_FUNCTIONS, (), per_vertex=True)
@@ -32,7 +32,7 @@ class UnknownRaster(Raster):
     gap: Gap
 
 
-class Shadow(Context):
+class Shadow(Interpreter):
     def __init__(self, capabilities: Capabilities) -> None:
         super().__init__(capabilities)
         self.lasting: dict[Reach, Gap] = {}

@@ -14,8 +14,9 @@ from conformance.traces.arguments import Lacking
 from conformance.traces.dump import TracedCall
 from conformance.traces.gaps import Gap, Reach
 from conformance.traces.recording import Recording
-from reference import assembly, enums
-from reference.commands import COMMANDS, INERT, VERTEX_RULES
+from reference.api import enums
+from reference.api.commands import COMMANDS, INERT, VERTEX_RULES
+from reference.pipeline import assembly
 from reference.stream import Call, call, inputs_of
 from reference.text.words import implied_type
 

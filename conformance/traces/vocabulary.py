@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from conformance.traces.gaps import Reach
-from reference.commands import COMMANDS, INERT
+from reference.api.commands import COMMANDS, INERT
 
 _VENDOR = re.compile(r"(ARB|EXT|OES|SGIS|MESA|KHR|(?<=VertexArray)APPLE|(?<=VertexArrays)APPLE)$")
 _HARMLESS = re.compile(

@@ -1,1 +1,1 @@
-"""Commands, constants and objects that the registry of OpenGL lists."""
+"""The state machine: what each command does to a context, and the errors that it raises."""

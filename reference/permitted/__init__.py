@@ -1,1 +1,1 @@
-"""What a primitive may turn into."""
+"""The outputs that the specification permits for a stream, and the clauses that apply to each."""

@@ -10,15 +10,15 @@ from functools import cached_property
 
 import numpy as np
 
-from reference.bounded import PRECISION, Bounded, Floats, Ints, between, joined
-from reference.shapes import Record, Ring, Shape
+from reference.bounds.numbers import PRECISION, Bounded, Floats, Ints, between, joined
+from reference.bounds.outputs import Output, Record, Ring
 
 MOST_CORNERS = 16  # of a larger polygon, only the range of its values is used
 _CORNERS_OF_A_BOX = np.array([[0, 0], [-1, -1], [-1, 1], [1, -1], [1, 1]])
 
 
 @dataclass(frozen=True)
-class Pieces(Shape):
+class Pieces(Output):
     whole: Record | Ring  # clipped by every plane but those of x and y
     visible: Record | Ring | None  # clipped by those too
     viewport: tuple[int, int, int, int]

@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
+from reference.api.commands import COMMANDS, OUTPUTS, SCALARS, Command, Parameter
+from reference.api.enums import VALUES
 from reference.capabilities import Capabilities
-from reference.commands import COMMANDS, OUTPUTS, SCALARS, Command, Parameter
-from reference.context import Context
-from reference.enums import VALUES
 from reference.errors import Refused
-from reference.state import State
+from reference.machine.interpreter import Interpreter
+from reference.state.variables import State
 from reference.stream import Call, Data, call, convert_scalar
 from reference.text import glu, values
 from reference.text.values import Memory, Pointer, Unknown
@@ -57,7 +57,7 @@ class Library:
     def __init__(self, transcript: Transcript) -> None:
         self.transcript, self.line = transcript, 0
         self.next_name = FIRST_MADE_NAME
-        self.model, self.followed = Context(Capabilities(version=(4, 6))), 0
+        self.model, self.followed = Interpreter(Capabilities(version=(4, 6))), 0
 
     def call(self, name: str, args: list[Any], line: int) -> Any:
         self.line = line

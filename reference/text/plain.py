@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from reference.commands import COMMANDS, Command, Parameter
+from reference.api.commands import COMMANDS, Command, Parameter
 from reference.stream import Call, Data, call, convert_scalar, inputs_of
 from reference.text.words import C_TYPES, CONSTANTS, implied_type, parse_number
 

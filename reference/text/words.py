@@ -6,8 +6,9 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from reference import enums, shaders
-from reference.commands import SCALARS, Command
+from reference.api import enums
+from reference.api.commands import SCALARS, Command
+from reference.pipeline import shaders
 from reference.stream import DATA_TYPES, convert_scalar
 
 TRACE_IT = "record the program with 'apitrace trace', and replay the trace"

@@ -11,7 +11,7 @@ from conformance.findings.baseline import Baseline, format_baseline, read_baseli
 from reference.errors import InputError
 from reports.results import BASELINED, NEW, DriverInfo, Finding, Results
 from reports.storage import load_results
-from reports.text import printable
+from reports.text.escaping import printable
 
 PASS = (
     "glFeedbackBuffer(9, GL_2D, buffer)\nglRenderMode(GL_FEEDBACK)\n{}\nglRenderMode(GL_RENDER)\n"

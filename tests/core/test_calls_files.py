@@ -9,8 +9,8 @@ from conformance.strategies.mixed import mixed_stream
 from reference import calls_format, gl
 from reference.calls_format import format_calls, parse_calls, read_calls
 from reference.capabilities import Capabilities
-from reference.context import expect
 from reference.errors import InputError, Refused
+from reference.machine.interpreter import expect
 from reference.stream import Data, call
 
 seeded = settings(derandomize=True, deadline=None, database=None)

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from reference.errors import InputError
-from reports.baseline import read_baseline
-from reports.name_lists import NameList
+from reports.files.baseline import read_baseline
+from reports.files.name_lists import NameList
 
 MARKERS = "conformance/suite/test_grammar.py::test_markers_come_back_bit_for_bit"
 POINT = "conformance/suite/test_grammar.py::test_token[point]"

@@ -8,7 +8,8 @@ from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import TRIGGERS
 from conformance.drivers import DriverOptions, Identity, open_driver
 from conformance.drivers.software import ReferenceDriver
-from conformance.investigation import Investigator
+from conformance.findings import catalogued
+from conformance.findings.triage import Triage
 from conformance.referee import Referee
 from reference.calls_format import read_calls
 from reference.capabilities import Capabilities
@@ -55,9 +56,9 @@ def test_on_another_driver_a_catalogued_bug_fails_by_name():
     require_mesa()
     with open_driver(DriverOptions("egl")) as driver:
         driver.identity = replace(driver.identity, version="4.5 Some Other Driver 1.0")
-        investigator = Investigator(driver)
-        results = investigator.new_results()
-        investigator.examine(read_calls(CASES / "flat-shading.calls").stream, results)
+        triage = Triage(driver)
+        results = triage.new_results()
+        triage.examine(read_calls(CASES / "flat-shading.calls").stream, results)
     (finding,) = results.findings
     assert (finding.id, finding.status) == ("flat-shading", "new")
     assert finding.summary.startswith("A polygon's colour") and "on Mesa" in finding.remark
@@ -66,10 +67,10 @@ def test_on_another_driver_a_catalogued_bug_fails_by_name():
 def test_an_expected_bug_that_does_not_show_is_fixed_and_not_steered_around():
     driver = ReferenceDriver()
     driver.identity = mesa("22.3.6")
-    investigator = Investigator(driver)
-    assert investigator.fixed("flat-shading").clause == "shading.flat"
-    assert investigator.fixed("flat-outline") is None  # never expected of llvmpipe
-    assert investigator.avoided == set()
+    triage = Triage(driver)
+    assert catalogued.fixed(triage.referee, "flat-shading").clause == "shading.flat"
+    assert catalogued.fixed(triage.referee, "flat-outline") is None  # never expected of llvmpipe
+    assert triage.avoided == set()
 
 
 def test_a_bug_seen_only_on_zink_is_expected_of_a_renderer_that_was_never_run():

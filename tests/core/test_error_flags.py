@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 from conformance.judge.calls import ErrorFlags
 from conformance.judge.discrepancy import Judgement
 from reference import gl
-from reference.expectation import ErrorQuery, Raised
+from reference.permitted.expectation import ErrorQuery, Raised
 from reference.stream import call
 
 CODES = (gl.INVALID_ENUM, gl.INVALID_VALUE, gl.INVALID_OPERATION)

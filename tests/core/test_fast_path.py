@@ -13,40 +13,45 @@ from conformance.drivers import DriverOptions, open_driver
 from conformance.drivers.software import ReferenceDriver
 from conformance.judge import compare, patterns, rendering
 from conformance.referee import Referee
-from conformance.strategies import Scene, arrays, coloring, drawing, view
+from conformance.strategies import StreamBuilder, arrays, coloring, drawing, view
 from conformance.strategies.geometry import Place
-from conformance.strategies.scene import TYPES
+from conformance.strategies.stream_builder import TYPES
 from reference import gl, grammar
-from reference.bulk import alike, parts
 from reference.capabilities import Capabilities
-from reference.context import expect
-from reference.expectation import FeedbackPass
 from reference.grammar import Block
+from reference.machine.interpreter import expect
+from reference.permitted import parts
+from reference.permitted.bulk import alike
+from reference.permitted.expectation import FeedbackPass
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=25)
 seeds = st.integers(0, 10**6)
 MODES = (gl.POINTS, gl.LINES, gl.TRIANGLES, gl.QUADS, gl.TRIANGLE_STRIP)
 CHANGES = (
-    *(view.culling, view.polygon_modes, view.viewport, lambda scene: view.user_plane(scene, 1)),
-    lambda scene: scene.do("ShadeModel", gl.FLAT),
-    lambda scene: (coloring.lighting(scene), coloring.light(scene), coloring.two_sides(scene)),
-    lambda scene: scene.attributes.add("edge_flag"),
+    *(view.culling, view.polygon_modes, view.viewport, lambda builder: view.user_plane(builder, 1)),
+    lambda builder: builder.do("ShadeModel", gl.FLAT),
+    lambda builder: (
+        coloring.lighting(builder),
+        coloring.light(builder),
+        coloring.two_sides(builder),
+    ),
+    lambda builder: builder.attributes.add("edge_flag"),
 )
 
 
 def crowded_stream(seed, capabilities, selecting=False):
-    scene = Scene(random.Random(seed), capabilities, turn=seed)
-    scene.selecting = selecting
-    view.camera(scene)
-    for change in scene.shuffled(CHANGES)[: scene.integer(0, 3)]:
-        change(scene)
-    with scene.selection() if selecting else scene.feedback(scene.pick(*TYPES), 200_000):
-        if scene.chance(0.6):
-            arrays.swarm(scene, 250, across=0.5)
+    builder = StreamBuilder(random.Random(seed), capabilities, turn=seed)
+    builder.selecting = selecting
+    view.camera(builder)
+    for change in builder.shuffled(CHANGES)[: builder.integer(0, 3)]:
+        change(builder)
+    with builder.selection() if selecting else builder.feedback(builder.pick(*TYPES), 200_000):
+        if builder.chance(0.6):
+            arrays.swarm(builder, 250, across=0.5)
         else:
-            for mode in [scene.pick(*MODES)] * 270:
-                drawing.primitive(scene, mode, scene.pick(Place.INSIDE, Place.SCATTERED), 4)
-    return scene.stream
+            for mode in [builder.pick(*MODES)] * 270:
+                drawing.primitive(builder, mode, builder.pick(Place.INSIDE, Place.SCATTERED), 4)
+    return builder.stream
 
 
 def both_ways(judge):
@@ -122,40 +127,40 @@ def test_on_a_driver_with_known_bugs(mesa_driver):
     for seed in range(16):
         stream = crowded_stream(seed, mesa_driver.capabilities, selecting=seed % 4 == 3)
         seen = mesa_driver.run(stream)
-        exact = referee.laboratory.exact
+        exact = referee.recognizer.exact
         both_ways(lambda: exact.assess(stream, seen).judgement)  # noqa: B023 (called at once)
 
 
 @pytest.mark.parametrize("mode", [gl.LINES, gl.TRIANGLES, gl.QUADS])
 @pytest.mark.parametrize("polygon_mode", [gl.FILL, gl.LINE])
 def test_most_clipped_primitives_take_the_fast_path(mode, polygon_mode):
-    scene = Scene(random.Random(0), Capabilities())
-    scene.do("PolygonMode", gl.FRONT_AND_BACK, polygon_mode)
-    with scene.feedback(gl.TYPE_3D, 200_000):
-        arrays.swarm(scene, 1500, across=1, mode=mode)
-    stream, repeat, repeated = scene.stream, patterns.Patterns.repeat, []
+    builder = StreamBuilder(random.Random(0), Capabilities())
+    builder.do("PolygonMode", gl.FRONT_AND_BACK, polygon_mode)
+    with builder.feedback(gl.TYPE_3D, 200_000):
+        arrays.swarm(builder, 1500, across=1, mode=mode)
+    stream, repeat, repeated = builder.stream, patterns.Patterns.repeat, []
 
     def counting(*args):
         steps, end = repeat(*args)
-        repeated.extend(step.count for step in steps if step.batch.kinds[step.index] < 0)
+        repeated.extend(step.count for step in steps if step.primitives.kinds[step.index] < 0)
         return steps, end
 
     expectation = expect(stream, Capabilities())
     with mock.patch.object(patterns.Patterns, "repeat", counting):
         assert not compare(stream, expectation, ReferenceDriver().run(stream)).discrepancies
-    clipped = sum((batch.kinds < 0).sum() for batch in expectation.passes[0].batches())
+    clipped = sum((primitives.kinds < 0).sum() for primitives in expectation.passes[0].by_draw())
     assert sum(repeated) > 0.6 * clipped > 300
 
 
 @settings(seeded, max_examples=10)
 @given(seeds, st.sampled_from(list(FAULTS)))
 def test_joining_small_draws_changes_no_fault_and_no_call(seed, fault):
-    scene = Scene(random.Random(seed), Capabilities())
-    mode = scene.pick(*MODES)
-    with scene.feedback(gl.TYPE_3D_COLOR, 200_000):
+    builder = StreamBuilder(random.Random(seed), Capabilities())
+    mode = builder.pick(*MODES)
+    with builder.feedback(gl.TYPE_3D_COLOR, 200_000):
         for _ in range(300):
-            drawing.primitive(scene, mode, scene.pick(Place.INSIDE, Place.SCATTERED), 4)
-    stream, seen = scene.stream, Faulty(Capabilities(), seed, fault, 0.01).run(scene.stream)
+            drawing.primitive(builder, mode, builder.pick(Place.INSIDE, Place.SCATTERED), 4)
+    stream, seen = builder.stream, Faulty(Capabilities(), seed, fault, 0.01).run(builder.stream)
 
     def faults():
         found = compare(stream, expect(stream, Capabilities()), seen).discrepancies

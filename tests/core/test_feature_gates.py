@@ -7,14 +7,15 @@ from hypothesis import strategies as st
 from conformance.drivers.entry_points import VERSIONS, names_of
 from conformance.drivers.fitting import fitted
 from conformance.strategies.mixed import mixed_stream
-from reference import gl, spellings
+from reference import gl
+from reference.api.commands import COMMANDS, KEEP_ADDRESS
+from reference.api.enums import VALUES
 from reference.capabilities import FEATURES, Capabilities
-from reference.commands import COMMANDS, KEEP_ADDRESS
-from reference.context import expect
-from reference.enums import VALUES
 from reference.errors import Refused
-from reference.expectation import FeedbackPass, SelectionPass
-from reference.rules.rasterization import CAPABILITIES
+from reference.machine import spellings
+from reference.machine.interpreter import expect
+from reference.machine.rules.rasterization import CAPABILITIES
+from reference.permitted.expectation import FeedbackPass, SelectionPass
 from reference.stream import Data, call
 
 # A stream can give its index arrays only as offsets into a buffer object.

@@ -9,13 +9,13 @@ from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 from conformance.drivers.entry_points import core_of
-from conformance.harness.inputs import NOT_MODELLED, possible_on
-from conformance.strategies import Scene, combinations, drawing, scenes
+from conformance.findings.inputs import NOT_MODELLED, possible_on
+from conformance.strategies import StreamBuilder, combinations, drawing, stream_builders
 from conformance.strategies.settings import SETTINGS
 from reference import gl
 from reference.capabilities import Capabilities
-from reference.rules.rasterization import CAPABILITIES
-from reports.input_coverage import NOT_REACHED, coverage_of, met
+from reference.machine.rules.rasterization import CAPABILITIES
+from reports.analysis.input_coverage import NOT_REACHED, coverage_of, met
 from reports.results import Inputs
 
 NEWEST = Capabilities(version=(4, 6))
@@ -44,9 +44,9 @@ def test_the_rows_have_every_combination(strength, seed):
 def test_the_settings_have_every_enable():
     enabled = set()
     for number, row in enumerate(combinations.rows(2)):
-        scene = Scene(random.Random(number), NEWEST, turn=number)
-        combinations.every_record_under(scene, row)
-        enabled |= {each.args[0] for each in scene.calls if each.name == "glEnable"}
+        builder = StreamBuilder(random.Random(number), NEWEST, turn=number)
+        combinations.every_record_under(builder, row)
+        enabled |= {each.args[0] for each in builder.calls if each.name == "glEnable"}
     assert set(CAPABILITIES) - enabled - TESTED_APART == {gl.DITHER}  # it starts enabled
 
 
@@ -57,14 +57,14 @@ def test_what_a_known_bug_costs_is_left_out_with_its_name():
     assert "glVertex2s" in left_out[NOT_REACHED]
 
 
-def some_primitives(scene):
-    with scene.feedback():
-        for _ in range(scene.integer(1, 9)):
-            drawing.primitive(scene, scene.pick(gl.POINTS, gl.LINES, gl.QUADS))
+def some_primitives(builder):
+    with builder.feedback():
+        for _ in range(builder.integer(1, 9)):
+            drawing.primitive(builder, builder.pick(gl.POINTS, gl.LINES, gl.QUADS))
 
 
 def test_a_strategy_is_pure():
-    strategy = scenes(some_primitives, NEWEST)
+    strategy = stream_builders(some_primitives, NEWEST)
 
     def examples():
         drawn = []
@@ -81,10 +81,12 @@ def test_a_strategy_is_pure():
     assert first == examples() and len(set(first)) == 5
 
 
-def test_hypothesis_shrinks_the_structure_of_a_scene():
-    def modes(scene):
-        return [each.args[0] for each in scene.calls if each.name == "glBegin"]
+def test_hypothesis_shrinks_the_structure_of_a_stream():
+    def modes(builder):
+        return [each.args[0] for each in builder.calls if each.name == "glBegin"]
 
     chosen = settings(derandomize=True, database=None, max_examples=300)
-    least = find(scenes(some_primitives, NEWEST), lambda s: gl.QUADS in modes(s), settings=chosen)
+    least = find(
+        stream_builders(some_primitives, NEWEST), lambda s: gl.QUADS in modes(s), settings=chosen
+    )
     assert modes(least) == [gl.QUADS]

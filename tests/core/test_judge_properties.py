@@ -1,4 +1,4 @@
-"""The judge on random scenes: it accepts every legal report, and finds any one wrong record."""
+"""The judge on random streams: it accepts every legal report, and finds any one wrong record."""
 
 import random
 
@@ -7,28 +7,28 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from conformance.drivers.software import ReferenceDriver
+from conformance.findings.reduction import Reducer
 from conformance.judge import compare, rendering
-from conformance.reduction import Reducer
-from conformance.strategies import Scene, arrays, drawing, view
+from conformance.strategies import StreamBuilder, arrays, drawing, view
 from conformance.strategies.geometry import Place
-from conformance.strategies.scene import TYPES
+from conformance.strategies.stream_builder import TYPES
 from reference import gl, grammar
 from reference.calls_format import parse_calls
 from reference.capabilities import Capabilities
-from reference.context import expect
 from reference.grammar import Block
+from reference.machine.interpreter import expect
 
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 seeds = st.integers(0, 10**6)
 
 
-def scene_stream(seed, size=100_000):
-    scene = Scene(random.Random(seed), Capabilities(), turn=seed)
-    view.camera(scene)
-    with scene.feedback(scene.pick(*TYPES), size):
-        drawing.everything(scene, (Place.INSIDE, Place.ACROSS))
-        arrays.swarm(scene, 40)
-    return scene.stream
+def random_stream(seed, size=100_000):
+    builder = StreamBuilder(random.Random(seed), Capabilities(), turn=seed)
+    view.camera(builder)
+    with builder.feedback(builder.pick(*TYPES), size):
+        drawing.everything(builder, (Place.INSIDE, Place.ACROSS))
+        arrays.swarm(builder, 40)
+    return builder.stream
 
 
 class Editing(ReferenceDriver):
@@ -64,13 +64,13 @@ def in_any_pieces(rng):
 @seeded
 @given(seeds, st.sampled_from([100_000]) | st.integers(0, 900))
 def test_any_triangulation_is_accepted_at_any_size(seed, size):
-    assert judged(scene_stream(seed, size), in_any_pieces(random.Random(seed))).discrepancies == []
+    assert judged(random_stream(seed, size), in_any_pieces(random.Random(seed))).discrepancies == []
 
 
 @seeded
 @given(seeds, st.sampled_from(["drop", "repeat", "change", "swap", "reverse"]))
 def test_one_wrong_record_is_found(seed, fault):
-    rng, stream = random.Random(seed), scene_stream(seed)
+    rng, stream = random.Random(seed), random_stream(seed)
     assume(not judged(stream, list).undecided)
 
     def edit(blocks):
@@ -126,7 +126,7 @@ def test_a_vertex_on_a_clip_plane_is_undecided_and_counted():
 
 
 def test_every_discrepancy_is_returned_with_its_call():
-    stream = scene_stream(1)
+    stream = random_stream(1)
 
     def shift_depth(blocks):
         return [Block(t, v + 0.5 * (np.arange(v.shape[1]) == 2)) for t, v in blocks]
@@ -142,7 +142,7 @@ def test_every_discrepancy_is_returned_with_its_call():
 @settings(seeded, max_examples=20)
 @given(seeds)
 def test_reduction_keeps_just_what_the_failure_needs(seed):
-    stream = scene_stream(seed)
+    stream = random_stream(seed)
     needed = set(random.Random(seed).sample([c for c in stream if c.name == "glVertex3f"], 3))
     reduced = Reducer(stream, lambda candidate: needed <= set(candidate)).reduce()
     assert set(reduced) == needed

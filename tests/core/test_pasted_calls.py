@@ -9,14 +9,14 @@ from OpenGL.raw.GL import _types
 
 from conformance.drivers.entry_points import VERSIONS, names_of
 from conformance.drivers.software import ReferenceDriver
-from conformance.judge.feedback import returned_records
+from conformance.judge.array import returned_records
 from conformance.judge.hits import returned_hits
 from reference import gl
+from reference.api.enums import VALUES
 from reference.calls_format import format_calls, parse_calls, parse_file, read_calls
 from reference.capabilities import Capabilities
-from reference.context import Context, expect
-from reference.enums import VALUES
 from reference.errors import InputError
+from reference.machine.interpreter import Interpreter, expect
 
 TYPED = ROOT / "examples" / "typed"
 
@@ -80,7 +80,7 @@ def test_it_gives_the_calls_that_the_program_would_make(pasted, plain):
 
 
 def matrix_of(text):
-    context = Context(Capabilities())
+    context = Interpreter(Capabilities())
     context.run(parse_calls(text))
     return context.state.modelview.value
 

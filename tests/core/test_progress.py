@@ -1,4 +1,4 @@
-from conformance import progress
+from reports.text import progress
 
 
 def work(count, unit="calls"):

@@ -7,7 +7,7 @@ from core_helpers import CASES, require, require_mesa
 
 from conformance.drivers import DriverOptions, DriverUnavailable, open_driver
 from conformance.drivers.software import ReferenceDriver
-from conformance.judge.feedback import returned_records
+from conformance.judge.array import returned_records
 from conformance.referee import Referee
 from reference import gl
 from reference.calls_format import read_calls

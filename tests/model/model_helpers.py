@@ -71,7 +71,7 @@ def ring(vertices):
     return vertices[start:] + vertices[:start]
 
 
-def shapes(text, *columns, **capabilities):
+def outputs(text, *columns, **capabilities):
     """Each record as a list of tuples, rounded to four places."""
     found = []
     for token, vertices in records(text, **capabilities):

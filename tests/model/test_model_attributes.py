@@ -1,7 +1,7 @@
 """Colours and texture coordinates, worked out from the specification."""
 
 import pytest
-from model_helpers import COLOR, PIXELS, TEXTURE, XY, draw, only_vertex, records, shapes
+from model_helpers import COLOR, PIXELS, TEXTURE, XY, draw, only_vertex, outputs, records
 
 ORIGIN = draw("POINTS", (0, 0))
 ZIGZAG = [(10, 20), (10, 10), (20, 20), (20, 10), (30, 20), (30, 10)]
@@ -55,7 +55,7 @@ def test_unlit_colors(calls, color):
 
 def test_colors_are_clamped_before_clipping():
     line = draw("LINES", "glColor3f(0, 0, 0)", (0, 0), "glColor3f(4, 0, 0)", (2, 0))
-    assert shapes(line, slice(4, 5)) == [[(0,), (0.5,)]]
+    assert outputs(line, slice(4, 5)) == [[(0,), (0.5,)]]
 
 
 LIT = "glEnable(GL_LIGHTING); glEnable(GL_LIGHT0);"
@@ -142,7 +142,7 @@ def test_two_sides(two_sided, primitive, red):
         f"{LIT} glLightModeli(GL_LIGHT_MODEL_TWO_SIDE, {two_sided}); glNormal3f(0, 0, -1);"
         "glMaterialfv(GL_BACK, GL_DIFFUSE, {0.5, 0, 0, 1});"
     )
-    assert set(*shapes(calls + primitive, slice(4, 5))) == {(red,)}
+    assert set(*outputs(calls + primitive, slice(4, 5))) == {(red,)}
 
 
 RAMP = LIT + "glMaterialfv(GL_FRONT, GL_COLOR_INDEXES, {10, 50, 90});"
@@ -213,7 +213,7 @@ def test_shaders_replace_lighting_and_texgen():
     state = LIT + generate("OBJECT_LINEAR", "S") + TEXTURE_MATRIX + "glColor3f(0.5, 0, 0);"
     point = draw("POINTS", (0.5, 0))
     calls = f"{state} glUseProgram(SHADER_PLAIN); {point} glUseProgram(SHADER_SWIZZLE); {point}"
-    assert shapes(calls, XY, COLOR, TEXTURE) == [
+    assert outputs(calls, XY, COLOR, TEXTURE) == [
         [(75, 50, 0.5, 0, 0, 1, 1, 0, 0, 1)],
         [(50, 75, 0.5, 0.5, 1, 0.25, 1, 0, 0, 3)],
     ]

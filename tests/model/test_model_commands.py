@@ -15,8 +15,8 @@ from model_helpers import (
     last_pass,
     observe,
     only_vertex,
+    outputs,
     returned,
-    shapes,
     tokens,
 )
 
@@ -35,7 +35,7 @@ def test_a_raster_position_is_processed_as_a_vertex():
 def test_a_window_position_is_not():
     state = "glEnable(GL_LIGHTING); glMatrixMode(GL_TEXTURE); glTranslatef(3, 0, 0);"
     calls = f"{state} glDepthRange(0.5, 1); glWindowPos3f(-5, 500, 0.5); {BITMAP}"
-    assert shapes(f"{calls} glWindowPos3f(0, 0, 7); {BITMAP}", XYZW, COLOR, TEXTURE) == [
+    assert outputs(f"{calls} glWindowPos3f(0, 0, 7); {BITMAP}", XYZW, COLOR, TEXTURE) == [
         [(-5, 500, 0.75, 1, 1, 1, 1, 1, 0, 0, 0, 1)],
         [(0, 0, 1, 1, 1, 1, 1, 1, 0, 0, 0, 1)],
     ]
@@ -44,9 +44,9 @@ def test_a_window_position_is_not():
 def test_only_bitmaps_advance_and_only_valid_positions_are_reported():
     pixels = "glDrawPixels(1, 1, GL_RGBA, GL_UNSIGNED_BYTE, {0, 0, 0, 0});"
     images = f"{BITMAP} {pixels} glCopyPixels(0, 0, 1, 1, GL_COLOR);"
-    assert shapes(images) == [[(0, 0)], [(5, -2)], [(5, -2)]]
+    assert outputs(images) == [[(0, 0)], [(5, -2)], [(5, -2)]]
     assert tokens(images) == [gl.BITMAP_TOKEN, gl.DRAW_PIXEL_TOKEN, gl.COPY_PIXEL_TOKEN]
-    assert shapes("glRasterPos2f(2, 0);" + images) == []
+    assert outputs("glRasterPos2f(2, 0);" + images) == []
 
 
 @pytest.mark.parametrize(("size", "result"), [(0, -1), (4, -1), (5, 5), (6, 5)])
@@ -151,8 +151,8 @@ STEP = f"glTranslatef(1, 0, 0); {ORIGIN}"
     ],
 )
 def test_lists_and_arrays(calls, xs):
-    found = shapes(PIXELS + ARRAY + calls)
-    assert " ".join("".join(f"{x:g}" for x, _ in shape) for shape in found) == xs
+    found = outputs(PIXELS + ARRAY + calls)
+    assert " ".join("".join(f"{x:g}" for x, _ in output) for output in found) == xs
 
 
 def test_a_shader_sees_the_instance_number():
@@ -160,7 +160,7 @@ def test_a_shader_sees_the_instance_number():
         "glEnableClientState(GL_VERTEX_ARRAY); glVertexPointer(2, GL_FLOAT, 0, {0, 0});"
         "glUseProgram(SHADER_INSTANCED); glDrawArraysInstanced(GL_POINTS, 0, 1, 2)"
     )
-    assert shapes(calls, XY, TEXTURE) == [[(50, 50, 0, 0, 0, 1)], [(56.25, 53.125, 1, 1, 1, 2)]]
+    assert outputs(calls, XY, TEXTURE) == [[(50, 50, 0, 0, 0, 1)], [(56.25, 53.125, 1, 1, 1, 2)]]
 
 
 CURVE = (  # with t = (u - 2) / 4: x = 80 t, y = 10 + 80 t (1 - t)
@@ -185,7 +185,7 @@ PATCH = (  # x = 40 u, y = 20 v
     ],
 )
 def test_evaluators(calls, expected):
-    assert shapes(PIXELS + calls) == expected
+    assert outputs(PIXELS + calls) == expected
 
 
 def test_evaluated_attributes_do_not_become_current():
@@ -195,7 +195,7 @@ def test_evaluated_attributes_do_not_become_current():
         "glEnable(GL_LIGHTING); glEnable(GL_LIGHT0);"
     )
     points = draw("POINTS", "glEvalCoord2f(0.5, 0.5)", (5, 5))
-    assert shapes(PIXELS + PATCH + maps + points, slice(4, 5), slice(8, 9)) == [
+    assert outputs(PIXELS + PATCH + maps + points, slice(4, 5), slice(8, 9)) == [
         [(0.84, 3)],
         [(0.44, 0)],
     ]

@@ -10,10 +10,10 @@ from conformance.drivers.software import ReferenceDriver
 from conformance.judge import compare
 from conformance.judge.matching import locate
 from reference import gl
-from reference.bounded import exact
+from reference.bounds.numbers import exact
 from reference.capabilities import Capabilities
-from reference.context import expect
 from reference.errors import Refused
+from reference.machine.interpreter import expect
 
 FEEDBACK = "glFeedbackBuffer(99, GL_4D_COLOR_TEXTURE, buffer); glRenderMode(GL_FEEDBACK);"
 COMPILE = "glNewList(1, GL_COMPILE);"

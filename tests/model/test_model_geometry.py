@@ -10,8 +10,8 @@ from model_helpers import (
     XYZW,
     draw,
     only_vertex,
+    outputs,
     ring,
-    shapes,
     tokens,
 )
 
@@ -47,11 +47,11 @@ HIDE, SHOW = "glEdgeFlag(GL_FALSE)", "glEdgeFlag(GL_TRUE)"
 )
 def test_assembly(mode, vertices, expected):
     groups = [[vertices[int(digit)] for digit in word] for word in expected.split()]
-    assert shapes(PIXELS + draw(mode, *vertices)) == [ring(g) if len(g) > 2 else g for g in groups]
+    assert outputs(PIXELS + draw(mode, *vertices)) == [ring(g) if len(g) > 2 else g for g in groups]
 
 
 def test_rect_is_a_polygon():
-    assert shapes(PIXELS + "glRecti(1, 2, 3, 4)") == [[(1, 2), (3, 2), (3, 4), (1, 4)]]
+    assert outputs(PIXELS + "glRecti(1, 2, 3, 4)") == [[(1, 2), (3, 2), (3, 4), (1, 4)]]
 
 
 SHEAR = "{1, 0, 0, 0, 2, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1}"  # by columns: x + 2y; by rows: y + 2x
@@ -101,13 +101,13 @@ def test_window_coordinates(calls, position, window):
 
 def test_points_are_kept_only_inside_the_closed_volume():
     points = draw("POINTS", (1, -1, 1), (1.01, 0), (0, -1.01), (0, 0, -1.01), (0, 0, 0, -1))
-    assert shapes("glPointSize(20);" + points, XYZ) == [[(100, 0, 1)]]
+    assert outputs("glPointSize(20);" + points, XYZ) == [[(100, 0, 1)]]
 
 
 def test_a_line_is_interpolated_in_clip_space():
     # w - x goes from 1 to -3, so t = 1/4: x = w = 1.5, y = 0.75.
     line = draw("LINES", (0, 0, 0, 1), "glColor4f(0, 1, 0, 0); glTexCoord2f(4, 8)", (6, 3, 0, 3))
-    assert shapes(line, XYZW, COLOR, TEXTURE) == [
+    assert outputs(line, XYZW, COLOR, TEXTURE) == [
         [
             (50, 50, 0.5, 1, 1, 1, 1, 1, 0, 0, 0, 1),
             (100, 75, 0.5, 1.5, 0.75, 1, 0.75, 0.75, 1, 2, 0, 1),
@@ -116,20 +116,20 @@ def test_a_line_is_interpolated_in_clip_space():
 
 
 def test_a_line_is_cut_at_both_ends_or_misses_the_corner():
-    assert shapes(draw("LINES", (-2, -1), (2, 1), (0.5, 2), (2, 0.5))) == [[(0, 25), (100, 75)]]
+    assert outputs(draw("LINES", (-2, -1), (2, 1), (0.5, 2), (2, 0.5))) == [[(0, 25), (100, 75)]]
 
 
 def test_a_polygon_gains_interpolated_vertices():
     triangle = draw(
         "TRIANGLES", (50, 10), "glTexCoord1f(8)", (150, 10), "glTexCoord1f(2)", (50, 60)
     )
-    assert shapes(PIXELS + triangle, XY, slice(8, 9)) == [  # both edges are cut half way
+    assert outputs(PIXELS + triangle, XY, slice(8, 9)) == [  # both edges are cut half way
         [(50, 10, 0), (100, 10, 4), (100, 35, 5), (50, 60, 2)]
     ]
 
 
 def test_a_polygon_around_the_volume_becomes_its_section():
-    assert shapes(draw("TRIANGLES", (-4, -2), (4, -2), (0, 6))) == [
+    assert outputs(draw("TRIANGLES", (-4, -2), (4, -2), (0, 6))) == [
         [(0, 0), (100, 0), (100, 100), (0, 100)]
     ]
 
@@ -137,7 +137,7 @@ def test_a_polygon_around_the_volume_becomes_its_section():
 def test_a_user_plane_is_fixed_in_eye_space_when_given():
     plane = "glTranslatef(20, 0, 0); glClipPlane(GL_CLIP_PLANE2, {-1, 0, 0, 10}); glLoadIdentity();"
     line = draw("LINES", (10, 10), (50, 50))  # the plane keeps eye x <= 30
-    assert shapes(PIXELS + plane + line + "glEnable(GL_CLIP_PLANE2);" + line) == [
+    assert outputs(PIXELS + plane + line + "glEnable(GL_CLIP_PLANE2);" + line) == [
         [(10, 10), (50, 50)],
         [(10, 10), (30, 30)],
     ]
@@ -152,7 +152,7 @@ def test_a_user_plane_is_fixed_in_eye_space_when_given():
     ],
 )
 def test_near_and_far_planes(calls, ends):
-    assert shapes(f"{calls};" + draw("LINES", (-1, 0, -2), (1, 0, 2))) == [[(x, 50) for x in ends]]
+    assert outputs(f"{calls};" + draw("LINES", (-1, 0, -2), (1, 0, 2))) == [[(x, 50) for x in ends]]
 
 
 @pytest.mark.parametrize(
@@ -168,33 +168,33 @@ def test_near_and_far_planes(calls, ends):
 )
 def test_culling(calls, kept):
     both = draw("TRIANGLES", A, B, C, A, C, B)
-    assert shapes(f"{PIXELS} glEnable(GL_CULL_FACE); {calls}; {both}") == kept
+    assert outputs(f"{PIXELS} glEnable(GL_CULL_FACE); {calls}; {both}") == kept
 
 
 def test_each_face_has_its_polygon_mode():
     modes = "glPolygonMode(GL_FRONT, GL_POINT); glPolygonMode(GL_BACK, GL_LINE);"
-    found = shapes(PIXELS + modes + draw("TRIANGLES", A, B, C, A, C, B))
+    found = outputs(PIXELS + modes + draw("TRIANGLES", A, B, C, A, C, B))
     assert sorted(found[:3]) == [[A], [C], [B]]
     assert sorted(found[3:]) == [[A, C], [C, B], [B, A]]
 
 
 def test_an_edge_flag_hides_the_edge_that_its_vertex_starts():
     flagged = (A, HIDE, B, SHOW, C)
-    assert sorted(shapes(OUTLINE + draw("POLYGON", *flagged))) == [[A, B], [C, A]]
-    assert sorted(shapes(CORNERS + draw("TRIANGLES", *flagged))) == [[A], [C]]
-    assert len(shapes(OUTLINE + draw("TRIANGLE_FAN", *flagged))) == 3
-    assert len(shapes(OUTLINE + draw("QUAD_STRIP", HIDE, *ZIGZAG))) == 8
+    assert sorted(outputs(OUTLINE + draw("POLYGON", *flagged))) == [[A, B], [C, A]]
+    assert sorted(outputs(CORNERS + draw("TRIANGLES", *flagged))) == [[A], [C]]
+    assert len(outputs(OUTLINE + draw("TRIANGLE_FAN", *flagged))) == 3
+    assert len(outputs(OUTLINE + draw("QUAD_STRIP", HIDE, *ZIGZAG))) == 8
 
 
 def test_clipping_makes_a_boundary_edge():
     triangle = draw("TRIANGLES", HIDE, (50, 10), (150, 10), (50, 60))
-    assert shapes(OUTLINE + triangle) == [[(100, 10), (100, 35)]]
-    assert shapes(CORNERS + triangle) == [[(100, 10)]]
+    assert outputs(OUTLINE + triangle) == [[(100, 10), (100, 35)]]
+    assert outputs(CORNERS + triangle) == [[(100, 10)]]
 
 
 def test_polygon_offset_does_not_show():
     offset = "glEnable(GL_POLYGON_OFFSET_FILL); glPolygonOffset(9, 99999);"
-    assert shapes(PIXELS + offset + draw("TRIANGLES", A, B, C), slice(2, 3)) == [[(0.5,)] * 3]
+    assert outputs(PIXELS + offset + draw("TRIANGLES", A, B, C), slice(2, 3)) == [[(0.5,)] * 3]
 
 
 @pytest.mark.parametrize(

@@ -10,13 +10,14 @@ from model_helpers import stream_of
 
 from conformance.drivers.software import ReferenceDriver
 from conformance.judge.judgement import compare
-from reference import enums, gl
+from reference import gl
+from reference.api import enums
+from reference.api.commands import COMMANDS, SCALARS
 from reference.calls_format import format_calls
 from reference.capabilities import Capabilities
-from reference.commands import COMMANDS, SCALARS
-from reference.context import expect
 from reference.errors import Refused
-from reference.rules.rasterization import CAPABILITIES
+from reference.machine.interpreter import expect
+from reference.machine.rules.rasterization import CAPABILITIES
 from reference.stream import Data, call, inputs_of
 
 CONTEXTS = (Capabilities(), Capabilities(version=(4, 6)), Capabilities(color_index=True))

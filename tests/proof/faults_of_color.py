@@ -18,7 +18,6 @@ from model_changes import (
     RED,
     T,
     after,
-    batch_method,
     column,
     disabled,
     enabled,
@@ -29,14 +28,18 @@ from model_changes import (
     lights,
     nudged,
     patched,
+    primitives_method,
     rule,
     state,
 )
 
-from reference import assembly, gl, lighting, matrices, texgen, transform, vertices
-from reference.bounded import Bounded, exact
-from reference.lighting import Lighting
-from reference.state import Light
+from reference import gl
+from reference.bounds import matrices
+from reference.bounds.numbers import Bounded, exact
+from reference.pipeline import assembly, lighting, texgen, transform
+from reference.pipeline.lighting import Lighting
+from reference.state import vertices
+from reference.state.variables import Light
 
 
 def setting(name, parameter, change):
@@ -102,8 +105,8 @@ def generation(mode, change):
     return patched(texgen, "generated", generated)
 
 
-def flat_texture(usual, batch):
-    return [replace(each, flat=batch.state.shade_model == gl.FLAT) for each in usual()]
+def flat_texture(usual, primitives):
+    return [replace(each, flat=primitives.state.shade_model == gl.FLAT) for each in usual()]
 
 
 def divided_by_q(table):
@@ -112,11 +115,11 @@ def divided_by_q(table):
 
 def current_color_on_raster_records(usual, context, *args):
     raster, now = context.state.raster, context.state.color[:4]
-    if rows := getattr(raster.shapes[0], "vertices", None):
+    if rows := getattr(raster.outputs[0], "vertices", None):
         value = rows.value.copy()
         value[:, RED : ALPHA + 1] = np.clip(now, 0, 1)
-        shape = replace(raster.shapes[0], vertices=Bounded(value, rows.error))
-        context.state.raster = replace(raster, shapes=[shape])
+        output = replace(raster.outputs[0], vertices=Bounded(value, rows.error))
+        context.state.raster = replace(raster, outputs=[output])
     usual(context, *args)
     context.state.raster = raster
 
@@ -165,7 +168,7 @@ FAULTS = {
     "shading.flat: not for outlines": state(
         lambda draw: gl.LINE in draw.state.polygon_mode, shade_model=gl.SMOOTH
     ),
-    "shading.flat: texture coordinates too": batch_method("textures", flat_texture),
+    "shading.flat: texture coordinates too": primitives_method("textures", flat_texture),
     "shading.clamp: not for the raster position": state(is_raster, clamp_color=False),
     "shading.clamp: not after lighting": state(having(gl.LIGHTING), clamp_color=False),
     "shading.clamp: before lighting": inputs("color", lambda table: table.clip(0, 1)),
@@ -185,8 +188,8 @@ FAULTS = {
     "lighting.positional: its w is taken for 1": setting(
         "Lightfv", gl.POSITION, lambda p: (*p[:3], float(p[3] != 0))
     ),
-    "lighting.positional: the vertex's w is ignored": batch_method(
-        "lit_color", lambda usual, batch, _, normal: usual(batch.eye[:, :3], normal)
+    "lighting.positional: the vertex's w is ignored": primitives_method(
+        "lit_color", lambda usual, primitives, _, normal: usual(primitives.eye[:, :3], normal)
     ),
     "lighting.attenuation: the quadratic factor is 20% too small": lights(
         lambda light: replace(light, quadratic=light.quadratic * 0.8)
@@ -261,8 +264,8 @@ FAULTS = {
     "lighting.two-sided: normals are not reversed": patched(
         Lighting, "color", back_normals_not_reversed
     ),
-    "lighting.two-sided: not for clipped polygons": batch_method(
-        "shade_one", lambda usual, batch, i, side: usual(i, 0)
+    "lighting.two-sided: not for clipped polygons": primitives_method(
+        "shade_one", lambda usual, primitives, i, side: usual(i, 0)
     ),
     "lighting.two-sided: not under flat shading": state(
         lambda draw: draw.state.shade_model == gl.FLAT, two_side=False

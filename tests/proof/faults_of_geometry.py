@@ -21,7 +21,6 @@ from model_changes import (
     Y,
     Z,
     after,
-    batch_method,
     clipped,
     column,
     corners,
@@ -35,18 +34,21 @@ from model_changes import (
     keeping,
     losing,
     nudged,
+    outputs,
     patched,
     pieces,
+    primitives_method,
     rule,
-    shapes,
     state,
 )
 
-from reference import assembly, clipping, facing, gl, matrices, transform
-from reference.bounded import Bounded, exact, given
+from reference import gl
+from reference.bounds import matrices
+from reference.bounds.numbers import Bounded, exact, given
+from reference.bounds.outputs import Nothing, Ring
 from reference.grammar import Block
-from reference.rules import RULES
-from reference.shapes import Nothing, Ring
+from reference.machine.rules import RULES
+from reference.pipeline import assembly, clipping, facing, transform
 
 
 def triangles(*triples):
@@ -115,13 +117,13 @@ def edges(change):
     def changed(ring):
         return replace(ring, boundary=tuple(map(change, ring.boundary, ring.planes)))
 
-    return shapes(changed, lambda _, shape: isinstance(shape, Ring))
+    return outputs(changed, lambda _, output: isinstance(output, Ring))
 
 
 def resets(change, when):
     def changed(draw):
-        flags = change(np.arange(len(draw.primitives.resets)))
-        return replace(draw, primitives=replace(draw.primitives, resets=flags))
+        flags = change(np.arange(len(draw.assembled.resets)))
+        return replace(draw, assembled=replace(draw.assembled, resets=flags))
 
     return draws(changed, when)
 
@@ -141,25 +143,25 @@ def with_diagonal(blocks):
     return blocks + [diagonal] * (len(blocks) == 4)
 
 
-def interpolated_in_the_window(usual, batch, i):
+def interpolated_in_the_window(usual, primitives, i):
     """The ends of a clipped segment get their attributes by where they are on the screen."""
-    shape = usual(i)[0]
-    if batch.size != 2 or isinstance(shape, Nothing) or not clipped(batch, shape):
-        return [shape]
-    (start, end), rows = batch.vertices[i].value, shape.vertices.value.copy()
+    output = usual(i)[0]
+    if primitives.size != 2 or isinstance(output, Nothing) or not clipped(primitives, output):
+        return [output]
+    (start, end), rows = primitives.vertices[i].value, output.vertices.value.copy()
     if min(start[W], end[W]) > 0:
         t = (rows[:, :1] - start[X]) / (end[X] - start[X])
         rows[:, 4:] = start[4:] + t * (end[4:] - start[4:])
-    return [replace(shape, vertices=Bounded(rows, shape.vertices.error))]
+    return [replace(output, vertices=Bounded(rows, output.vertices.error))]
 
 
 def flags_used_by(mode):
-    def permitted(usual, batch, i):
-        if batch.draw.mode == mode:
-            batch.edge_flags = batch.by_primitive(batch.inputs["edge_flag"])[..., 0]
+    def permitted(usual, primitives, i):
+        if primitives.draw.mode == mode:
+            primitives.edge_flags = primitives.by_primitive(primitives.inputs["edge_flag"])[..., 0]
         return usual(i)
 
-    return batch_method("permitted", permitted)
+    return primitives_method("permitted", permitted)
 
 
 def moved_before_its_record(usual, context, x, y):
@@ -172,18 +174,18 @@ def moved_before_its_record(usual, context, x, y):
 def stays_valid(usual, context, position):
     before = context.state.raster
     usual(context, position)
-    if isinstance(context.state.raster.shapes[0], Nothing):
+    if isinstance(context.state.raster.outputs[0], Nothing):
         context.state.raster = before
 
 
 def invalid_outside_the_viewport(context, *_):
     raster = context.state.raster
-    if not isinstance(raster.shapes[0], Nothing) and raster.shapes[0].vertices.value[0, X] > 200:
-        context.state.raster = replace(raster, shapes=[Nothing()])
+    if not isinstance(raster.outputs[0], Nothing) and raster.outputs[0].vertices.value[0, X] > 200:
+        context.state.raster = replace(raster, outputs=[Nothing()])
 
 
-def is_back(batch, shape):
-    return isinstance(shape, Ring) and facing.signed_area(shape.vertices).value < 0
+def is_back(primitives, output):
+    return isinstance(output, Ring) and facing.signed_area(output.vertices).value < 0
 
 
 FAULTS = {
@@ -220,9 +222,9 @@ FAULTS = {
     "polygon.cover: covered twice": triangles((0, 1, 2), (0, 2, 3), (0, 1, 3), (1, 2, 3)),
     "polygon.cover: a piece without area": triangles((0, 1, 2), (0, 2, 3), (0, 3, 3)),
     "polygon.winding: the second piece is turned": triangles((0, 1, 2), (0, 3, 2)),
-    "polygon.winding: back faces are turned": shapes(
+    "polygon.winding: back faces are turned": outputs(
         lambda ring: replace(ring, vertices=ring.vertices[::-1]),
-        lambda batch, shape: is_back(batch, shape) and not shape.clipped,
+        lambda primitives, output: is_back(primitives, output) and not output.clipped,
     ),
     "vertex.window: x is off by 1/50 pixel": values("x", lambda x: x + 0.02),
     "vertex.window: y counts from the top in GL_2D": values(
@@ -282,25 +284,25 @@ FAULTS = {
     "clip.boundary: the right plane is outside": moved_plane(1, -1e-7),
     "clip.boundary: the near plane is outside": moved_plane(4, -1e-7),
     "clip.line: a guard band on the left": moved_plane(0, 0.002),
-    "clip.line: lost if both ends are outside": batch_method(
+    "clip.line: lost if both ends are outside": primitives_method(
         "clipped",
         lambda usual, b, i, d: (
             [Nothing()] if b.size == 2 and (d.value < 0).any(1).all() else usual(i, d)
         ),
     ),
-    "line.direction: the ends of a clipped segment are swapped": shapes(
+    "line.direction: the ends of a clipped segment are swapped": outputs(
         lambda line: replace(line, vertices=line.vertices[::-1]),
-        lambda _, shape: "clip.line" in shape.clauses,
+        lambda _, output: "clip.line" in output.clauses,
     ),
     "clip.polygon: the near plane is 0.2% too far out": moved_plane(4, 0.002),
-    "clip.polygon: lost if every vertex is outside": batch_method(
+    "clip.polygon: lost if every vertex is outside": primitives_method(
         "clipped",
         lambda usual, b, i, d: (
             [Nothing()] if b.size > 2 and (d.value < 0).any(1).all() else usual(i, d)
         ),
     ),
     "clip.polygon: lost if six corners are left of a triangle": losing(
-        lambda batch, shape: batch.size == 3 and len(shape.vertices) >= 6
+        lambda primitives, output: primitives.size == 3 and len(output.vertices) >= 6
     ),
     **{
         f"clip.user-planes: plane {number} is ignored": ignoring(gl.CLIP_PLANE0 + number)
@@ -317,9 +319,9 @@ FAULTS = {
         clipping, "distances", mirrored_behind_the_eye
     ),
     "clip.behind-eye: the polygon is lost": losing(
-        lambda batch, shape: batch.size > 2 and "clip.behind-eye" in shape.clauses
+        lambda primitives, output: primitives.size > 2 and "clip.behind-eye" in output.clauses
     ),
-    "clip.attributes: interpolated in the window": batch_method(
+    "clip.attributes: interpolated in the window": primitives_method(
         "permitted", interpolated_in_the_window
     ),
     "clip.attributes: q is off by 0.005": nudged(Q, 0.005, clipped),
@@ -327,15 +329,15 @@ FAULTS = {
     "clip.attributes: w is off by 0.1%": column(W, lambda w: w * 1.001, clipped),
     "clip.edge: the far plane makes no edge": edges(lambda flag, plane: flag and plane != 5),
     "clip.edge: a user plane makes no edge": edges(lambda flag, plane: flag and (plane or 0) < 6),
-    "clip.edge: a cut edge loses its flag": shapes(
+    "clip.edge: a cut edge loses its flag": outputs(
         lambda ring: replace(ring, boundary=(True,) * len(ring.boundary)),
-        lambda _, shape: isinstance(shape, Ring) and shape.clipped,
+        lambda _, output: isinstance(output, Ring) and output.clipped,
     ),
     "cull.face: both faces means the back": arguments(
         "CullFace", lambda _, face: face == gl.FRONT_AND_BACK and (gl.BACK,)
     ),
     "cull.face: both faces means segments too": losing(
-        lambda b, shape: b.size == 2 and all(facing.is_culled(b.state, side) for side in (0, 1))
+        lambda b, output: b.size == 2 and all(facing.is_culled(b.state, side) for side in (0, 1))
     ),
     "cull.face: not for outlines": disabled(
         gl.CULL_FACE, lambda draw: gl.FILL not in draw.state.polygon_mode
@@ -400,7 +402,9 @@ FAULTS = {
         ),
     ),
     "hidden.polygon-offset: applied to outlines": nudged(
-        Z, 2e-4, lambda b, shape: getattr(shape, "mode", 0) == gl.LINE and b.state.polygon_offset[1]
+        Z,
+        2e-4,
+        lambda b, output: getattr(output, "mode", 0) == gl.LINE and b.state.polygon_offset[1],
     ),
     "hidden.point-size: a large point is clipped by its square": losing(
         lambda b, point: (
@@ -410,13 +414,13 @@ FAULTS = {
         )
     ),
     "hidden.point-size: a large point is moved half a pixel": nudged(
-        Y, 0.5, lambda batch, _: batch.size == 1 and batch.state.point_size > 1
+        Y, 0.5, lambda primitives, _: primitives.size == 1 and primitives.state.point_size > 1
     ),
     "hidden.line-width: a wide segment is given twice": corners(
         lambda c: c.repeat(2, 0), lambda draw: draw.mode == gl.LINES and draw.state.line_width > 1
     ),
     "hidden.smoothing: smooth points are lost": losing(
-        lambda batch, _: batch.size == 1 and gl.POINT_SMOOTH in batch.state.enabled
+        lambda primitives, _: primitives.size == 1 and gl.POINT_SMOOTH in primitives.state.enabled
     ),
     "hidden.scissor: an empty box hides everything": following(
         "Scissor",

@@ -5,13 +5,13 @@ from driver_changes import arguments, dropping, following, replacing
 from model_changes import losing, patched, pieces
 
 from reference import gl
-from reference.enums import VALUES
+from reference.api.enums import VALUES
 from reference.grammar import Block
-from reference.rules import attributes
+from reference.machine.rules import attributes
 
 
 def with_enabled(*capabilities):
-    return lambda batch, _: batch.state.enabled.issuperset(capabilities)
+    return lambda primitives, _: primitives.state.enabled.issuperset(capabilities)
 
 
 def drawing_a_quad(command):

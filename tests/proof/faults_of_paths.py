@@ -25,8 +25,9 @@ from model_changes import (
     state,
 )
 
-from reference import facing, gl
-from reference.rules import arrays, modes
+from reference import gl
+from reference.machine.rules import arrays, modes
+from reference.pipeline import facing
 from reference.stream import Data
 
 
@@ -59,8 +60,8 @@ def mode_is_popped(usual, context):
     modes.change_mode(context, gl.RENDER)
 
 
-def in_framebuffer(batch, _):
-    return batch.state.framebuffer
+def in_framebuffer(primitives, _):
+    return primitives.state.framebuffer
 
 
 def facing_ignores_the_origin(usual, drawn, turn):

@@ -36,8 +36,9 @@ from model_changes import (
 from conformance.observation import FOREIGN_POINTER
 from reference import gl, grammar
 from reference.errors import GLError
-from reference.expectation import Raised
-from reference.rules import Step, modes
+from reference.machine.rules import modes
+from reference.machine.steps import Step
+from reference.permitted.expectation import Raised
 from reference.stream import Data
 
 FEEDBACK, MARKER, POLYGON = gl.FEEDBACK, gl.PASS_THROUGH_TOKEN, gl.POLYGON_TOKEN

@@ -28,7 +28,6 @@ from faults_of_protocol import (
 from model_changes import (
     Z,
     after,
-    batch_method,
     clipped,
     column,
     disabled,
@@ -38,6 +37,7 @@ from model_changes import (
     losing,
     nudged,
     on_error,
+    primitives_method,
     raising,
     rule,
     secretly,
@@ -45,8 +45,8 @@ from model_changes import (
 )
 
 from reference import gl
-from reference.selection import DEPTH_SCALE
-from reference.shapes import Nothing
+from reference.bounds.outputs import Nothing
+from reference.permitted.selection import DEPTH_SCALE
 
 SELECT = gl.SELECT
 
@@ -54,7 +54,7 @@ SELECT = gl.SELECT
 def flush(context, *_):
     if context.mode == SELECT and context.current_pass:
         groups = context.current_pass.groups
-        groups.append(context.hit_group_type(context.call, context.names, context.batch_type))
+        groups.append(context.hit_group_type(context.call, context.names, context.primitives_type))
 
 
 def record_has_the_new_names(usual, context, *args):
@@ -93,18 +93,18 @@ def whole_records_only(output, words, count):
 
 def hit_by(name):
     def action(context, *_):
-        shape = context.state.raster.shapes[0]
-        if context.mode == SELECT and not isinstance(shape, Nothing):
-            context.current_pass.groups[-1].window_depths.append(shape.vertices[:, Z])
+        output = context.state.raster.outputs[0]
+        if context.mode == SELECT and not isinstance(output, Nothing):
+            context.current_pass.groups[-1].window_depths.append(output.vertices[:, Z])
 
     return after(name, action)
 
 
-def depths_before_clipping(usual, batch, i):
-    shape = usual(i)[0]
-    if isinstance(shape, Nothing) or batch.size != 2:
-        return [shape]
-    return [replace(shape, vertices=batch.vertices[i])]
+def depths_before_clipping(usual, primitives, i):
+    output = usual(i)[0]
+    if isinstance(output, Nothing) or primitives.size != 2:
+        return [output]
+    return [replace(output, vertices=primitives.vertices[i])]
 
 
 def outside_selection(context, *_):
@@ -112,7 +112,9 @@ def outside_selection(context, *_):
 
 
 FAULTS = {
-    "select.hit: loops never hit": losing(lambda batch, _: batch.draw.mode == gl.LINE_LOOP),
+    "select.hit: loops never hit": losing(
+        lambda primitives, _: primitives.draw.mode == gl.LINE_LOOP
+    ),
     "select.hit: no record without names": hits(lambda found: [r for r in found if r[0]]),
     "select.count: counts words": result(SELECT, lambda out, n: n and len(out.words())),
     "select.count: no hit gives -1": result(SELECT, lambda _, count: count or -1),
@@ -150,25 +152,29 @@ FAULTS = {
     "select.depth: the least is never reset": hits(depths_are_never_reset),
     "select.depth: the depth range is ignored": state(depth_range=(0, 1)),
     "select.depth: a polygon's last vertex is left out": column(
-        Z, lambda z: np.append(z[:-1], z[0]), lambda batch, _: batch.size > 3
+        Z, lambda z: np.append(z[:-1], z[0]), lambda primitives, _: primitives.size > 3
     ),
     "select.depth-ends: 1 wraps to 0": hit_depths(lambda *both: [z % DEPTH_SCALE for z in both]),
     "select.depth-ends: saturates at 2^31": hit_depths(lambda *both: [min(z, 2**31) for z in both]),
-    "select.clip: depths are taken before it": batch_method("permitted", depths_before_clipping),
+    "select.clip: depths are taken before it": primitives_method(
+        "permitted", depths_before_clipping
+    ),
     "select.clip: user plane 2 is ignored": ignoring(gl.CLIP_PLANE2),
     "select.clip: user plane 5 is ignored": ignoring(gl.CLIP_PLANE5),
     "select.clip: a guard band on the right": moved_plane(1, 0.02),
-    "select.clip: a polygon around the view misses": batch_method(
+    "select.clip: a polygon around the view misses": primitives_method(
         "clipped", lambda usual, b, i, d: [Nothing()] if (d.value < 0).any(1).all() else usual(i, d)
     ),
     "select.cull: not for quads": disabled(gl.CULL_FACE, in_mode(gl.QUADS)),
     "select.cull: not for strips": disabled(gl.CULL_FACE, in_mode(gl.TRIANGLE_STRIP)),
     "select.cull: the front face is ignored": dropping("FrontFace"),
     "select.polygon-mode: in point mode a clipped polygon misses": losing(
-        lambda batch, shape: gl.POINT in batch.state.polygon_mode and clipped(batch, shape)
+        lambda primitives, output: (
+            gl.POINT in primitives.state.polygon_mode and clipped(primitives, output)
+        )
     ),
     "select.polygon-mode: a polygon without edges misses": losing(
-        lambda batch, _: not batch.inputs["edge_flag"].value.any()
+        lambda primitives, _: not primitives.inputs["edge_flag"].value.any()
     ),
     "select.polygon-offset: applied": nudged(Z, 2e-4, enabled(gl.POLYGON_OFFSET_FILL)),
     "select.raster: glWindowPos is no hit": dropping("WindowPos"),

@@ -23,9 +23,10 @@ from driver_changes import (
     values,
 )
 
-from reference import gl, texgen
-from reference.matrices import IDENTITY
-from reference.rules.modes import MODES
+from reference import gl
+from reference.bounds.matrices import IDENTITY
+from reference.machine.rules.modes import MODES
+from reference.pipeline import texgen
 
 POLYGONS = [gl.POLYGON_TOKEN]
 FLAT = drawn_with(lambda state: state.shade_model == gl.FLAT)

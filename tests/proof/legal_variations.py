@@ -10,16 +10,27 @@ from unittest import mock
 import numpy as np
 from driver_changes import LINE_TOKENS, each_record, tampering, together, values
 from faults_of_geometry import counted
-from model_changes import batch_method, capable, context_method, draws, patched, pieces, shapes
+from model_changes import (
+    capable,
+    context_method,
+    draws,
+    outputs,
+    patched,
+    pieces,
+    primitives_method,
+)
 from wrapper_drivers import Editing, Patching, deliver_rightly
 
 from conformance.judge import rendering
 from conformance.observation import Write
-from reference import bounded, clipping, gl, transform, vertices
-from reference.bounded import Bounded
-from reference.expectation import ErrorQuery, Raised
+from reference import gl
+from reference.bounds import numbers
+from reference.bounds.numbers import Bounded
+from reference.bounds.outputs import Record, Region, Ring
 from reference.grammar import Block
-from reference.shapes import Record, Region, Ring
+from reference.permitted.expectation import ErrorQuery, Raised
+from reference.pipeline import clipping, transform
+from reference.state import vertices
 
 RUBBISH = 0x44E04000  # reads as GL_LINE_TOKEN
 NOISE = 0.99e-5  # with the last rounding to a float, all that one operation may be off by
@@ -32,11 +43,11 @@ def _chooser(rows):
 
 def arithmetic(inexact):
     def rounded(value, error):
-        return Bounded(inexact(np.asarray(value)), error + bounded.PRECISION * abs(value))
+        return Bounded(inexact(np.asarray(value)), error + numbers.PRECISION * abs(value))
 
     def patch():
         stack = ExitStack()
-        for module in (bounded, clipping):
+        for module in (numbers, clipping):
             stack.enter_context(mock.patch.object(module, "rounded", rounded))
         return stack
 
@@ -66,16 +77,16 @@ def in_two_parts(blocks):
 
 def triangulated_first(draw):
     """Before clipping and culling, as a fan about the last vertex."""
-    table = draw.primitives.corners
+    table = draw.assembled.corners
     fan = [[i, i + 1, -1] for i in range(table.shape[1] - 2)]
     triangles = table[:, fan].reshape(-1, 3)
     resets = np.ones(len(triangles), bool)
-    return replace(draw, primitives=replace(draw.primitives, corners=triangles, resets=resets))
+    return replace(draw, assembled=replace(draw.assembled, corners=triangles, resets=resets))
 
 
 def is_smooth_and_filled(draw):
     plain = (draw.state.shade_model, draw.state.polygon_mode) == (gl.SMOOTH, (gl.FILL, gl.FILL))
-    return plain and draw.primitives.corners.shape[1] > 3
+    return plain and draw.assembled.corners.shape[1] > 3
 
 
 def from_another_vertex(block):
@@ -147,12 +158,12 @@ def anything_from_render_mode(observation, stream, expectation):
             observation.returned[number] = (-1, 77)[number % 2]
 
 
-def guard_band(usual, batch):
+def guard_band(usual, primitives):
     # Without a near plane, only the x and y planes keep what is behind the eye out.
-    if batch.may_skip_xy and gl.DEPTH_CLAMP not in batch.state.enabled:
-        distances = batch.distances.value.copy()
+    if primitives.may_skip_xy and gl.DEPTH_CLAMP not in primitives.state.enabled:
+        distances = primitives.distances.value.copy()
         distances[..., : clipping.XY_PLANES] = np.inf
-        batch.distances = Bounded(np.minimum(distances, 1e9), batch.distances.error)
+        primitives.distances = Bounded(np.minimum(distances, 1e9), primitives.distances.error)
     return usual()
 
 
@@ -163,7 +174,7 @@ def clipped_further_out(factor):
         state, (x, y, width, height) = draw.state, draw.state.viewport
         more = (factor - 1) // 2
         viewport = (x - more * width, y - more * height, factor * width, factor * height)
-        projection = bounded.exact(np.diag([1 / factor, 1 / factor, 1, 1])) @ state.projection
+        projection = numbers.exact(np.diag([1 / factor, 1 / factor, 1, 1])) @ state.projection
         return replace(draw, state=replace(state, viewport=viewport, projection=projection))
 
     def make_draw(usual, context, *args):
@@ -181,17 +192,17 @@ def middle_of(rows):
     return np.append(rows[:, :3].mean(0), shares @ rows[:, 3:])
 
 
-def split_in_the_middle(usual, shape, *rest):
-    is_segment = isinstance(shape, Record) and len(shape.vertices) == 2
-    is_triangle = isinstance(shape, Ring) and shape.mode == gl.FILL and len(shape.vertices) == 3
+def split_in_the_middle(usual, output, *rest):
+    is_segment = isinstance(output, Record) and len(output.vertices) == 2
+    is_triangle = isinstance(output, Ring) and output.mode == gl.FILL and len(output.vertices) == 3
     if not (is_segment or is_triangle):
-        return usual(shape, *rest)
-    rows = shape.vertices.value
-    table = bounded.exact(np.vstack([rows, middle_of(rows)]))
+        return usual(output, *rest)
+    rows = output.vertices.value
+    table = numbers.exact(np.vstack([rows, middle_of(rows)]))
     if is_segment:
-        second = replace(shape, vertices=table[[2, 1]], tokens=(gl.LINE_TOKEN,))
-        return usual(replace(shape, vertices=table[[0, 2]]), *rest) + usual(second, *rest)
-    parts = (replace(shape, vertices=table[[i, (i + 1) % 3, 3]]) for i in range(3))
+        second = replace(output, vertices=table[[2, 1]], tokens=(gl.LINE_TOKEN,))
+        return usual(replace(output, vertices=table[[0, 2]]), *rest) + usual(second, *rest)
+    parts = (replace(output, vertices=table[[i, (i + 1) % 3, 3]]) for i in range(3))
     return [block for part in parts for block in usual(part, *rest)]
 
 
@@ -203,7 +214,7 @@ def unless_degenerate(block):
 
 
 def doubts_decided_the_other_way(usual, _, i):
-    return [shape for shape in usual(i) if not isinstance(shape, Region)][::-1] or usual(i)
+    return [output for output in usual(i) if not isinstance(output, Region)][::-1] or usual(i)
 
 
 def newer_signed_conversion(usual, numbers):
@@ -221,7 +232,7 @@ OF_THE_MODEL = {
     "deeper stacks": capable(max_name_depth=200, max_list_nesting=80),
     "coarse grids": capable(subpixel_bits=4, depth_bits=16, quads_follow_provoking_vertex=False),
     "4.6 without x and y clipping": together(
-        capable(version=(4, 6)), batch_method("classify", guard_band)
+        capable(version=(4, 6)), primitives_method("classify", guard_band)
     ),
     "4.6 with a guard band": together(capable(version=(4, 6)), clipped_further_out(3)),
     "4.6 with split primitives": together(
@@ -229,10 +240,10 @@ OF_THE_MODEL = {
     ),
     "a segment for a loop of one vertex": counted(gl.LINE_LOOP, lambda n: n + (n == 1)),
     "triangles before clipping": draws(triangulated_first, is_smooth_and_filled),
-    "doubts decided the other way": batch_method("permitted", doubts_decided_the_other_way),
-    "either token on a clipped segment": shapes(
+    "doubts decided the other way": primitives_method("permitted", doubts_decided_the_other_way),
+    "either token on a clipped segment": outputs(
         lambda line: replace(line, tokens=line.tokens[::-1]),
-        lambda _, shape: "clip.line" in shape.clauses,
+        lambda _, output: "clip.line" in output.clauses,
     ),
     "float32 arithmetic": arithmetic(lambda value: value.astype(np.float32).astype(np.float64)),
     "noise in each operation": arithmetic(noisy),

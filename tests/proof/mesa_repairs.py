@@ -7,28 +7,28 @@ from driver_changes import LINE_TOKENS
 from wrapper_drivers import Editing
 
 from reference import gl
-from reference.batch import Batch
 from reference.grammar import Block
+from reference.permitted.primitives import Primitives
 
 LOOKAHEAD = 64  # primitives that may have given no record
 
 
 def _unclipped(output, wanted):
-    """The batch and number of each primitive of a pass that is reported as it was drawn."""
-    batches = (b for b in output.source.batches() if isinstance(b, Batch) and wanted(b))
-    return [(batch, i) for batch in batches for i in np.flatnonzero(batch.kinds > 0)]
+    """The ``Primitives`` and number of each one of a pass that is reported as it was drawn."""
+    by_draw = (b for b in output.source.by_draw() if isinstance(b, Primitives) and wanted(b))
+    return [(primitives, i) for primitives in by_draw for i in np.flatnonzero(primitives.kinds > 0)]
 
 
 def _with_reset_tokens(output):
     if not output.is_feedback:
         return output.records
-    segments, place, blocks = _unclipped(output, lambda batch: batch.size == 2), 0, []
+    segments, place, blocks = _unclipped(output, lambda primitives: primitives.size == 2), 0, []
     for block in output.records:
         ahead = segments[place : place + LOOKAHEAD] if block.token in LINE_TOKENS else ()
-        for skipped, (batch, i) in enumerate(ahead, 1):
-            if batch.window[i, :, :2].contains(block.vertices[:, :2]).all():
+        for skipped, (primitives, i) in enumerate(ahead, 1):
+            if primitives.window[i, :, :2].contains(block.vertices[:, :2]).all():
                 place += skipped
-                block = Block(LINE_TOKENS[int(batch.resets[i])], block.vertices)
+                block = Block(LINE_TOKENS[int(primitives.resets[i])], block.vertices)
                 break
         blocks.append(block)
     return blocks
@@ -49,10 +49,12 @@ def _with_whole_polygons(output):
     if not (output.is_feedback and output.source.is_small):
         return output.records
     blocks, place = list(output.records), 0
-    for batch, i in _unclipped(output, lambda batch: batch.size > 3 and batch.is_filled):
+    for primitives, i in _unclipped(
+        output, lambda primitives: primitives.size > 3 and primitives.is_filled
+    ):
         for start in range(place, len(blocks)):
-            span = slice(start, start + batch.size - 2)
-            if whole := _merged(blocks[span], batch.window[i, :, :2]):
+            span = slice(start, start + primitives.size - 2)
+            if whole := _merged(blocks[span], primitives.window[i, :, :2]):
                 blocks[span], place = [whole], start + 1
                 break
     return blocks

@@ -11,12 +11,12 @@ from wrapper_drivers import Patching
 from conformance.drivers.software import ReferenceDriver
 from conformance.judge import rendering
 from reference import gl
-from reference.bounded import Bounded
+from reference.bounds.numbers import Bounded
+from reference.bounds.outputs import Nothing, Record, Ring
 from reference.errors import GLError
-from reference.rules import RULES
-from reference.shapes import Nothing, Record, Ring
+from reference.machine.rules import RULES
 
-X, Y, Z, W, RED, GREEN, BLUE, ALPHA, S, T, R, Q = range(12)  # the columns of an RGBA shape
+X, Y, Z, W, RED, GREEN, BLUE, ALPHA, S, T, R, Q = range(12)  # the columns of an RGBA output
 
 
 def _overriding(base, name, method):
@@ -33,10 +33,10 @@ def context_method(name, method):
     return lambda inner: ReferenceDriver(inner.capabilities, _overriding(inner.model, name, method))
 
 
-def batch_method(name, method):
+def primitives_method(name, method):
     def change(inner):
-        batch = _overriding(inner.model.batch_type, name, method)
-        model = type("Context", (inner.model,), {"batch_type": batch})
+        primitives = _overriding(inner.model.primitives_type, name, method)
+        model = type("Context", (inner.model,), {"primitives_type": primitives})
         return ReferenceDriver(inner.capabilities, model)
 
     return change
@@ -151,11 +151,11 @@ def corners(change, when=always):
     """``change(table)`` for the vertex numbers of the primitives, one primitive to a row."""
 
     def changed(draw):
-        table = np.asarray(change(draw.primitives.corners), np.intp)
-        resets = np.resize(draw.primitives.resets, len(table))
-        return replace(draw, primitives=replace(draw.primitives, corners=table, resets=resets))
+        table = np.asarray(change(draw.assembled.corners), np.intp)
+        resets = np.resize(draw.assembled.resets, len(table))
+        return replace(draw, assembled=replace(draw.assembled, corners=table, resets=resets))
 
-    return draws(changed, lambda draw: len(draw.primitives.corners) and when(draw))
+    return draws(changed, lambda draw: len(draw.assembled.corners) and when(draw))
 
 
 def in_mode(*modes):
@@ -174,50 +174,50 @@ def having(capability):
     return lambda draw: capability in draw.state.enabled
 
 
-# Primitives after clipping. Each ``when`` is given the batch and the shape.
+# Primitives after clipping. Each ``when`` is given the primitives and the output.
 
 
-def shapes(change, when=always):
-    def permitted(usual, batch, i):
+def outputs(change, when=always):
+    def permitted(usual, primitives, i):
         first = usual(i)[0]
-        applies = isinstance(first, Record | Ring) and when(batch, first)
+        applies = isinstance(first, Record | Ring) and when(primitives, first)
         return [change(first) if applies else first]
 
-    return batch_method("permitted", permitted)
+    return primitives_method("permitted", permitted)
 
 
 def losing(when):
-    return shapes(lambda _: Nothing(), when)
+    return outputs(lambda _: Nothing(), when)
 
 
 def column(index, change, when=always):
-    def changed(shape):
-        rows = shape.vertices.value.copy()
+    def changed(output):
+        rows = output.vertices.value.copy()
         if index < rows.shape[1]:
             rows[:, index] = change(rows[:, index])
-        return replace(shape, vertices=Bounded(rows, shape.vertices.error))
+        return replace(output, vertices=Bounded(rows, output.vertices.error))
 
-    return shapes(changed, when)
+    return outputs(changed, when)
 
 
 def nudged(index, amount, when=always):
     return column(index, lambda values: values + amount, when)
 
 
-def clipped(_, shape):
-    return "clip.line" in shape.clauses or "clip.polygon" in shape.clauses
+def clipped(_, output):
+    return "clip.line" in output.clauses or "clip.polygon" in output.clauses
 
 
 def enabled(capability):
-    return lambda batch, _: capability in batch.state.enabled
+    return lambda primitives, _: capability in primitives.state.enabled
 
 
 def pieces(change, mode=gl.FILL):
     """``change(blocks)`` for the records of each polygon that is reported in this mode."""
 
-    def blocks_of(usual, shape, *rest):
-        blocks = usual(shape, *rest)
-        applies = blocks and isinstance(shape, Ring) and shape.mode == mode
+    def blocks_of(usual, output, *rest):
+        blocks = usual(output, *rest)
+        applies = blocks and isinstance(output, Ring) and output.mode == mode
         return change(blocks) if applies else blocks
 
     return patched(rendering, "blocks_of", blocks_of)

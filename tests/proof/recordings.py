@@ -14,10 +14,10 @@ import numpy as np
 from second_faults import AFTER, BEFORE, marked
 from wrapper_drivers import Wrapper
 
-from conformance import options
 from conformance.deviations import DEVIATIONS
 from conformance.drivers import Identity, open_driver
 from conformance.drivers.software import ReferenceDriver
+from conformance.harness import options
 from conformance.observation import Failure, Observation, Write
 from conformance.referee import Referee
 from reference.calls_format import format_calls

@@ -5,14 +5,14 @@ import pytest
 from all_faults import SAMPLE, faulty_driver
 from driver_changes import ignoring, values
 from suite_runner import suite_tests
-from trials import HastyInvestigator, clause_of, first_new_finding, generated_tests_of
+from trials import HastyTriage, clause_of, first_new_finding, generated_tests_of
 from wrapper_drivers import Wrapper
 
 from conformance.drivers.software import ReferenceDriver
 from conformance.findings.baseline import Baseline, format_baseline, read_baseline
-from conformance.investigation import Investigator
+from conformance.findings.triage import Triage
 from reference import gl
-from reports.grouping import grouped
+from reports.analysis.grouping import grouped
 from reports.results import BASELINED, NEW
 
 pytestmark = pytest.mark.slow
@@ -26,10 +26,10 @@ BROAD = {
 
 
 def run(driver, seed, baseline=(), tests=None):
-    investigator = Investigator(driver, baseline=baseline)
-    total = investigator.new_results()
+    triage = Triage(driver, baseline=baseline)
+    total = triage.new_results()
     for test in tests or suite_tests():
-        total.add(test.run(investigator, "quick", seed))
+        total.add(test.run(triage, "quick", seed))
     return grouped(total)
 
 
@@ -73,10 +73,10 @@ class Comparing(Wrapper):
 @pytest.mark.parametrize("fault", SAMPLE)
 def test_under_it_a_second_fault_is_red(fault, baseline_of):
     driver = EVERY_W(faulty_driver(fault))
-    investigator = HastyInvestigator(driver, baseline_of("every w is doubled"))
-    if not first_new_finding(investigator, clause_of(fault)):
+    triage = HastyTriage(driver, baseline_of("every w is doubled"))
+    if not first_new_finding(triage, clause_of(fault)):
         # The wrapper writes the array anew, which undoes some faults of counting and overflow.
-        comparing = HastyInvestigator(Comparing(driver), baseline_of("every w is doubled"))
+        comparing = HastyTriage(Comparing(driver), baseline_of("every w is doubled"))
         is_red = any(test.run(comparing, "quick").with_status(NEW) for test in suite_tests())
         assert is_red or not comparing.driver.differs
 

@@ -2,9 +2,9 @@
 
 import pytest
 from all_faults import FAULTS, faulty_driver
-from trials import HastyInvestigator, clause_of, first_new_finding
+from trials import HastyTriage, clause_of, first_new_finding
 
-from conformance.investigation import Investigator
+from conformance.findings.triage import Triage
 from reference.clauses import CLAUSES
 
 
@@ -14,9 +14,9 @@ def test_every_clause_has_a_fault():
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_test_of_its_clause_catches_the_fault(fault):
-    investigator = HastyInvestigator(faulty_driver(fault))
-    investigator.avoided = frozenset()  # or a fault that looks catalogued would be steered around
-    assert first_new_finding(investigator, clause_of(fault))
+    triage = HastyTriage(faulty_driver(fault))
+    triage.avoided = frozenset()  # or a fault that looks catalogued would be steered around
+    assert first_new_finding(triage, clause_of(fault))
 
 
 @pytest.mark.parametrize(
@@ -32,7 +32,7 @@ def test_a_test_of_its_clause_catches_the_fault(fault):
     ],
 )
 def test_the_finding_is_short_and_names_the_clause(fault, most_calls):
-    finding = first_new_finding(Investigator(faulty_driver(fault)), clause_of(fault))
+    finding = first_new_finding(Triage(faulty_driver(fault)), clause_of(fault))
     assert finding.clause == clause_of(fault)
     assert 0 < len(finding.stream.splitlines()) <= most_calls
     assert "int main" in finding.program

@@ -6,10 +6,10 @@ from wrapper_drivers import Wrapper
 
 from conformance.drivers.software import ReferenceDriver
 from conformance.findings.history import replayed
-from conformance.investigation import Investigator
+from conformance.findings.triage import Triage
 from conformance.referee import Referee
 from reference.calls_format import Run, parse_calls, parse_file
-from reports.output import write_reports
+from reports.files.report_folder import write_reports
 
 PASS = (
     "glFeedbackBuffer(256, GL_2D, buffer)\nglRenderMode(GL_FEEDBACK)\n{}\nglRenderMode(GL_RENDER)"
@@ -48,10 +48,10 @@ class Once(Wrapper):
 
 
 def examined(driver):
-    investigator = Investigator(driver)
-    results = investigator.new_results()
+    triage = Triage(driver)
+    results = triage.new_results()
     for stream in (HARMLESS, POISON, HARMLESS):
-        investigator.examine(stream, results)
+        triage.examine(stream, results)
     return results
 
 

@@ -5,7 +5,7 @@ from driver_changes import together
 from faults_on_mesa import FAULTS
 from legal_variations import combined
 from mesa_repairs import with_reset_tokens, with_whole_polygons
-from trials import HastyInvestigator, clause_of, first_new_finding, run_suite
+from trials import HastyTriage, clause_of, first_new_finding, run_suite
 
 from conformance.deviations import DEVIATIONS
 
@@ -28,12 +28,12 @@ def split(fault):
 
 @pytest.fixture(scope="module")
 def avoided(mesa):
-    return HastyInvestigator(mesa).avoided
+    return HastyTriage(mesa).avoided
 
 
 def test_every_known_bug_that_shows_has_a_fault_beside_it(mesa):
-    investigator = HastyInvestigator(mesa)
-    showing = {name for name in investigator.referee.expected if investigator.probe(name)}
+    triage = HastyTriage(mesa)
+    showing = {name for name in triage.referee.expected if triage.probe(name)}
     covered = {split(fault)[0] for fault in FAULTS}
     assert showing - covered == set()
     assert covered <= set(DEVIATIONS)
@@ -41,9 +41,9 @@ def test_every_known_bug_that_shows_has_a_fault_beside_it(mesa):
 
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_beside_a_known_bug_is_new(mesa, avoided, fault):
-    investigator = HastyInvestigator(FAULTS[fault](mesa))
-    investigator.avoided = avoided  # probing again for each fault would take most of the time
-    assert first_new_finding(investigator, split(fault)[1])
+    triage = HastyTriage(FAULTS[fault](mesa))
+    triage.avoided = avoided  # probing again for each fault would take most of the time
+    assert first_new_finding(triage, split(fault)[1])
 
 
 @pytest.mark.slow

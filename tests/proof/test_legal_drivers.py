@@ -5,13 +5,13 @@ from driver_changes import arguments, records, together
 from legal_variations import COMPOSITES, VARIATIONS, clipped_further_out, split_in_the_middle
 from model_changes import capable, patched
 from suite_runner import suite_tests
-from trials import HastyInvestigator, first_new_finding, run_suite
+from trials import HastyTriage, first_new_finding, run_suite
 
 from conformance.drivers.software import ReferenceDriver
 from conformance.judge import rendering
 
 CHUNKS = 6
-# Alone, a variation meets the suite's modules that it bears on. In a composite it meets them all.
+# Alone, a variation meets the suite's modules that it applies to. In a composite it meets them all.
 POLYGONS = ("clipping", "faces", "primitives", "overflow", "differential")
 COLORS = ("lighting", "primitives", "raster")
 PROTOCOL = ("errors", "modes", "lists", "selection")
@@ -62,7 +62,7 @@ def test_each_variation_alone_is_accepted(name):
 )
 def test_before_4_6_a_guard_band_or_a_split_segment_is_a_fault(change):
     driver = together(capable(version=(2, 1)), change)(ReferenceDriver())
-    assert first_new_finding(HastyInvestigator(driver), "clip.line")
+    assert first_new_finding(HastyTriage(driver), "clip.line")
 
 
 @pytest.mark.slow

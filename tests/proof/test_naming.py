@@ -6,18 +6,18 @@ from driver_changes import together
 from trials import clause_of, generated_tests_of
 
 from conformance.drivers.software import ReferenceDriver
-from conformance.investigation import Investigator
-from reports.grouping import grouped
+from conformance.findings.triage import Triage
+from reports.analysis.grouping import grouped
 from reports.results import PASSED
 
 LEAST_SHARE = 0.8  # docs/measurements.md has the share over all faults
 
 
 def report_on(driver, *clauses):
-    investigator = Investigator(driver)
-    results = investigator.new_results()
+    triage = Triage(driver)
+    results = triage.new_results()
     for test in (each for clause in clauses for each in generated_tests_of(clause)[:3]):
-        results.add(test.run(investigator))
+        results.add(test.run(triage))
     return grouped(results)
 
 

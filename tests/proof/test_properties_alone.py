@@ -5,7 +5,7 @@ from unittest import mock
 import pytest
 from all_faults import FAULTS, faulty_driver
 from suite_runner import suite_tests
-from trials import HastyInvestigator, clause_of
+from trials import HastyTriage, clause_of
 
 from conformance.deviations import exact
 from conformance.judge import Judgement
@@ -15,9 +15,9 @@ PROPERTIES = [test for test in suite_tests() if "/test_properties.py" in test.na
 
 
 def is_broken(test, fault):
-    investigator = HastyInvestigator(faulty_driver(fault))
+    triage = HastyTriage(faulty_driver(fault))
     with mock.patch.object(exact, "compare", lambda *_: Judgement()):  # the judge sees nothing
-        return test.run(investigator).with_status(NEW)
+        return test.run(triage).with_status(NEW)
 
 
 @pytest.mark.parametrize("test", PROPERTIES, ids=lambda test: test.name.partition("::")[2])

@@ -86,7 +86,7 @@ def test_each_index_is_checked(name, change):
     for offset in offsets:
         recording = Recording(name)
         recording.values[offset] += change
-        verdict = REFEREE.laboratory.exact.assess(recording.stream, recording.run(recording.stream))
+        verdict = REFEREE.recognizer.exact.assess(recording.stream, recording.run(recording.stream))
         assert [each.kind for each in verdict.judgement.unexplained] == ["color"], offset
 
 

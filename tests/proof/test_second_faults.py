@@ -32,7 +32,9 @@ RECORDED_ON = {
 
 def imitation():
     """That bug reads stale memory, and did not show on the machine that made the recordings."""
-    driver = losing(lambda batch, _: batch.size == 1 and batch.state.shader)(ReferenceDriver())
+    driver = losing(lambda primitives, _: primitives.size == 1 and primitives.state.shader)(
+        ReferenceDriver()
+    )
     driver.identity = recordings.Recorded("25.0.7-zink").identity
     return driver
 

@@ -4,7 +4,7 @@ import pytest
 
 from conformance.deviations import DEVIATIONS
 from conformance.deviations.suspects import WORKAROUNDS
-from conformance.investigation import Investigator
+from conformance.findings.triage import Triage
 from conformance.referee import Referee
 from reference.calls_format import parse_calls
 
@@ -12,9 +12,9 @@ pytestmark = pytest.mark.driver
 
 
 def test_the_calls_of_each_workaround_no_longer_show_the_bug(mesa):
-    investigator = Investigator(mesa)
+    triage = Triage(mesa)
     names = [name for name, entry in DEVIATIONS.items() if entry.workaround]
-    found = (investigator.probe(name) for name in names if investigator.can_probe(name))
+    found = (triage.probe(name) for name in names if triage.can_probe(name))
     cured = [each for each in found if each and each.workaround]
     assert len(cured) >= 15
     referee = Referee(mesa)
@@ -24,6 +24,6 @@ def test_the_calls_of_each_workaround_no_longer_show_the_bug(mesa):
 
 
 def test_a_workaround_that_changes_nothing_is_not_offered(mesa, monkeypatch):
-    assert Investigator(mesa).probe("polygon-offset").workaround
+    assert Triage(mesa).probe("polygon-offset").workaround
     monkeypatch.setitem(WORKAROUNDS, "polygon-offset", lambda trail: {})
-    assert not Investigator(mesa).probe("polygon-offset").workaround
+    assert not Triage(mesa).probe("polygon-offset").workaround

@@ -2,12 +2,12 @@
 
 from suite_runner import suite_tests
 
-from conformance.investigation import Investigator
-from reports.grouping import grouped
+from conformance.findings.triage import Triage
+from reports.analysis.grouping import grouped
 from reports.results import NEW
 
 
-class HastyInvestigator(Investigator):
+class HastyTriage(Triage):
     """Finds what the real one finds, but neither reduces the stream nor goes on after a finding."""
 
     def __init__(self, driver, baseline=()):
@@ -22,19 +22,19 @@ def generated_tests_of(clause):
     return [t for t in suite_tests() if clause in t.clauses and "test_deviation[" not in t.name]
 
 
-def first_new_finding(investigator, clause):
+def first_new_finding(triage, clause):
     for test in generated_tests_of(clause):
-        if found := grouped(test.run(investigator)).with_status(NEW):
+        if found := grouped(test.run(triage)).with_status(NEW):
             return found[0]
     return None
 
 
 def run_suite(driver, profile, tests=None):
     """The results of all the tests together, and a line for each new finding."""
-    investigator = HastyInvestigator(driver)
-    total, accusations = investigator.new_results(), []
+    triage = HastyTriage(driver)
+    total, accusations = triage.new_results(), []
     for test in suite_tests() if tests is None else tests:
-        results = test.run(investigator, profile)
+        results = test.run(triage, profile)
         accusations += [f"{test.name}: {each.detail}" for each in results.with_status(NEW)]
         total.add(results)
     return total, accusations

@@ -8,13 +8,13 @@ import numpy as np
 from conformance.deviations import expected_on
 from conformance.deviations.signature import model_with
 from conformance.drivers import Driver
-from conformance.judge.feedback import returned_records
+from conformance.judge.array import returned_records
 from conformance.judge.hits import returned_hits
 from conformance.observation import FOREIGN_POINTER, Observation, Write
 from reference import gl, grammar
 from reference.capabilities import Capabilities
-from reference.context import Context
-from reference.expectation import FeedbackPass, SelectionPass
+from reference.machine.interpreter import Interpreter
+from reference.permitted.expectation import FeedbackPass, SelectionPass
 from reference.stream import Call, Stream
 
 BINDING = ("glFeedbackBuffer", "glSelectBuffer")
@@ -51,7 +51,7 @@ class Rewriting(Wrapper):
         self.rewrite = rewrite
 
     def run(self, stream, *, fresh=True, meanwhile=None):
-        context, calls, origins = Context(self.capabilities), [], []
+        context, calls, origins = Interpreter(self.capabilities), [], []
         with np.errstate(all="ignore"):
             for context.call, call in enumerate(stream):
                 made = self.rewrite(context, call)

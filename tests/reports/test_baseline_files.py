@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from reference.errors import InputError
-from reports.baseline import csv_name, format_baseline, format_results_csv, read_baseline
+from reports.files.baseline import csv_name, format_baseline, format_results_csv, read_baseline
 from reports.results import BASELINED, KNOWN, TestResult
 from reports.storage import TEST_STATUSES
 

@@ -5,9 +5,9 @@ import pytest
 import report_samples as samples
 
 from conformance.cli import main
-from reports.matrix import build_matrix, format_markdown
-from reports.merging import merge_by_driver
-from reports.output import write_reports
+from reports.files.matrix import build_matrix, format_markdown
+from reports.files.merging import merge_by_driver
+from reports.files.report_folder import write_reports
 from reports.results import Fixed, TestResult
 from reports.storage import load_results
 

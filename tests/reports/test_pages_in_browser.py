@@ -6,11 +6,11 @@ import pytest
 import report_samples as samples
 
 from reference.clauses import CLAUSES
-from reports.bug_report import format_bug_report
-from reports.matrix import build_matrix, write_matrix
-from reports.output import write_reports
+from reports.files.matrix import build_matrix, write_matrix
+from reports.files.report_folder import write_reports
 from reports.results import BASELINED, Fixed
-from reports.text import printable
+from reports.text.bug_report import format_bug_report
+from reports.text.escaping import printable
 
 pytestmark = pytest.mark.browser
 
@@ -172,7 +172,7 @@ def test_from_search_to_a_copied_bug_report_by_keyboard(visit):
     assert copied.splitlines() == format_bug_report(finding, run).splitlines()
 
 
-def test_a_deviation_has_an_anchor_its_evidence_and_its_program(visit):
+def test_a_deviation_has_an_anchor_its_records_and_its_program(visit):
     page = visit("report", "#finding-flat-shading")
     card = page.locator("#finding-flat-shading")
     finding = next(each for each in every_status().findings if each.id == "flat-shading")

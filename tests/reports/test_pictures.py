@@ -6,7 +6,7 @@ import report_samples as samples
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reports.picture import HEIGHT, WIDTH, draw
+from reports.html.picture import HEIGHT, WIDTH, draw
 from reports.results import RecordView
 
 

@@ -3,7 +3,7 @@ import report_samples as samples
 
 from reference.calls_format import parse_calls, read_calls
 from reference.errors import InputError
-from reports.output import prepare, write_progress, write_reports
+from reports.files.report_folder import prepare, write_progress, write_reports
 from reports.storage import load_results
 
 

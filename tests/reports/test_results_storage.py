@@ -12,11 +12,11 @@ from hypothesis import strategies as st
 
 from reference.errors import InputError
 from reports import storage
-from reports.html import format_report
-from reports.matrix import build_matrix, format_markdown
+from reports.files.matrix import build_matrix, format_markdown
+from reports.html.pages import format_report
 from reports.results import FORMAT_VERSION
 from reports.storage import from_json, load_results, save_results, to_json, write_text
-from reports.terminal import format_summary
+from reports.text.terminal import format_summary
 
 
 def contains(whole, part):

@@ -4,7 +4,7 @@ import shlex
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from reports import shell
+from reports.text import shell
 
 QUOTE = "['\u2018-\u201b]"
 WORD = rf"{QUOTE}((?:(?!{QUOTE}).|{QUOTE}{QUOTE})*){QUOTE}|([\w./\\:-]+)"

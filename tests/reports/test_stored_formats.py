@@ -8,7 +8,7 @@ import pytest
 from conformance.cli import main
 from reference.calls_format import format_calls, read_calls
 from reports import storage
-from reports.baseline import read_baseline
+from reports.files.baseline import read_baseline
 
 STORED = Path(__file__).parents[1] / "data" / "format-1"
 MARKERS = "conformance/suite/test_grammar.py::test_markers_come_back_bit_for_bit"

@@ -8,10 +8,10 @@ import report_samples as samples
 from hypothesis import given
 from hypothesis import strategies as st
 
-from reports.bug_report import format_bug_report
 from reports.results import Fixed
-from reports.terminal import format_finding, format_summary, printable, replay_command
-from reports.text import code_block, markdown, safe_name
+from reports.text.bug_report import format_bug_report
+from reports.text.escaping import code_block, markdown, safe_name
+from reports.text.terminal import format_finding, format_summary, printable, replay_command
 
 
 def stored_finding(name):

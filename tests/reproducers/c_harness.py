@@ -15,8 +15,8 @@ from conformance.drivers.software import ReferenceDriver
 from conformance.judge import rendering
 from conformance.observation import FOREIGN_POINTER
 from reference import gl, grammar
-from reference.expectation import FeedbackPass
 from reference.grammar import Block
+from reference.permitted.expectation import FeedbackPass
 
 STRICT = ("-Wall", "-Wextra", "-Werror")
 HEADERS = {"egl": "EGL/egl.h", "osmesa": "GL/osmesa.h", "glfw": "GLFW/glfw3.h"}

@@ -4,13 +4,13 @@ import pytest
 from c_harness import build, need_compiler, run, run_on_stub
 
 from conformance.observation import Observation
-from reference import enums
-from reference.commands import COMMANDS, KEEP_ADDRESS, PLACEHOLDERS
-from reference.shaders import SHADERS
+from reference.api import enums
+from reference.api.commands import COMMANDS, KEEP_ADDRESS, PLACEHOLDERS
+from reference.pipeline.shaders import SHADERS
 from reference.stream import Data, call, inputs_of
-from reports import c_checks
-from reports.c_calls import c_string
-from reports.c_program import print_program
+from reports.c import checks as c_checks
+from reports.c.calls import c_string
+from reports.c.program import print_program
 from reports.results import DriverInfo
 
 pytestmark = pytest.mark.compiler

@@ -19,9 +19,9 @@ from c_harness import (
 from conformance.deviations import DEVIATIONS
 from conformance.drivers import DriverOptions, DriverUnavailable, open_driver
 from conformance.drivers.software import ReferenceDriver
-from conformance.investigation import Investigator
+from conformance.findings.reproducer import c_program
+from conformance.findings.triage import Triage
 from conformance.referee import Referee
-from conformance.reproducer import c_program
 from reference.capabilities import Capabilities
 
 pytestmark = [pytest.mark.driver, pytest.mark.compiler]
@@ -43,7 +43,7 @@ def mesa():
     opened = {}
     with contextlib.ExitStack() as stack:
 
-        def investigator(renderer, context="egl"):
+        def triage(renderer, context="egl"):
             need_compiler(context)
             if (renderer, context) not in opened:
                 environment = tuple(RENDERERS[renderer].items())
@@ -52,10 +52,10 @@ def mesa():
                     driver = stack.enter_context(open_driver(options))
                 except DriverUnavailable:
                     missing(f"{renderer} on {context}")
-                opened[renderer, context] = Investigator(driver)
+                opened[renderer, context] = Triage(driver)
             return opened[renderer, context]
 
-        yield investigator
+        yield triage
 
 
 def program_for_a_made_up_bug(entry):
@@ -84,21 +84,21 @@ def test_it_fails_exactly_where_the_deviation_shows(name, mesa, tmp_path):
     assert "only by its recorded output" not in program
     assert_passes_on_correct_drivers(program, entry.stream, capabilities, tmp_path)
     build(program, tmp_path)
-    for renderer, investigator in drivers.items():
+    for renderer, triage in drivers.items():
         if renderer in shown:
             ran = run(tmp_path, *settings(renderer), "./reproducer")
             assert ran.returncode == 1, ran.stdout + ran.stderr
             assert "WRONG" in ran.stdout
             assert "expected" in ran.stdout
-        elif investigator.can_probe(name) and (
-            shown or not investigator.referee.judge(entry.stream).judgement.discrepancies
+        elif triage.can_probe(name) and (
+            shown or not triage.referee.judge(entry.stream).judgement.discrepancies
         ):
             ran = run(tmp_path, *settings(renderer), "./reproducer")
             assert ran.returncode == 0, ran.stdout + ran.stderr
 
 
-def a_finding(investigator):
-    return next(filter(None, map(investigator.probe, DEVIATIONS)))
+def a_finding(triage):
+    return next(filter(None, map(triage.probe, DEVIATIONS)))
 
 
 @pytest.mark.parametrize(
@@ -112,11 +112,11 @@ def test_the_commands_in_its_head_reach_the_same_driver(renderer, context, mesa,
     assert run(tmp_path, *command).returncode == 1
 
 
-def program_as_if_from(investigator, **identity):
-    name = a_finding(investigator).id
-    verdict = investigator.referee.judge(DEVIATIONS[name].stream)
+def program_as_if_from(triage, **identity):
+    name = a_finding(triage).id
+    verdict = triage.referee.judge(DEVIATIONS[name].stream)
     shown = next(each for each in verdict.judgement.discrepancies if each.deviation == name)
-    driver = investigator.driver
+    driver = triage.driver
     return c_program(verdict, shown, replace(driver.identity, **identity), driver.capabilities, "")
 
 

@@ -11,9 +11,9 @@ from c_harness import STRICT, head_command, missing
 from conformance.deviations import DEVIATIONS
 from conformance.drivers.platforms.wgl import PixelFormat
 from conformance.drivers.software import ReferenceDriver
+from conformance.findings.reproducer import c_program
 from conformance.observation import Failure, Observation
 from conformance.referee import Referee
-from conformance.reproducer import c_program
 from conformance.strategies.mixed import mixed_stream
 from reference.capabilities import Capabilities
 

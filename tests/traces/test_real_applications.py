@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from trace_helpers import Corrupting, replay
 
-from conformance.commands import replay as command
+from conformance.cli import replay as command
 from conformance.drivers import open_driver
 from reference import gl
 from reference.stream import call

@@ -12,7 +12,7 @@ from trace_helpers import (
 )
 
 from conformance.cli import main
-from conformance.commands import replay as command
+from conformance.cli import replay as command
 from conformance.drivers.software import ReferenceDriver
 from conformance.observation import Failure, Observation
 from conformance.traces.file_kind import FileKind, kind_of

@@ -18,9 +18,9 @@ from conformance.drivers.software import ReferenceDriver
 from conformance.traces import limits
 from conformance.traces.conversion import convert
 from conformance.traces.rewrites import REWRITES
+from reference.api.commands import COMMANDS
 from reference.calls_format import parse_calls
 from reference.capabilities import Capabilities
-from reference.commands import COMMANDS
 from reference.errors import InputError
 
 FONT = "glXUseXFont(font = 7, first = 0, count = 256, list = 4)"

@@ -8,13 +8,13 @@ from conformance.deviations.changes import Change
 from conformance.deviations.mesa.values import is_lit, is_textured, is_vertex
 from conformance.deviations.signature import ANY_COMMAND, Watcher, colors, textures, watcher
 from reference import gl
-from reference.batch import Batch
-from reference.bounded import Floats
-from reference.context import Context
-from reference.matrices import IDENTITY
-from reference.rules import Step
-from reference.state import Attribute, Materials
-from reference.vertices import Vertices
+from reference.bounds.matrices import IDENTITY
+from reference.bounds.numbers import Floats
+from reference.machine.context import Context
+from reference.machine.steps import Step
+from reference.permitted.primitives import Primitives
+from reference.state.variables import Attribute, Materials
+from reference.state.vertices import Vertices
 
 _SIZED = {"Color": "color", "TexCoord": "texcoord"}
 _SIZED_ARRAYS = {"color": gl.COLOR_ARRAY, "texcoord": gl.TEXTURE_COORD_ARRAY}
@@ -102,16 +102,18 @@ class Slots(Watcher):
         return tables
 
 
-def _stale(batch: Batch, wanted: str) -> list[Change]:
+def _stale(primitives: Primitives, wanted: str) -> list[Change]:
     def having(table: Floats) -> Change:
-        rows = {wanted: table if len(table) == 1 else table[batch.corners.ravel()]}
+        rows = {wanted: table if len(table) == 1 else table[primitives.corners.ravel()]}
         return Change(inputs=lambda right: replace(right, tables={**right.tables, **rows}))
 
-    return [having(table) for name, table in batch.draw.marks["stale-components"] if name == wanted]
+    return [
+        having(table) for name, table in primitives.draw.marks["stale-components"] if name == wanted
+    ]
 
 
-colors("stale-components")(lambda batch: _stale(batch, "color"))
-textures("stale-components")(lambda batch: _stale(batch, "texcoord"))
+colors("stale-components")(lambda primitives: _stale(primitives, "color"))
+textures("stale-components")(lambda primitives: _stale(primitives, "texcoord"))
 
 
 @watcher("pop-keeps-material", ["PopAttrib"])
@@ -131,10 +133,10 @@ class PoppedMaterials(Watcher):
 
 
 @colors("pop-keeps-material")
-def pop_keeps_material(batch: Batch) -> Change | None:
-    kept, first = batch.draw.marks["pop-keeps-material"], np.zeros(1, np.intp)
+def pop_keeps_material(primitives: Primitives) -> Change | None:
+    kept, first = primitives.draw.marks["pop-keeps-material"], np.zeros(1, np.intp)
     change = Change(inputs=lambda right: replace(right, materials=[kept], material_numbers=first))
-    return change if kept and is_lit(batch) else None
+    return change if kept and is_lit(primitives) else None
 
 
 @watcher("color-material-late", ["Enable"])
@@ -150,9 +152,12 @@ class ColorWhenEnabled(Watcher):
 
 
 @colors("color-material-late")
-def color_material_late(batch: Batch) -> Change | None:
-    late = gl.COLOR_MATERIAL in batch.state.enabled and batch.draw.marks["color-material-late"]
-    return Change(disabled=[gl.COLOR_MATERIAL]) if late and is_lit(batch) else None
+def color_material_late(primitives: Primitives) -> Change | None:
+    late = (
+        gl.COLOR_MATERIAL in primitives.state.enabled
+        and primitives.draw.marks["color-material-late"]
+    )
+    return Change(disabled=[gl.COLOR_MATERIAL]) if late and is_lit(primitives) else None
 
 
 @watcher("texture-matrix-forgotten", [ANY_COMMAND])
@@ -177,7 +182,7 @@ class TextureMatrixChanges(Watcher):
 
 
 @textures("texture-matrix-forgotten")
-def texture_matrix_forgotten(batch: Batch) -> Change | None:
-    forgotten = batch.draw.marks["texture-matrix-forgotten"] and is_vertex(batch)
-    forgotten = forgotten and is_textured(batch)
+def texture_matrix_forgotten(primitives: Primitives) -> Change | None:
+    forgotten = primitives.draw.marks["texture-matrix-forgotten"] and is_vertex(primitives)
+    forgotten = forgotten and is_textured(primitives)
     return Change(state={"texture_matrix": IDENTITY}) if forgotten else None

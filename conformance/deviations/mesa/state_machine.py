@@ -5,14 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from conformance.deviations.signature import SignedContext, calls, draws, steps
+from conformance.deviations.signature import SignedInterpreter, calls, draws, steps
 from reference import gl
-from reference.context import Context
-from reference.expectation import Binding, Raised, SelectionPass
-from reference.rules import Step, modes
-from reference.state import State
+from reference.machine.context import Context
+from reference.machine.rules import modes
+from reference.machine.steps import Step
+from reference.permitted.expectation import Binding, Raised, SelectionPass
+from reference.pipeline.draw import Origin
+from reference.state.variables import State
+from reference.state.vertices import Vertices
 from reference.stream import Call
-from reference.vertices import Vertices
 
 Rightly = Callable[[], None]
 Drawn = tuple[int, Vertices] | None
@@ -30,7 +32,7 @@ def bad_mode_rewinds(context: Context, step: Step, rightly: Rightly) -> bool:
     rightly()
     if isinstance(old, SelectionPass):
         context.names = ()
-        group = context.hit_group_type(context.call, (), context.batch_type)
+        group = context.hit_group_type(context.call, (), context.primitives_type)
         context.current_pass = replace(old, groups=[group])
     else:
         context.current_pass = replace(old, items=[])
@@ -92,7 +94,7 @@ def mesh_initial_grid(context: Context, step: Step, rightly: Rightly) -> bool:
 
 
 @draws("mesh-of-triangles")
-def mesh_of_triangles(context: SignedContext, mode: int, vertices: Vertices) -> Drawn:
+def mesh_of_triangles(context: SignedInterpreter, mode: int, vertices: Vertices) -> Drawn:
     fills_a_mesh = context.rule == "EvalMesh2" and mode == gl.QUAD_STRIP
     return (gl.TRIANGLE_STRIP, vertices) if fills_a_mesh else None
 
@@ -101,7 +103,7 @@ def mesh_of_triangles(context: SignedContext, mode: int, vertices: Vertices) -> 
 def auto_normal_normalized(context: Context, mode: int, vertices: Vertices) -> Drawn:
     state = context.state
     if not (
-        state.shader and gl.AUTO_NORMAL in state.enabled and "newer.evaluators" in context.route
+        state.shader and gl.AUTO_NORMAL in state.enabled and Origin.EVALUATOR in context.origin
     ):
         return None
     unit = vertices["normal"].unit()
@@ -114,7 +116,7 @@ def rect_as_quad(context: Context, mode: int, vertices: Vertices) -> Drawn:
     state = context.state
     colors_vary = gl.LIGHTING in state.enabled or state.shader
     shows = state.shade_model == gl.FLAT and colors_vary and context.mode == gl.FEEDBACK
-    return (gl.QUADS, vertices) if shows and "path.rect" in context.route else None
+    return (gl.QUADS, vertices) if shows and Origin.RECTANGLE in context.origin else None
 
 
 @steps("failed-name-writes-hit", ["PopName", "PushName"])
@@ -124,5 +126,5 @@ def failed_name_writes_hit(context: Context, step: Step, rightly: Rightly) -> bo
     if len(names) != limit or not isinstance(current, SelectionPass):
         return False
     rightly()
-    current.groups.append(context.hit_group_type(context.call, names, context.batch_type))
+    current.groups.append(context.hit_group_type(context.call, names, context.primitives_type))
     return True

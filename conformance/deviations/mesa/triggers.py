@@ -7,10 +7,11 @@ from conformance.deviations import features, rewrites
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.suspects import Rewrite, trigger
 from conformance.deviations.trail import Drawn, Moment, Trail
-from reference import assembly, gl, texgen
-from reference.rules.evaluators import FIRST_TARGET, TARGETS
-from reference.rules.registry import Values
-from reference.state import State
+from reference import gl
+from reference.machine.rules.evaluators import FIRST_TARGET, TARGETS
+from reference.machine.steps import Values
+from reference.pipeline import assembly, texgen
+from reference.state.variables import State
 from reference.stream import call
 
 _FEWEST_STORED = 800  # vertices that can fill the store for those from glBegin and glEnd

@@ -7,7 +7,8 @@ from conformance.deviations import rewrites
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.suspects import workaround
 from conformance.deviations.trail import Trail
-from reference import assembly, gl
+from reference import gl
+from reference.pipeline import assembly
 from reference.stream import Call, Data, call
 
 _SEPARATE = {size: mode for mode, size in assembly.SEPARATE.items()}

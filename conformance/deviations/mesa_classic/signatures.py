@@ -7,19 +7,20 @@ from dataclasses import replace
 import numpy as np
 
 from conformance.deviations.changes import Change
-from conformance.deviations.mesa.geometry import Shapes, is_outline, may_outline
+from conformance.deviations.mesa.geometry import Outputs, is_outline, may_outline
 from conformance.deviations.mesa.values import NO_DULL_HIGHLIGHT, is_lit, is_vertex, may_shine
-from conformance.deviations.signature import Watcher, colors, shapes, watcher
-from reference import gl, matrices
-from reference.batch import Batch
-from reference.bounded import PRECISION, Bounded, Floats, between, exact, gated, given
-from reference.context import Context
-from reference.lighting import Incidence, Lighting
-from reference.rules import Step
-from reference.shapes import Shape
-from reference.state import Light, State
-from reference.vertex_stage import Attribute
-from reference.vertices import Vertices
+from conformance.deviations.signature import Watcher, colors, outputs, watcher
+from reference import gl
+from reference.bounds import matrices
+from reference.bounds.numbers import PRECISION, Bounded, Floats, between, exact, gated, given
+from reference.bounds.outputs import Output
+from reference.machine.context import Context
+from reference.machine.steps import Step
+from reference.permitted.primitives import Primitives
+from reference.pipeline.lighting import Incidence, Lighting
+from reference.pipeline.vertex_stage import Attribute
+from reference.state.variables import Light, State
+from reference.state.vertices import Vertices
 
 Power = Callable[[Bounded, Floats | float, int], Bounded]
 
@@ -35,14 +36,16 @@ def is_directional(light: Light) -> bool:
     return not light.position.value[0, 3]
 
 
-def _is_index_vertex(batch: Batch) -> bool:
-    return batch.capabilities.color_index and is_lit(batch) and is_vertex(batch)
+def _is_index_vertex(primitives: Primitives) -> bool:
+    return primitives.capabilities.color_index and is_lit(primitives) and is_vertex(primitives)
 
 
 @colors("dull-highlight")
-def dull_highlight(batch: Batch) -> Change | None:
-    is_dull = any(each.shininess[0] == 0 for pair in batch.inputs.materials for each in pair)
-    return NO_DULL_HIGHLIGHT if is_dull and may_shine(batch) and is_vertex(batch) else None
+def dull_highlight(primitives: Primitives) -> Change | None:
+    is_dull = any(each.shininess[0] == 0 for pair in primitives.inputs.materials for each in pair)
+    return (
+        NO_DULL_HIGHLIGHT if is_dull and may_shine(primitives) and is_vertex(primitives) else None
+    )
 
 
 def _from_table(base: Bounded, exponent: Floats | float, steps: int) -> Bounded:
@@ -71,9 +74,9 @@ def by_tables(lighting: Lighting, each: Incidence, power: Power = _from_table) -
 
 
 @colors("power-tables")
-def power_tables(batch: Batch) -> Change | None:
-    is_shiny = any(each.shininess[0] for pair in batch.inputs.materials for each in pair)
-    has_powers = (is_shiny and may_shine(batch)) or spots(batch.state)
+def power_tables(primitives: Primitives) -> Change | None:
+    is_shiny = any(each.shininess[0] for pair in primitives.inputs.materials for each in pair)
+    has_powers = (is_shiny and may_shine(primitives)) or spots(primitives.state)
     return Change(incidence=by_tables) if has_powers else None
 
 
@@ -96,46 +99,50 @@ class SpotDirections(Watcher):
 
 
 @colors("spot-direction-as-normal")
-def spot_direction_as_normal(batch: Batch) -> Change | None:
-    wrong = batch.draw.marks["spot-direction-as-normal"]
+def spot_direction_as_normal(primitives: Primitives) -> Change | None:
+    wrong = primitives.draw.marks["spot-direction-as-normal"]
     change = Change(
         light=lambda old: replace(old, direction=wrong.get(old.direction, old.direction))
     )
-    return change if any(light.direction in wrong for light in spots(batch.state)) else None
+    return change if any(light.direction in wrong for light in spots(primitives.state)) else None
 
 
 @colors("index-half-vector")
-def index_half_vector(batch: Batch) -> Change | None:
+def index_half_vector(primitives: Primitives) -> Change | None:
     change = Change(to_eye=lambda light: None if is_directional(light) else exact([[0, 0, 0]]))
-    return change if _is_index_vertex(batch) and not batch.state.local_viewer else None
+    return change if _is_index_vertex(primitives) and not primitives.state.local_viewer else None
 
 
 @colors("index-spot-ignored")
-def index_spot_ignored(batch: Batch) -> Change | None:
+def index_spot_ignored(primitives: Primitives) -> Change | None:
     change = Change(light=lambda old: replace(old, cutoff=180) if is_directional(old) else old)
-    return change if _is_index_vertex(batch) and spots(batch.state) else None
+    return change if _is_index_vertex(primitives) and spots(primitives.state) else None
 
 
 @colors("index-unmasked")
-def index_unmasked(batch: Batch) -> Change | None:
-    if not batch.capabilities.color_index:
+def index_unmasked(primitives: Primitives) -> Change | None:
+    if not primitives.capabilities.color_index:
         return None
-    lit = [m.indexes[:3] for pair in batch.inputs.materials for m in pair]
-    indexes = np.array(lit) if is_lit(batch) else batch.inputs["index"].value
-    if indexes.min() >= 0 and indexes.max() < 2**batch.capabilities.index_bits:
+    lit = [m.indexes[:3] for pair in primitives.inputs.materials for m in pair]
+    indexes = np.array(lit) if is_lit(primitives) else primitives.inputs["index"].value
+    if indexes.min() >= 0 and indexes.max() < 2**primitives.capabilities.index_bits:
         return None
-    flat = batch.state.shade_model == gl.FLAT
+    flat = primitives.state.shade_model == gl.FLAT
     return Change(stage={"finish_color": lambda front, back: Attribute(front * 1.0, back, flat)})
 
 
 @colors("back-index-truncated")
-def back_index_truncated(batch: Batch) -> Change | None:
+def back_index_truncated(primitives: Primitives) -> Change | None:
     """A finished index already has room for half a step either way."""
     change = Change(afterwards=lambda index: replace(index, back=index.back and index.back - 0.5))
-    return change if _is_index_vertex(batch) and batch.state.two_side and batch.size > 2 else None
+    return (
+        change
+        if _is_index_vertex(primitives) and primitives.state.two_side and primitives.size > 2
+        else None
+    )
 
 
-@shapes("outline-reset-token", lambda b: may_outline(b) and gl.LINE_STIPPLE not in b.state.enabled)
-def outline_reset_token(batch: Batch, i: int, shape: Shape) -> Shapes:
-    if is_outline(shape) and shape.mode == gl.LINE and not shape.clipped:
-        yield replace(shape, resets=False)
+@outputs("outline-reset-token", lambda b: may_outline(b) and gl.LINE_STIPPLE not in b.state.enabled)
+def outline_reset_token(primitives: Primitives, i: int, output: Output) -> Outputs:
+    if is_outline(output) and output.mode == gl.LINE and not output.clipped:
+        yield replace(output, resets=False)

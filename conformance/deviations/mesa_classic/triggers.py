@@ -14,7 +14,8 @@ from conformance.deviations.mesa.triggers import (
 from conformance.deviations.mesa_classic.signatures import is_directional, spots
 from conformance.deviations.suspects import trigger
 from conformance.deviations.trail import Drawn, Moment, Trail
-from reference import gl, matrices
+from reference import gl
+from reference.bounds import matrices
 
 _MOST_VERTICES = 3000  # that the pipeline takes at once; a longer draw is split
 

@@ -6,8 +6,9 @@ from conformance.deviations import features
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.suspects import trigger
 from conformance.deviations.trail import Moment, Trail
-from reference import gl, texgen
-from reference.matrices import IDENTITY
+from reference import gl
+from reference.bounds.matrices import IDENTITY
+from reference.pipeline import texgen
 
 CACHED = 36  # vertices
 

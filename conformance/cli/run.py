@@ -1,0 +1,43 @@
+"""``glfeedback run``: the suite through pytest, whatever the current folder holds."""
+
+import argparse
+import os
+from pathlib import Path
+
+import pytest
+
+from conformance.harness import options
+
+PACKAGE = Path(__file__).resolve().parents[1]
+PYTEST_OPTIONS = (
+    *("-c", str(PACKAGE / "harness/suite.ini"), "--rootdir", str(PACKAGE.parent)),
+    *("--noconftest", "-p", "conformance.harness.plugin", "-p", "no:cacheprovider"),
+)
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    options.add_options(parser.add_argument, *options.OPTIONS)
+    parser.epilog = "Other options go to pytest: -k EXPRESSION, -x, -n N, --junitxml FILE, -v."
+
+
+def run(arguments: argparse.Namespace) -> int:
+    words = [_installed(word) for word in arguments.words]
+    named_tests = words != arguments.words or any(map(_is_a_test_file, _positional(words)))
+    os.environ.pop("PYTEST_ADDOPTS", None)  # it is meant for the user's own tests
+    tests = [] if named_tests else [str(PACKAGE / "suite")]
+    return int(pytest.main([*tests, *PYTEST_OPTIONS, *words]))
+
+
+def _installed(word: str) -> str:
+    """A test id, as results give it, names that test wherever the suite is installed."""
+    return str(PACKAGE.parent / word) if word.startswith("conformance/suite/") else word
+
+
+def _positional(words: list[str]) -> list[str]:
+    """A word after an option may be its value, as a driver's FILE.py:CLASS is."""
+    pairs = zip(["", *words], words, strict=False)
+    return [word for before, word in pairs if not before.startswith("--") or "=" in before]
+
+
+def _is_a_test_file(word: str) -> bool:
+    return word.partition("::")[0].endswith(".py") and not word.startswith("-")

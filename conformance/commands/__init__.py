@@ -1,1 +1,0 @@
-"""One module for each command of ``glfeedback``: ``add_arguments``, and ``run`` for the status."""

@@ -1,0 +1,233 @@
+"""What a test of the suite works with: a driver, a number of streams, and a place for results."""
+
+import inspect
+import time
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from conformance.findings.search import is_alike
+from conformance.findings.triage import Triage
+from conformance.harness.exploring import STEPS, Explorer, Runner, runner_of
+from conformance.harness.options import PROFILES
+from conformance.referee import Verdict
+from conformance.strategies import StreamBuilder, stream_builders
+from reference.clauses import CLAUSES
+from reference.errors import Refused
+from reference.stream import Stream
+from reports.results import NEW, Finding
+
+SECONDS_PER_STREAM = 15  # times the profile's number: what a failing test may take
+Test = Callable[..., None]
+
+
+class Checker:
+    """Runs the streams of one test. After a new finding it goes on for as long as time allows."""
+
+    def __init__(
+        self,
+        triage: Triage,
+        name: str,
+        clauses: tuple[str, ...],
+        profile: str,
+        seed: int,
+        folder: Path | None = None,
+    ) -> None:
+        self.triage, self.clauses = triage, clauses
+        self.capabilities = triage.driver.capabilities
+        self.profile, self.seed, self.salt = profile, seed, f"{seed} {name}"
+        self.results = triage.new_results()
+        self.deadline = time.monotonic() + SECONDS_PER_STREAM * PROFILES[profile]
+        self.explorer: Explorer[list[Verdict]] = Explorer(name, folder, self._may_shrink)
+        self.kept: list[Verdict] = []  # of examples that failed in an earlier run, and still do
+
+    @property
+    def new_findings(self) -> list[Finding]:
+        return self.results.with_status(NEW)
+
+    def require(self, *features: str) -> None:
+        for feature in features:
+            index = self.capabilities.color_index
+            kinds = {"RGBA": not index, "colour index": index}
+            if not (kinds[feature] if feature in kinds else self.capabilities.has(feature)):
+                pytest.skip(f"not tested: the context lacks {feature}")
+
+    def count(self, weight: float) -> int:
+        return max(1, round(PROFILES[self.profile] * weight))
+
+    def settings(self, weight: float) -> settings:
+        """For a test that runs Hypothesis itself, and calls ``examine``."""
+        return settings(
+            max_examples=self.count(weight), database=None, deadline=None, stateful_step_count=STEPS
+        )
+
+    def has_time(self) -> bool:
+        if self.new_findings and time.monotonic() > self.deadline:
+            note = "A test that had failed was cut short, for lack of time."
+            self.results.notes += [note] * (note not in self.results.notes)
+            return False
+        return self.triage.wants_more(self.results)
+
+    def _may_shrink(self) -> bool:
+        hangs = (each.observation.failure for each in self.explorer.failures[0])
+        is_slow = any(each and each.kind == "timeout" for each in hangs)
+        return self.triage.may_reduce() and not is_slow
+
+    def examine(self, stream: Stream) -> None:
+        if self.has_time():
+            self.triage.examine(self.triage.fitted(stream), self.results)
+
+    # Streams that the model judges
+
+    def check(
+        self,
+        build: Callable[[StreamBuilder], object],
+        weight: float = 1,
+        turns: range | None = None,
+    ) -> None:
+        """The property: every stream that ``build`` makes gives what the model permits."""
+        triage, turn, drawn = self.triage, list[int](), deque[tuple[int, StreamBuilder]]()
+        failed: list[Verdict] = []
+
+        @given(st.data())
+        def gives_what_the_model_permits(data: st.DataObject) -> None:
+            strategy = stream_builders(build, self.capabilities, triage.avoided, turns=turn or None)
+            builder = data.draw(strategy)
+            if failed or self.explorer.is_retrying:
+                self.assert_permitted(builder.stream, builder.settings, *failed)
+            else:  # it is judged while the driver runs the next, and is back here if it fails
+                drawn.append((turn[0], builder))
+
+        def streams() -> Iterator[Stream]:
+            for number in turns or range(self.seed, self.seed + self.count(weight)):
+                turn[:], before = [number], len(drawn)
+                self._explore(run, number)
+                yield from (triage.fitted(each.stream) for _, each in list(drawn)[before:])
+
+        run = runner_of(gives_what_the_model_permits)
+        self.retry(run)
+        for verdict in triage.referee.judge_each(streams()):
+            number, builder = drawn.popleft()
+            if verdict.judgement.unexplained and self.has_time():
+                turn[:], failed[:] = [number], [verdict]
+                self._explore(run, number)
+                failed.clear()
+            else:
+                self._count(verdict, builder.settings)
+        self.conclude()
+
+    def explore(self, run: Runner, weight: float) -> None:
+        """For another kind of Hypothesis test, which calls ``assert_permitted``."""
+        self.retry(run)
+        for number in range(self.count(weight)):
+            self._explore(run, number)
+        self.conclude()
+
+    def assert_permitted(
+        self, stream: Stream, row: Sequence[int] = (), earlier: Verdict | None = None
+    ) -> None:
+        """Fail on a fault that no finding explains yet. ``row`` is the settings that it meets."""
+        explorer, triage = self.explorer, self.triage
+        explorer.starting()
+        stream = triage.fitted(stream)
+        try:
+            is_known = earlier and earlier.stream == stream
+            verdict = earlier if earlier and is_known else triage.referee.judge(stream, fresh=False)
+        except Refused:
+            if explorer.is_counting:
+                raise
+            return
+        if explorer.is_counting:
+            self._note_row(verdict, row)
+        faults = verdict.new if explorer.is_retrying else verdict.judgement.unexplained
+        if explorer.failures and not explorer.is_retrying:
+            first = explorer.failures[0][0].judgement.unexplained
+            faults = [each for each in faults if any(is_alike(each, other) for other in first)]
+        if faults:
+            explorer.falsified([verdict])
+        if explorer.is_counting:
+            triage.record(verdict, self.results)
+
+    def _note_row(self, verdict: Verdict, row: Sequence[int]) -> None:
+        if row and not verdict.observation.failure:
+            self.results.inputs.rows.append(list(row))
+
+    def _count(self, verdict: Verdict, row: Sequence[int]) -> None:
+        self._note_row(verdict, row)
+        self.triage.record(verdict, self.results)
+
+    def _explore(self, run: Runner, number: int) -> None:
+        if self.has_time():
+            self.record(self.explorer.explore(run, f"{self.salt} {number}"))
+
+    def record(self, failures: list[list[Verdict]]) -> None:
+        """The smallest gives the finding. The first is what counts, and may have more faults."""
+        triage = self.triage
+        for verdict in failures[-1] if failures[1:] else ():
+            if verdict.judgement.unexplained and self._repeats(verdict):
+                triage.record(verdict, triage.new_results())
+        for verdict in failures[0] if failures else ():
+            triage.record(triage.referee.again(verdict), self.results)
+
+    def _repeats(self, verdict: Verdict) -> bool:
+        """One that needs what ran before it is better reduced from where it first showed."""
+        referee = self.triage.referee
+        referee.logged.restart()
+        return bool(referee.judge(verdict.stream).judgement.unexplained)
+
+    def retry(self, run: Runner) -> None:
+        self.kept += [verdict for each in self.explorer.retry(run) for verdict in each]
+
+    def conclude(self) -> None:
+        self._note_kept()
+        assert not self.new_findings, "; ".join(finding.summary for finding in self.new_findings)
+        if self.clauses and not any(self.results.decided.get(clause) for clause in self.clauses):
+            pytest.skip("not tested: no stream decided its clause")
+
+    def _note_kept(self) -> None:
+        """Counting it would make one seed's verdict depend on which others were run here before."""
+        for verdict in self.kept:
+            for found in self.triage.referee.again(verdict).judgement.unexplained[:1]:
+                note = (
+                    "An example that was kept from an earlier run still fails. "
+                    f"It is not this seed's, so it does not count: {found.message}"
+                )
+                self.results.notes += [note] * (note not in self.results.notes)
+
+
+def holds(
+    *clauses: str, needs: str | tuple[str, ...] = (), weight: float = 1
+) -> Callable[[Test], Test]:
+    """Make a function that builds streams the test that these clauses hold for them."""
+    features = (needs,) if isinstance(needs, str) else needs
+
+    def decorate(build: Test) -> Test:
+        def test(checker: Checker, **parameters: Any) -> None:
+            def fill(builder: StreamBuilder) -> None:
+                builder.selecting = all(
+                    CLAUSES[clause].mode == "selection" for clause in checker.clauses
+                )
+                build(builder, **parameters)
+
+            checker.require(*features)
+            checker.check(fill, weight)
+
+        builder, *others = inspect.signature(build).parameters.values()
+        test.__signature__ = inspect.Signature([builder.replace(name="checker"), *others])  # type: ignore[attr-defined]
+        test.__name__, test.__doc__ = build.__name__, build.__doc__
+        test.__dict__.update(build.__dict__)
+        marked: Test = pytest.mark.clauses(*clauses)(test)
+        return marked
+
+    return decorate
+
+
+def case(name: str, *values: object, clause: str | tuple[str, ...]) -> Any:
+    """One value of a parametrized test, with its id and the clauses that it is a test of."""
+    clauses = (clause,) if isinstance(clause, str) else clause
+    return pytest.param(*values, id=name, marks=pytest.mark.clauses(*clauses))

@@ -1,0 +1,1 @@
+"""The commands and constants of OpenGL, each declared once."""

@@ -1,0 +1,1 @@
+"""Numbers with error bounds, and the matrices and records that are made of them."""

@@ -1,0 +1,1 @@
+"""What follows from results: coverage, grouping and ranking."""

@@ -1,0 +1,1 @@
+"""A finding as a C program that needs nothing of ours."""

@@ -1,0 +1,1 @@
+"""The files and folders that a run writes, and those that a user gives it."""
