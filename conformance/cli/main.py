@@ -61,6 +61,8 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(
             *(f"glfeedback: {line}" for line in str(error).split("\n")), sep="\n", file=sys.stderr
         )
+    except BrokenPipeError:  # whoever read the output, such as head, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
     except OSError as error:
         where = f"{error.filename}: " if error.filename else ""
         print(f"glfeedback: {where}{error.strerror or error}", file=sys.stderr)

@@ -34,7 +34,7 @@ class Family:
 
 @dataclass(frozen=True)
 class Deviation:
-    """docs/architecture.md says what each key of an entry is for."""
+    """docs/extending.md says what each key of an entry is for."""
 
     id: str
     family: Family

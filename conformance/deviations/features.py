@@ -73,6 +73,8 @@ def _of_arguments(made: Call) -> Iterator[str]:
     for i, (parameter, value) in enumerate(zip(made.command.parameters, made.args, strict=False)):
         if parameter.type == "sizei" and value < (parameter.name != "stride"):
             yield f"{stem}({parameter.name} {'<' if value else '='} 0)"
+        elif (stem, parameter.name, value) == ("glColorPointer", "size", gl.BGRA):
+            yield f"{stem}(GL_BGRA)"
         elif parameter.type == "primitive":
             yield name if (name := format_argument(made, i))[:2] != "0x" else f"{stem}(unknown)"
             yield from [MANY_SIDED] * (value in (gl.QUADS, gl.QUAD_STRIP, gl.POLYGON))

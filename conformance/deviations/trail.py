@@ -57,7 +57,7 @@ class Trail(Interpreter):
         if "Draw" in call.name or call.name == "glArrayElement":
             arrays = self.client.arrays
             pointers = (arrays.pointers[key] for key in arrays.enabled & arrays.pointers.keys())
-            self.array_types[self.call] = {pointer.dtype for pointer in pointers}
+            self.array_types[self.call] = {"bgra" if e.is_bgra else e.dtype for e in pointers}
         super().issue(call)
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:

@@ -83,6 +83,22 @@ def any_formats(builder: StreamBuilder) -> Formats:
     return formats
 
 
+def every_format(builder: StreamBuilder) -> list[Formats]:
+    """Each size and type of each array, in as few draws as that takes."""
+    own = {
+        array: [
+            (size, kind)
+            for size in sizes
+            for kind in types
+            if kind != gl.HALF_FLOAT or builder.has("half floats")
+        ]
+        for array, (sizes, types) in FORMATS.items()
+    }
+    own[gl.COLOR_ARRAY] += [(gl.BGRA, gl.UNSIGNED_BYTE)] * builder.has("OpenGL 3.2")
+    most = max(map(len, own.values()))
+    return [{array: each[i % len(each)] for array, each in own.items()} for i in range(most)]
+
+
 def table_of(
     builder: StreamBuilder, array: int, vertices: list[Vertex], size: int, kind: int
 ) -> NDArray[Any]:

@@ -43,6 +43,12 @@ def test_every_draw_command(builder: StreamBuilder, _mode: None) -> None:
     each_once(builder, [*map(ArrayPath, names), UnreportedPath(), UnreportedPath("DrawElements")])
 
 
+@holds("path.array-element", needs="OpenGL 1.1", weight=0.25)
+def test_every_array_format_one_element_at_a_time(builder: StreamBuilder) -> None:
+    """Drivers read an array for glArrayElement with other code than for a draw."""
+    each_once(builder, [ArrayPath("ArrayElement", each) for each in arrays.every_format(builder)])
+
+
 @holds("newer.vertex-buffer", "newer.index-buffer", needs="buffer objects", weight=0.25)
 def test_every_way_to_fill_a_buffer(builder: StreamBuilder) -> None:
     usable = [name for name, needs in arrays.FILLINGS.items() if builder.has(needs)]

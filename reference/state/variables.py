@@ -179,3 +179,20 @@ class State:
         if gl.COLOR_MATERIAL in self.enabled:
             face, mode = self.color_material
             self.set_material(face, MATERIAL_COLORS[mode], self.color)
+
+
+# What each bit of glPushAttrib saves, apart from enables (6.1.15).
+FIELDS_BY_GROUP = {
+    gl.CURRENT_BIT: "color index normal texcoord edge_flag raster",
+    gl.TRANSFORM_BIT: "matrix_mode clip_planes clip_origin clip_depth",
+    gl.VIEWPORT_BIT: "viewport depth_range",
+    gl.LIGHTING_BIT: "lights materials scene_ambient local_viewer two_side separate_specular "
+    "color_material shade_model provoking_vertex clamp_color",
+    gl.ENABLE_BIT: "clamp_color",
+    gl.TEXTURE_BIT: "active_texture texgen uses_mipmaps",
+    gl.POLYGON_BIT: "cull_face front_face polygon_mode polygon_offset",
+    gl.POINT_BIT: "point_size",
+    gl.LINE_BIT: "line_width",
+    gl.EVAL_BIT: "grid1 grid2",
+    gl.LIST_BIT: "list_base",
+}

@@ -58,7 +58,7 @@ def indented(lines: Iterable[str], levels: int = 1) -> list[str]:
 def _near(row: Sequence[c.Near], column: int) -> str:
     places = (0, 1, *range(column, column + len(row)))
     terms = [
-        f"NEAR({place}, {number(value)}, {number(error)})"
+        f"ABOUT({place}, {number(value)}, {number(error)})"
         for place, (value, error) in zip(places, row, strict=False)
         if not math.isinf(error)
     ]
@@ -196,7 +196,7 @@ def hits_loop(array: Array, check: c.HitsAmong) -> list[str]:
 
     def fits(row: c.HitRow) -> str:
         ranges = [(len(row.names),) * 2, row.least, row.greatest, *((n, n) for n in row.names)]
-        return " && ".join(f"IN({i}, {low}., {high}.)" for i, (low, high) in enumerate(ranges))
+        return " && ".join(f"WITHIN({i}, {low}., {high}.)" for i, (low, high) in enumerate(ranges))
 
     text = "hit %d: returned %u names and the depths %u to %u, expected one of those listed"
     line = report("right", text, "hit", "at[0]", "at[1]", "at[2]")

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Callable, Iterator
+from functools import partial
 
 from conformance.deviations import features, rewrites
 from conformance.deviations.rewrites import Edits
@@ -176,13 +177,16 @@ midway(
 )
 
 
-@trigger("half-float-element", spelled_out)
-def half_floats_one_by_one(trail: Trail) -> Moments:
+def _read_one_by_one(array_type: str, trail: Trail) -> Moments:
     """Compiling a draw into a list reads its arrays element by element too."""
     for unit in trail.units():
         read = (m.source for m in unit if m.step.rule == "Element" or (m.listed and m.drawn))
-        if any("float16" in trail.array_types.get(source, ()) for source in read):
+        if any(array_type in trail.array_types.get(source, ()) for source in read):
             yield from unit
+
+
+trigger("half-float-element", spelled_out)(partial(_read_one_by_one, "float16"))
+trigger("bgra-element", spelled_out)(partial(_read_one_by_one, "bgra"))
 
 
 def _taken_out(trail: Trail, spoiled: list[Moment]) -> Edits:

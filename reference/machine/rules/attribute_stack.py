@@ -8,21 +8,8 @@ from reference.errors import GLError, Refused
 from reference.machine.context import Context
 from reference.machine.rules.rasterization import ENABLES_BY_GROUP, RESTART_ENABLES, SAVED_ENABLES
 from reference.machine.rules.registry import rule
+from reference.state.variables import FIELDS_BY_GROUP
 
-FIELDS_BY_GROUP = {
-    gl.CURRENT_BIT: "color index normal texcoord edge_flag raster",
-    gl.TRANSFORM_BIT: "matrix_mode clip_planes clip_origin clip_depth",
-    gl.VIEWPORT_BIT: "viewport depth_range",
-    gl.LIGHTING_BIT: "lights materials scene_ambient local_viewer two_side separate_specular "
-    "color_material shade_model provoking_vertex clamp_color",
-    gl.ENABLE_BIT: "clamp_color",
-    gl.TEXTURE_BIT: "active_texture texgen uses_mipmaps",
-    gl.POLYGON_BIT: "cull_face front_face polygon_mode polygon_offset",
-    gl.POINT_BIT: "point_size",
-    gl.LINE_BIT: "line_width",
-    gl.EVAL_BIT: "grid1 grid2",
-    gl.LIST_BIT: "list_base",
-}
 CLIENT_DEPTH = 16
 
 
