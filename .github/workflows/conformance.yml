@@ -24,7 +24,7 @@ jobs:
     steps:
       - uses: actions/checkout@v6
       - run: bash .ci/install-packages all
-      - run: python3 scripts/test
+      - run: python3 scripts/test --long
 
   mesa:
     name: ${{ matrix.environment }} (Debian ${{ matrix.debian }})

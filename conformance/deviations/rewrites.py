@@ -102,19 +102,19 @@ def inlined(trail: Trail) -> Edits:
 def spelled_out(trail: Trail, calls: Iterable[int]) -> Edits:
     """The primitives that these calls are part of, each drawn in full between glBegin and glEnd."""
     wanted, moments = set(calls), trail.moments
-    if any(moment.listed for moment in moments if moment.call in wanted):
-        return inlined(trail)
+    is_listed = any(moment.listed for moment in moments if moment.call in wanted)
+    of_lists = dict(inlined(trail)) if is_listed else {}
     edits: dict[int, list[Call]] = defaultdict(list)
     states: dict[int, State] = {}  # before each call
     for before, moment in zip([trail.initial, *(m.state for m in moments)], moments, strict=False):
         states.setdefault(moment.call, before)
         for drawn in moment.drawn:
             own = range(drawn.call, moment.call + 1)
-            if not wanted.isdisjoint(own):
+            if not wanted.isdisjoint(own) and of_lists.keys().isdisjoint(own):
                 edits.update({i: [] for i in own[1:]})
                 edits[drawn.call] += in_full(drawn.mode, drawn.vertices, states[drawn.call])
                 edits[drawn.call] += _left_current(moment.state, drawn.vertices)
-    return dict(edits)
+    return {**of_lists, **edits}
 
 
 def _left_current(state: State, vertices: Vertices) -> list[Call]:

@@ -191,7 +191,7 @@ def test_the_report_shows_the_files_of_a_build_that_is_not_the_systems(tmp_path)
 
 @pytest.mark.driver
 @pytest.mark.compiler
-def test_cgl_and_its_reproducers_draw_on_a_framebuffer_object(tmp_path):
+def test_cgl_draws_on_a_framebuffer_object_and_its_reproducers_in_a_window(tmp_path):
     require_mesa()
     require(shutil.which("cc"), "C compiler")
     library, source = tmp_path / "libOpenGL_stand_in.so", STAND_INS.with_name("cgl_over_egl.c")
@@ -201,18 +201,13 @@ def test_cgl_and_its_reproducers_draw_on_a_framebuffer_object(tmp_path):
     done = glfeedback("run", "--gl-driver=cgl", "--gl-library", library, "-k", tests, cwd=tmp_path)
     assert done.returncode == 0, done.stdout
     assert results_in(tmp_path)["decided"]["pixels.unchanged"]
-    (tmp_path / "OpenGL").mkdir()
-    (tmp_path / "OpenGL/gl.h").write_text("#define GL_GLEXT_PROTOTYPES\n#include <GL/gl.h>\n")
-    (tmp_path / "OpenGL/glext.h").write_text("")
-    (tmp_path / "OpenGL/OpenGL.h").write_text(
-        "typedef void *CGLContextObj, *CGLPixelFormatObj;\n"
-        "typedef enum { kCGLPFAAllowOfflineRenderers = 96 } CGLPixelFormatAttribute;\n"
-        "int CGLChoosePixelFormat(), CGLCreateContext(), CGLSetCurrentContext();\n"
-    )
+    require(shutil.which("xvfb-run"), "xvfb-run")
+    (tmp_path / "GLUT").mkdir()
+    (tmp_path / "GLUT/glut.h").write_text(
+        "#include <GL/glut.h>\n"
+    )  # freeglut stands in for Apple's
     program = "gl-report/reproducers/bad-mode-rewinds.c"
-    build = ["cc", "-D__APPLE__", "-D_GNU_SOURCE", "-I.", program, library, *linked]
+    build = ["cc", "-D__APPLE__", "-D_GNU_SOURCE", "-I.", program, "-lglut", "-lGL"]
     subprocess.run(build, cwd=tmp_path, check=True)
-    assert (
-        b"returned 1, expected 2"
-        in subprocess.run([tmp_path / "a.out"], capture_output=True).stdout
-    )
+    done = subprocess.run(["xvfb-run", "-a", tmp_path / "a.out"], capture_output=True, text=True)
+    assert "returned 1, expected 2" in done.stdout
