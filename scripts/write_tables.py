@@ -1,6 +1,7 @@
 """Write docs/clauses.md and docs/findings.md from the catalogues; with --check, only compare."""
 
 import itertools
+import re
 import sys
 from pathlib import Path
 
@@ -84,14 +85,22 @@ def findings_page() -> str:
     return "\n\n".join(parts) + "\n"
 
 
+def with_counts(readme: str) -> str:
+    bugs = sum(not entry.withdrawn for entry in DEVIATIONS.values())
+    readme = re.sub(r"\d+(?= \[clauses\])", str(len(CLAUSES)), readme)
+    return re.sub(r"\d+(?= \[bugs\])", str(bugs), readme)
+
+
 def main() -> int:
     pages = {DOCS / "clauses.md": clauses_page(), DOCS / "findings.md": findings_page()}
+    readme = DOCS.with_name("README.md")
+    pages[readme] = with_counts(readme.read_text("utf-8"))
     stale = [
         path for path, text in pages.items() if not path.exists() or path.read_text("utf-8") != text
     ]
     for path in stale:
         if "--check" in sys.argv:
-            print(f"docs/{path.name} is out of date: run scripts/write_tables.py")
+            print(f"{path.name} is out of date: run scripts/write_tables.py")
         else:
             path.write_text(pages[path], "utf-8", newline="\n")
     return int("--check" in sys.argv and bool(stale))

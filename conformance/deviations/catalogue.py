@@ -3,14 +3,17 @@
 import re
 import tomllib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from importlib import resources
+from typing import Any
 
 from conformance.drivers.base import Identity
+from conformance.judge.discrepancy import GEOMETRY, KINDS
 from reference import gl
 from reference.calls_format import parse_calls
 from reference.clauses import CLAUSES
+from reference.errors import InputError
 from reference.stream import Stream, call
 
 _FILES = resources.files("conformance.deviations")
@@ -93,13 +96,24 @@ class Deviation:
         return bool(renderer and context) and any(_numbers(each) <= release for each in self.seen)
 
 
+def _entry(name: str, family: Family, keys: dict[str, Any]) -> Deviation:
+    unknown = [
+        *(keys.keys() - {each.name for each in fields(Deviation)}),
+        *(set(keys.get("spoils", ())) - KINDS - {GEOMETRY}),
+        *({keys.get("clause", "")} - CLAUSES.keys()),
+    ]
+    if unknown:
+        raise InputError(f"{family.folder}/catalogue.toml: [{name}]: {unknown[0]!r} is not known")
+    return Deviation(name, family, **keys)
+
+
 def _load() -> dict[str, Deviation]:
     entries: dict[str, Deviation] = {}
     for folder in sorted(_FILES.iterdir(), key=lambda each: each.name):
         if (path := folder / "catalogue.toml").is_file():
             tables = tomllib.loads(path.read_text("utf-8"))
             family = FAMILIES[folder.name] = Family(folder.name, **tables.pop("family"))
-            entries |= {name: Deviation(name, family, **keys) for name, keys in tables.items()}
+            entries |= {name: _entry(name, family, keys) for name, keys in tables.items()}
     return entries
 
 

@@ -11,7 +11,6 @@ from reference import gl
 
 # The kinds of record, as a discrepancy names them. ARRAY stands for a pass's output as a whole.
 POINT, LINE, POLYGON, RASTER, MARKER = "point", "line", "polygon", "raster", "marker"
-ENTRY_POINTS = "entry points"  # the kind of the one finding that has no stream
 HIT, ARRAY = "hit", "array"
 RECORDS = {
     gl.POINT_TOKEN: POINT,
@@ -28,6 +27,11 @@ GEOMETRY = "geometry"
 _OF_GEOMETRY = {
     *("missing", "extra", "records", "position", "order", "count", "grammar", "overflow"),
     *("hit", "hit missing", "hit extra", "hit depth", "hit names"),
+}
+ENTRY_POINTS = "entry points"  # the kind of the one finding that has no stream
+KINDS = _OF_GEOMETRY | {
+    *("depth", "w", "color", "texture", "token", "direction", "winding", "marker"),
+    *("error", "result", "stray write", "pixels", "crash", "timeout"),
 }
 
 

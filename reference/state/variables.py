@@ -88,7 +88,7 @@ _TEXGEN = tuple(
 @dataclass
 class State:
     raster: Raster
-    enabled: frozenset[int] = frozenset()
+    enabled: frozenset[int] = frozenset()  # GL starts with two that no record depends on
     # Current values
     color: Attribute = (*WHITE, 0.0)
     index: Attribute = (1.0, 0.0)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 from core_helpers import CASES, ROOT, require_mesa
 
-from conformance.deviations import DEVIATIONS, expected_on
+from conformance.deviations import DEVIATIONS, catalogue, expected_on
 from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import TRIGGERS
 from conformance.drivers import DriverOptions, Identity, open_driver
@@ -14,6 +14,7 @@ from conformance.referee import Referee
 from reference.calls_format import read_calls
 from reference.capabilities import Capabilities
 from reference.clauses import CLAUSES
+from reference.errors import InputError
 
 
 def mesa(version, renderer="llvmpipe"):
@@ -76,3 +77,10 @@ def test_an_expected_bug_that_does_not_show_is_fixed_and_not_steered_around():
 def test_a_bug_seen_only_on_zink_is_expected_of_a_renderer_that_was_never_run():
     """It follows from what the driver can do, so radeonsi may well have it."""
     assert "flat-outline" in expected_on(mesa("25.0.7", "AMD Radeon RX 6600 (radeonsi, navi23)"))
+
+
+@pytest.mark.parametrize("wrong", [{"spoils": ["z"]}, {"z": 1}, {"clause": "z"}])
+def test_a_slip_in_an_entry_is_named(wrong):
+    keys = {"clause": "marker.value", "summary": "Wrong."} | wrong
+    with pytest.raises(InputError, match=r"mesa/catalogue.toml: \[mine\]: 'z' is not known"):
+        catalogue._entry("mine", catalogue.FAMILIES["mesa"], keys)

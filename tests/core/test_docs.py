@@ -6,9 +6,6 @@ import textwrap
 import pytest
 from core_helpers import CASES, ROOT, glfeedback, require_mesa
 
-from conformance.deviations import DEVIATIONS
-from reference.clauses import CLAUSES
-
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 README = PAGES[0].read_text("utf-8")
 
@@ -34,11 +31,6 @@ def test_every_link_and_path_leads_somewhere(page):
     named = re.findall(r"\b(?:reference|conformance|reports|examples|tests)/[\w/.-]*[\w/]", text)
     is_made_up = re.compile(r"tests/bin/|test_example|faults_of_$").search
     assert [each for each in named if not ((ROOT / each).exists() or is_made_up(each))] == []
-
-
-def test_the_readme_counts_right():
-    bugs = [each for each in DEVIATIONS.values() if not each.withdrawn]
-    assert f"{len(CLAUSES)} [clauses]" in README and f"{len(bugs)} [bugs]" in README
 
 
 @pytest.mark.driver

@@ -77,7 +77,7 @@ def counted(mode, count):
     def change(draw):
         n = len(draw.vertices)
         made = assembly.assemble(mode, count(n))
-        return replace(draw, primitives=replace(made, corners=made.corners.clip(0, n - 1)))
+        return replace(draw, assembled=replace(made, corners=made.corners.clip(0, n - 1)))
 
     return draws(change, in_mode(mode))
 

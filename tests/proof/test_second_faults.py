@@ -26,7 +26,7 @@ RECORDED_ON = {
     entry: name
     for name in recordings.names()
     for entry in recordings.load(name)["shows"]
-    if name.partition("-")[0] in DEVIATIONS[entry].seen
+    if entry in DEVIATIONS and name.partition("-")[0] in DEVIATIONS[entry].seen
 } | {"shader-points": "imitated"}
 
 
