@@ -75,6 +75,8 @@ def _of_arguments(made: Call) -> Iterator[str]:
             yield f"{stem}({parameter.name} {'<' if value else '='} 0)"
         elif (stem, parameter.name, value) == ("glColorPointer", "size", gl.BGRA):
             yield f"{stem}(GL_BGRA)"
+        elif parameter.type == "boolean" and max(value if parameter.is_array else [value]) > 1:
+            yield f"{stem}(a true value other than 1)"
         elif parameter.type == "primitive":
             yield name if (name := format_argument(made, i))[:2] != "0x" else f"{stem}(unknown)"
             yield from [MANY_SIDED] * (value in (gl.QUADS, gl.QUAD_STRIP, gl.POLYGON))

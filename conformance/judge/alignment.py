@@ -157,14 +157,17 @@ class Aligner:
     def _recoveries(self, primitives: Source, i: int, place: int) -> Iterator[tuple[Step, int]]:
         """The primitive comes later, or some records stand in its place, or it is missing."""
         outputs, parsed = primitives.outputs(i), self.parsed
-        usual = len(rendering.blocks_of(outputs[0], parsed.layout, primitives.columns))
+        usual = rendering.blocks_of(outputs[0], parsed.layout, primitives.columns)
+        tokens = [block.token for block in usual]
         if isinstance(primitives, Primitives) and not primitives.inside[i]:
             for match in matching.matches(
                 primitives.as_drawn(i), parsed, place, primitives.columns
             ):
                 yield Step(primitives, i, outputs, place, match.end, None), NEW + NEW // 8
         for later in range(place, min(place + LOOK_AHEAD, len(parsed)) + 1):
-            cost = NEW + NEW // 4 * (later > place) + 2 + 2 * abs(later - place - usual)
+            # Unless its own tokens are as cheap as none, a run of moved records goes to the last.
+            is_likely = later == place or parsed.tokens[place:later].tolist() == tokens
+            cost = NEW + NEW // 4 * (not is_likely) + 2 + 2 * abs(later - place - len(tokens))
             yield Step(primitives, i, outputs, place, later, None), cost
             for match in self._matches(outputs, later, primitives) if later > place else ():
                 is_wrong = _cost(match) >= NEW

@@ -92,7 +92,11 @@ def _led(group: list[Finding]) -> list[Finding]:
     """What one case does without is not the cause of them all."""
     first = group[0]
     plainer = (e for e in group if e.deviation and e.clause in first.topics[1:])
-    leader = next(plainer, first)
+    leader, others = next(plainer, first), {each.case: each for each in group}
+    # Wrong records beside each other can look like a missing one, which one fewer call shows.
+    if not leader.deviation and leader.kind in ("missing", "records"):
+        shorter = (others[case] for case in leader.neighbours if case in others)
+        leader = next((each for each in shorter if each.kind != leader.kind), leader)
     return [leader, *(each for each in group if each is not leader)]
 
 

@@ -41,6 +41,7 @@ def test_most_faults_are_one_finding_under_their_clause():
         ("clip.user-planes: plane 0 is ignored", "comes back unclipped"),
         ("vertex.color: alpha is 1 for segments", "one component of its colour wrong (A)"),
         ("count.returned: a last marker is not counted", "but the array has 2 right values"),
+        ("vertex.window: points snap to 1/16 pixel, not 1/256", "is in the wrong place"),
         ("shading.clamp: not after lighting", "not clamped"),
     ],
 )
