@@ -80,6 +80,10 @@ class Interpreter(Context):
                 self.lists.open.append((self.call, resolved))
                 if self.lists.mode == gl.COMPILE:
                     self.pass_history["list.compile-only"] = None
+                    if resolved.rule == "Raise":  # though the list may never be called; see fail
+                        error = resolved.args[0]
+                        early = Raised(self.call, error.codes, ("list.errors", error.clause), True)
+                        self.expectation.events.append(replace(early, rule=resolved.rule))
                     continue
             self.execute(resolved)
 
