@@ -15,7 +15,7 @@ from conformance.judge.matching import Match
 from conformance.judge.patterns import Patterns
 from conformance.judge.steps import Source, Step
 from reference import gl
-from reference.bounds.outputs import Garbage, Marker, Output, Record, Ring
+from reference.bounds.outputs import Garbage, Marker, Output, Record, Region, Ring
 from reference.grammar import Parsed
 from reference.permitted.bulk import alike
 from reference.permitted.classified import ABSENT, IRREGULAR
@@ -87,7 +87,7 @@ class Aligner:
     def _best(self) -> tuple[int, Path]:
         total = len(self.parsed)
         ends = [
-            (path.cost + STRAY * (place < total), -place, path)
+            (path.cost + STRAY * min(max(total - place, 0), 2), -place, path)
             for place, path in self.paths.items()
         ]
         if self.cut:
@@ -103,6 +103,7 @@ class Aligner:
 
         def offer(before: Path, step: Step, cost: int) -> None:
             cost += before.cost + (_cost(step.match) if step.match else 0)
+            cost += (NEW + NEW // 100) * _is_greedy(step)
             if step.end not in reached or cost < reached[step.end].cost:
                 reached[step.end] = Path(cost, step, before)
 
@@ -213,6 +214,13 @@ def _cost(match: Match) -> int:
         + NEW // 1000 * wrong
         + KNOWN * (len(match.flaws) + len(match.output.excuses))
     )
+
+
+def _is_greedy(step: Step) -> bool:
+    """An undecided primitive could swallow a neighbour's wrong record, to save a discrepancy."""
+    if not (step.match and isinstance(step.match.output, Region) and step.end > step.start + 1):
+        return False
+    return len({flaw.kind for flaw in step.match.flaws if not flaw.excuse}) > 1
 
 
 def _is_right(match: Match) -> bool:

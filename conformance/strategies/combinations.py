@@ -60,7 +60,7 @@ def _primitives(builder: StreamBuilder, places: tuple[Place, ...]) -> None:
         drawing.primitive(builder, gl.POINTS, place, 2, builder.path)
         drawing.primitive(builder, builder.pick(*geometry.LINE_MODES), place, 2, builder.path)
         one = geometry.vertices(builder, gl.TRIANGLES, place, 3)
-        drawing.by(builder.path, builder, gl.TRIANGLES, one + one[::-1])
+        drawing.by(builder.path, builder, gl.TRIANGLES, one + geometry.turned_over(one))
     drawing.primitive(
         builder, builder.pick(*geometry.POLYGON_MODES[1:]), count=4, path=builder.path
     )

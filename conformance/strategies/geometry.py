@@ -1,7 +1,7 @@
 """Vertices that land where they are wanted, whatever the matrices are."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 
 import numpy as np
@@ -130,6 +130,13 @@ def vertices(
 ) -> list[Vertex]:
     count = usual_count(builder, mode) if count is None else count
     return [vertex_at(builder, point) for point in positions(builder, mode, count, place)]
+
+
+def turned_over(corners: list[Vertex]) -> list[Vertex]:
+    """The other face, a little smaller: a record in the same place could be taken for either."""
+    positions = np.array([each.position for each in corners])
+    smaller = (0.8 * positions + 0.2 * positions.mean(0)).tolist()
+    return [replace(each, position=own) for each, own in zip(corners, smaller, strict=True)][::-1]
 
 
 def long_run(builder: StreamBuilder, mode: int, count: int) -> Floats:

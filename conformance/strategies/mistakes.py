@@ -3,6 +3,8 @@
 import copy
 from collections.abc import Iterator
 
+import numpy as np
+
 from conformance.strategies.stream_builder import StreamBuilder
 from reference.errors import Refused
 from reference.machine.interpreter import Interpreter
@@ -30,6 +32,7 @@ def _must_fail(context: Interpreter, wrong: Call) -> bool:
     return any(isinstance(each, Raised) and not each.optional for each in trial.expectation.events)
 
 
+@np.errstate(all="ignore")  # as in Interpreter.run
 def add_to(builder: StreamBuilder) -> None:
     """Each comes after the right call, whose effect it must leave alone."""
     context, calls, seen = Interpreter(builder.capabilities.completed()), [], set()

@@ -314,7 +314,7 @@ def _both_faces(builder: StreamBuilder) -> None:
     for vertex in vertices:  # lit from the front whichever way it is turned
         vertex.normal = [*builder.reals(2, -0.3, 0.3), 0.9]
     vertices[0].normal[2] *= -1
-    drawing.by(drawing.immediate, builder, gl.TRIANGLES, vertices + vertices[::-1])
+    drawing.by(drawing.immediate, builder, gl.TRIANGLES, vertices + geometry.turned_over(vertices))
 
 
 def _a_point(builder: StreamBuilder) -> None:

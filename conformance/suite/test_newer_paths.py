@@ -10,6 +10,7 @@ from conformance.strategies import (
     drawing,
     evaluators,
     geometry,
+    spellings,
     view,
 )
 from conformance.strategies.arrays import ArrayPath
@@ -58,6 +59,7 @@ def test_framebuffer_object(builder: StreamBuilder, _mode: None) -> None:
 @holds(needs="buffer objects")
 def test_vertex_buffer(builder: StreamBuilder, _mode: None) -> None:
     formats = arrays.any_formats(builder)
+    builder.homogeneous = builder.cycle((True, False))
     draw_by(
         builder,
         *(ArrayPath(name, formats, vertex_buffer=True) for name in list(arrays.FEATURES)[:3]),
@@ -194,11 +196,12 @@ def test_vertex_shader(builder: StreamBuilder, _mode: None) -> None:
 @holds(weight=0.75)
 def test_evaluators(builder: StreamBuilder, _mode: None) -> None:
     view.camera(builder)
-    if builder.cycle((False, True, True)):
+    if builder.cycle((False, True, False)):
+        spellings.showing_normals(builder)
+        builder.enable(gl.AUTO_NORMAL)
+    elif builder.cycle((False, False, True)):
         coloring.lighting(builder)
         coloring.light(builder)
-    if builder.cycle((False, True, False)):
-        builder.enable(gl.AUTO_NORMAL)
     with builder.selection() if builder.selecting else builder.feedback():
         evaluators.evaluated(builder, 1, builder.pick(Place.INSIDE, Place.ACROSS))
         evaluators.evaluated(builder, 2)

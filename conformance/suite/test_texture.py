@@ -67,6 +67,8 @@ def test_only_unit_zero_is_reported(builder: StreamBuilder) -> None:
     coloring.other_texture_unit(builder)
     with builder.feedback():
         drawing.everything(builder)
+        builder.do("ActiveTexture", gl.TEXTURE1)  # glTexCoord is unit 0's all the same
+        drawing.primitive(builder, gl.POINTS)
         builder.attributes.discard("texcoord")
         builder.do("MultiTexCoord2f", gl.TEXTURE0, *builder.reals(2, 0, 1))
         builder.do("MultiTexCoord4f", gl.TEXTURE1, *builder.reals(4, 5, 9))

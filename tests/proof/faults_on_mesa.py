@@ -151,6 +151,16 @@ FAULTS = {
     "half-float-element / path.array-element: colours are not read": dropping(
         "EnableClientState", lambda _, array: array == gl.COLOR_ARRAY
     ),
+    "bgra-element / path.array-element: alpha is wrong too": shifted("A", -0.1),
+    "list-skips-depth-rangef / list.compile-only: all else acts at once too": arguments(
+        "NewList", lambda _, name, mode: (name, gl.COMPILE_AND_EXECUTE)
+    ),
+    "negative-stride-kept / error.no-effect: a negative width is kept too": arguments(
+        "Viewport", lambda _, x, y, width, height: width < 0 and (x, y, -width, height)
+    ),
+    "infinite-vertex-ignored / lighting.directional: too bright": shifted(
+        "R", 0.02, drawn_with(lambda state: gl.LIGHTING in state.enabled)
+    ),
     "mesh-of-triangles / newer.evaluators: the last row is lost": arguments(
         "EvalMesh2", lambda _, mode, *ends: mode == gl.FILL and (mode, *ends[:3], ends[3] - 1)
     ),
