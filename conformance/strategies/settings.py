@@ -232,6 +232,7 @@ SETTINGS: dict[str, list[Value]] = {
             "attenuated to nothing",
             _calls("glPointParameterfv(GL_POINT_DISTANCE_ATTENUATION, {1e6, 1e3, 1e3})"),
             ("OpenGL 1.4",),
+            ruined_by=_CRASH,
         ),
     ],
     "point sprites": _switch("glEnable(GL_POINT_SPRITE)", "shaders"),

@@ -15,6 +15,7 @@ from reference.api.commands import KEEP_ADDRESS
 from reference.bounds.numbers import Floats
 from reference.capabilities import Capabilities
 from reference.machine.interpreter import Interpreter
+from reference.machine.rules.inert import attenuates_points
 from reference.state.variables import State
 from reference.stream import Call, Stream, call
 
@@ -100,9 +101,14 @@ class StreamBuilder:
         if name == "ClampColor" and not args[1] and "unclamped-positions" in self.avoided:
             return
         made = call("gl" + name, *args)
-        self.calls.append(made)
+        self.add([made])
         if made.command.rule in _PLACING:
             self._follower.issue(made)
+
+    def add(self, calls: Iterable[Call]) -> None:
+        """For calls that do not place geometry."""
+        is_fatal = "fixed-function-crash" in self.avoided
+        self.calls += [each for each in calls if not (is_fatal and attenuates_points(each))]
 
     def enable(self, *capabilities: int) -> None:
         for capability in capabilities:

@@ -31,7 +31,7 @@ def test_it_writes_nothing_and_changes_nothing(
         for calls in inert.paragraphs(builder.capabilities, major):
             drawing.primitive(builder, gl.TRIANGLES, count=3)
             builder.separate()  # so that a hit of theirs has a record of its own
-            builder.calls += calls
+            builder.add(calls)
             protocol.drain_errors(builder)
             builder.do("Bitmap", 1, 1, 0, 0, 0, 0, drawing.ONE_BIT)
         drawing.sample(builder)

@@ -47,8 +47,11 @@ def test_numpy_numbers_are_saved_as_numbers():
     assert from_json(to_json(samples.results(streams=np.int64(3)))).streams == 3
 
 
-def test_a_whole_number_may_be_written_with_a_point():
-    assert repr(from_json(to_json(samples.results()) | {"streams": 3.0}).streams) == "3"
+def test_a_whole_number_may_be_written_with_a_point(tmp_path):
+    (tmp_path / "results.json").write_text(
+        json.dumps(to_json(samples.results()) | {"streams": 3.0})
+    )
+    assert repr(load_results(tmp_path).streams) == "3"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])

@@ -10,6 +10,7 @@ from conformance.deviations.suspects import Rewrite, trigger
 from conformance.deviations.trail import Drawn, Moment, Trail
 from reference import gl
 from reference.machine.rules.evaluators import FIRST_TARGET, TARGETS
+from reference.machine.rules.inert import attenuates_points
 from reference.machine.steps import Values
 from reference.pipeline import assembly, texgen
 from reference.state.variables import State
@@ -200,9 +201,13 @@ def without_positions(trail: Trail) -> Moments:
 
 @trigger("fixed-function-crash")
 def more_than_position(trail: Trail) -> Moments:
+    attenuations = (i for i, each in enumerate(trail.stream) if attenuates_points(each))
+    first_attenuation = next(attenuations, len(trail.stream))
+
     def computes(moment: Moment, drawn: Drawn) -> object:
         state = moment.state
         generates = state.textured and texgen.enabled_modes(state)
+        generates = generates or moment.call > first_attenuation
         in_pass = moment.render_mode != gl.RENDER and not state.shader
         return in_pass and (generates or {gl.LIGHTING, gl.FOG} & state.enabled)
 

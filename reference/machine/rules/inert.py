@@ -10,6 +10,7 @@ from typing import Any
 
 from reference import gl
 from reference.api.commands import INERT, OBJECTS
+from reference.api.enums import VALUES
 from reference.errors import Refused
 from reference.machine.context import Context
 from reference.machine.rules import buffers, textures, vertex_arrays
@@ -59,6 +60,12 @@ def room_for(made: Call) -> int:
     if "width" in sizes:
         return _LEAST_ROOM + in_bytes + _LARGEST_PIXEL * math.prod(n + 1 for n in sizes.values())
     return _LEAST_ROOM + in_bytes + _LARGEST_ITEM * sum(sizes.values())
+
+
+def attenuates_points(made: Call) -> bool:
+    """No record depends on a point's size, but a driver then has to work it out for each vertex."""
+    is_a_parameter = made.name.startswith("glPointParameter")
+    return is_a_parameter and made.args[0] == VALUES["GL_POINT_DISTANCE_ATTENUATION"]
 
 
 def may_fail(context: Context) -> None:
