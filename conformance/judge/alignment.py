@@ -29,8 +29,6 @@ LOOK_AHEAD = 16  # records to search for a primitive that is not where it should
 MOST_MISSES = 12  # in a row, after which the place is lost for good
 MOST_PATHS = 48
 NEW, KNOWN = 10**9, 1  # the costs of a discrepancy
-# More than wrong values, but so little that a run of moved records does not all go to the last.
-MOVED = NEW // 60
 STRAY = NEW + NEW // 2  # a record that is nobody's is less likely than one with wrong values
 
 
@@ -168,8 +166,9 @@ class Aligner:
             ):
                 yield Step(primitives, i, outputs, place, match.end, None), NEW + NEW // 8
         for later in range(place, min(place + LOOK_AHEAD, len(parsed)) + 1):
-            is_moved = parsed.tokens[place:later].tolist() == tokens
-            cost = NEW + (MOVED if is_moved else NEW // 4) * (later > place)
+            # Unless a moved record is as cheap as none, a run of them all goes to the last.
+            is_moved = parsed.tokens[place:later].tolist() == tokens != [gl.PASS_THROUGH_TOKEN]
+            cost = NEW + NEW // 4 * (later > place and not is_moved)
             cost += 2 + 2 * abs(later - place - len(tokens))
             yield Step(primitives, i, outputs, place, later, None), cost
             for match in self._matches(outputs, later, primitives) if later > place else ():
