@@ -81,7 +81,7 @@ def _of_arguments(made: Call) -> Iterator[str]:
             yield name if (name := format_argument(made, i))[:2] != "0x" else f"{stem}(unknown)"
             yield from [MANY_SIDED] * (value in (gl.QUADS, gl.QUAD_STRIP, gl.POLYGON))
         elif parameter.type in ("enum", "program") or parameter.name == "param":
-            name = format_argument(made, i)
+            name = format_argument(made, i).replace("CLIP_DISTANCE", "CLIP_PLANE")
             if numbered := _NUMBERED.fullmatch(name):
                 yield from (name, f"{stem}({numbered[1]}i)")
             elif name in _PLAIN_CHOICES:

@@ -47,7 +47,7 @@ _PLACING = {
 _CRASHES = {
     **dict.fromkeys((gl.LIGHTING, gl.FOG), "fixed-function-crash"),
     **dict.fromkeys(range(gl.TEXTURE_GEN_S, gl.TEXTURE_GEN_Q + 1), "fixed-function-crash"),
-    **dict.fromkeys(range(gl.CLIP_PLANE0, gl.CLIP_PLANE5 + 1), "user-plane-crash"),
+    **dict.fromkeys(range(gl.CLIP_PLANE0, gl.CLIP_DISTANCE7 + 1), "user-plane-crash"),
 }
 
 
