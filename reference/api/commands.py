@@ -499,6 +499,6 @@ for _line in resources.files("reference.api").joinpath("inert.txt").read_text().
     elif _line and not _line.startswith("#"):
         _name, _, _arguments = _line.removesuffix(")").partition("(")
         _flags = "immediate" * bool(_IMMEDIATE.fullmatch(_name))
-        _needs = _version.replace("OpenGL 1.0", "") or None
+        _since = _version.replace("OpenGL 1.0", "") or None
         if f"gl{_name}" not in COMMANDS:  # a declaration above takes the place of its line
-            declare(_name, _arguments, _flags, needs=_needs, rule=INERT)
+            declare(_name, _arguments, _flags, needs=_since, rule=INERT)

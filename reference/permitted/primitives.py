@@ -157,4 +157,4 @@ class Primitives(Classified):
         hits = self.draw.selecting and bool((vertices.error[:, 0] < UNKNOWN).all())
         if segment.certain and (hits or not self.has_no_length(vertices)):
             return [line]
-        return [line, gone]
+        return [line, gone] if segment.likely else [gone, line]

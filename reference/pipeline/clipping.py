@@ -53,6 +53,7 @@ def without_xy_planes(distance: Bounded) -> Bounded:
 class ClippedSegment:
     ends: Bounded  # how far along the original segment each end is
     certain: bool  # False where rounding decides whether anything is left
+    likely: bool  # whether anything is left if nothing is rounded
 
 
 def clip_segment(distance: Bounded) -> ClippedSegment | None:
@@ -63,7 +64,8 @@ def clip_segment(distance: Bounded) -> ClippedSegment | None:
     least = _inside_span(distance.low)
     (outer_start, outer_end), (inner_start, inner_end) = most, least or most[::-1]
     ends = between(np.array([[outer_start], [inner_end]]), np.array([[inner_start], [outer_end]]))
-    return ClippedSegment(ends, least is not None)
+    certain = least is not None
+    return ClippedSegment(ends, certain, certain or _inside_span(distance.value) is not None)
 
 
 def _inside_span(distance: Floats) -> tuple[float, float] | None:

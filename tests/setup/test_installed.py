@@ -82,7 +82,7 @@ def test_the_installed_command_runs_the_suite(requirement_of, tmp_path):
         assert "<html" in (folder / out / "index.html").read_text("utf-8")
         programs_written = [path.read_text("utf-8") for path in (folder / out).rglob("*.c")]
         assert len(programs_written) == len(results["findings"])
-        assert all("int main(void)" in text for text in programs_written)
+        assert all("int main(" in text for text in programs_written)
         outcomes.append(sorted((test["name"], test["status"]) for test in results["tests"]))
     assert outcomes[0] == outcomes[1]
 

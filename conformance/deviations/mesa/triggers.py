@@ -207,9 +207,9 @@ def more_than_position(trail: Trail) -> Moments:
     def computes(moment: Moment, drawn: Drawn) -> object:
         state = moment.state
         generates = state.textured and texgen.enabled_modes(state)
-        generates = generates or moment.call > first_attenuation
+        attenuates = moment.call > first_attenuation
         in_pass = moment.render_mode != gl.RENDER and not state.shader
-        return in_pass and (generates or {gl.LIGHTING, gl.FOG} & state.enabled)
+        return in_pass and (generates or attenuates or {gl.LIGHTING, gl.FOG} & state.enabled)
 
     return draws(trail, computes)
 
