@@ -203,10 +203,7 @@ def test_cgl_draws_on_a_framebuffer_object_and_its_reproducers_in_a_window(tmp_p
     assert results_in(tmp_path)["decided"]["pixels.unchanged"]
     require(shutil.which("xvfb-run"), "xvfb-run")
     (tmp_path / "GLUT").mkdir()
-    # freeglut stands in for Apple's GLUT, and must not look for Apple's other headers.
-    (tmp_path / "GLUT/glut.h").write_text(
-        "#undef __APPLE__\n#include <GL/glut.h>\n#define __APPLE__\n"
-    )
+    shutil.copy(STAND_INS.with_name("glut_over_freeglut.h"), tmp_path / "GLUT/glut.h")
     program = "gl-report/reproducers/bad-mode-rewinds.c"
     build = ["cc", "-D__APPLE__", "-D_GNU_SOURCE", "-I.", program, "-lglut", "-lGL"]
     subprocess.run(build, cwd=tmp_path, check=True)
