@@ -12,6 +12,7 @@ from reference.stream import Stream
 
 CONTEXT_TYPES = ("egl", "glfw", "osmesa", "wgl", "gdi", "cgl", "adapter")
 PROGRESS_BYTES = 8  # a worker's log starts with the number of calls that it has begun
+OPENED = b"\0"  # in that log: what comes before it was said on opening a context, not on dying
 CAUGHT_CRASH = 70  # a worker's exit status after a crash that ctypes turned into an exception
 
 

@@ -16,6 +16,7 @@ from typing import IO, TYPE_CHECKING, Any
 
 from conformance.drivers.base import (
     CAUGHT_CRASH,
+    OPENED,
     PROGRESS_BYTES,
     Driver,
     DriverOptions,
@@ -112,7 +113,8 @@ class WorkerProcess:
         cause = f"exception 0x{status:X}" if is_windows_fault else f"exit status {status}"
         cause = signal.Signals(-status).name if named else cause
         self.log.seek(max(self.log.seek(0, os.SEEK_END) - 300, PROGRESS_BYTES))
-        said = self.log.read().decode(errors="replace").strip().splitlines()
+        last_words = self.log.read().rpartition(OPENED)[2]
+        said = last_words.decode(errors="replace").strip().splitlines()
         if status == CAUGHT_CRASH and said:
             return re.sub(r"^exception: | (reading|writing) 0x\w+$", "", said[-1])
         return f"{cause}, after printing {said[-1]!r}" if said else cause

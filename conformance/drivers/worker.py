@@ -20,6 +20,7 @@ from typing import Any, BinaryIO
 from conformance.drivers import contexts, entry_points, introspection
 from conformance.drivers.base import (
     CAUGHT_CRASH,
+    OPENED,
     PROGRESS_BYTES,
     DriverOptions,
     DriverUnavailable,
@@ -57,7 +58,9 @@ class Worker:
         if self.platform.has_one_context:
             self._discard_shared()
         create = self.platform.create_lasting if lasting else self.platform.create
-        return create(), Executor(self.api, self.description[1], self.platform.window_framebuffer)
+        context = create()
+        os.write(2, OPENED)
+        return context, Executor(self.api, self.description[1], self.platform.window_framebuffer)
 
     def run(self, stream: Stream, fresh: bool) -> Observation:
         self.progress[0] = 0

@@ -240,6 +240,8 @@ class ArrayPath:
             commands, draws = [*commands, commands[0]], [4, len(commands) + 1]
         offset = _commands(builder, [word for each in commands for word in (*each, *[7] * gap)])
         builder.do(self.command, *leading, offset, *draws, 4 * (len(commands[0]) + gap) * bool(gap))
+        if self.command.endswith("Count") and "parameter-buffer-crash" in builder.avoided:
+            builder.do("BindBuffer", gl.PARAMETER_BUFFER, 0)
 
     def _draw_indexed(
         self, builder: StreamBuilder, mode: int, elements: list[int], least: int

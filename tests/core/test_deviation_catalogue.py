@@ -33,7 +33,10 @@ def test_entries_streams_and_signatures_go_together():
 @pytest.mark.parametrize("name", DEVIATIONS)
 def test_a_correct_driver_shows_no_deviation_even_if_it_is_expected_to(name):
     entry = DEVIATIONS[name]
-    referee = Referee(ReferenceDriver(Capabilities(color_index=entry.colors == "index")))
+    capabilities = Capabilities(color_index=entry.colors == "index")
+    if entry.contexts.endswith(r"4\.6"):
+        capabilities = replace(capabilities, version=(4, 6))
+    referee = Referee(ReferenceDriver(capabilities))
     referee.expected = frozenset(DEVIATIONS)
     assert referee.judge(entry.stream).judgement.discrepancies == []
 

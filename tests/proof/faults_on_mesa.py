@@ -136,6 +136,7 @@ FAULTS = {
     ),
     "list-empty-bitmap / list.replay: other bitmaps are lost": dropping("Bitmap", in_a_list),
     "list-crash / list.replay: any list crashes": failing("crash", "CallList"),
+    "generic-position-crash / path.draw-arrays: any draw crashes": failing("crash", "DrawArrays"),
     "list-loses-primitives / list.replay: markers are lost": dropping(
         "PassThrough", lambda context, value: value and in_a_list(context)
     ),

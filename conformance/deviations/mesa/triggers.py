@@ -355,3 +355,26 @@ def late_loops(trail: Trail) -> Moments:
     """Where the store is full depends on the draws before, and on their attributes."""
     many = trail.vertex_total >= _FEWEST_STORED
     return draws(trail, lambda _, drawn: many and drawn.mode == gl.LINE_LOOP)
+
+
+def _parameter_buffers(trail: Trail) -> dict[int, int]:
+    """The one that is bound, at each indirect draw that should not read it."""
+    bound, found = 0, {}
+    for index, each in enumerate(trail.stream):
+        if each.name == "glBindBuffer" and each.args[0] == gl.PARAMETER_BUFFER:
+            bound = each.args[1]
+        elif bound and each.name.endswith("Indirect"):
+            found[index] = bound
+    return found
+
+
+def _unbound(trail: Trail, spoiled: list[Moment]) -> Edits:
+    bind = partial(call, "glBindBuffer", gl.PARAMETER_BUFFER)
+    buffers = _parameter_buffers(trail)
+    return {i: (bind(0), trail.stream[i], bind(buffer)) for i, buffer in buffers.items()}
+
+
+@trigger("parameter-buffer-crash", _unbound)
+def beside_a_parameter_buffer(trail: Trail) -> Moments:
+    buffers = _parameter_buffers(trail)
+    return (moment for moment in trail.moments if moment.call in buffers)
