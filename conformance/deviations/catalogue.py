@@ -3,7 +3,7 @@
 import re
 import tomllib
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from importlib import resources
 from typing import Any
@@ -12,6 +12,7 @@ from conformance.drivers.base import Identity
 from conformance.judge.discrepancy import GEOMETRY, KINDS
 from reference import gl
 from reference.calls_format import parse_calls
+from reference.capabilities import Capabilities
 from reference.clauses import CLAUSES
 from reference.errors import InputError
 from reference.stream import Stream, call
@@ -69,6 +70,12 @@ class Deviation:
     def stream(self) -> Stream:
         path = _FILES.joinpath(self.family.folder, "streams", f"{self.id}.calls")
         return parse_calls(path.read_text("utf-8"), self.id)
+
+    @property
+    def capabilities(self) -> Capabilities:
+        """Of a context that can run its stream."""
+        usual = Capabilities(color_index=self.colors == "index")
+        return replace(usual, version=(4, 6)) if self.contexts.endswith(r" 4\.6") else usual
 
     def stream_for(self, color_index: bool) -> Stream:
         """At first a lit index only runs from 0 to 1, and a highlight drowns all else in it."""

@@ -80,6 +80,7 @@ def test_a_mistake_is_named_with_its_line(old, new, cause, tmp_path):
         read_baseline(tmp_path / "a.toml")
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_it_excuses_its_findings_in_every_command_and_keeps_what_people_add(faulty, tmp_path):
     def run(*words, fault="marker"):

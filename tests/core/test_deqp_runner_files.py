@@ -31,6 +31,7 @@ def test_every_status_is_read(tmp_path):
     assert read_baseline(path) == {each: each for each in WRITTEN}
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_a_known_flake_may_fail_and_a_skip_is_not_run(faulty, tmp_path):
     (tmp_path / "flakes.txt").write_text("# why\r\n\r\ntest_markers_.*bit \r\n", "utf-16")
@@ -52,6 +53,7 @@ def test_an_unexpected_pass_fails_on_request(tmp_path):
     assert glfeedback("matrix", "gl-report", cwd=tmp_path).returncode == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [RUN, ("replay", "a.calls"), ("fuzz", "--time=1s")])
 def test_so_does_a_stale_finding(command, tmp_path):
     (tmp_path / "a.calls").write_text("glFlush()\n")

@@ -12,7 +12,6 @@ from conformance.findings import catalogued
 from conformance.findings.triage import Triage
 from conformance.referee import Referee
 from reference.calls_format import read_calls
-from reference.capabilities import Capabilities
 from reference.clauses import CLAUSES
 from reference.errors import InputError
 
@@ -33,10 +32,7 @@ def test_entries_streams_and_signatures_go_together():
 @pytest.mark.parametrize("name", DEVIATIONS)
 def test_a_correct_driver_shows_no_deviation_even_if_it_is_expected_to(name):
     entry = DEVIATIONS[name]
-    capabilities = Capabilities(color_index=entry.colors == "index")
-    if entry.contexts.endswith(r"4\.6"):
-        capabilities = replace(capabilities, version=(4, 6))
-    referee = Referee(ReferenceDriver(capabilities))
+    referee = Referee(ReferenceDriver(entry.capabilities))
     referee.expected = frozenset(DEVIATIONS)
     assert referee.judge(entry.stream).judgement.discrepancies == []
 
@@ -55,6 +51,7 @@ def test_entries_match_families_and_ranges():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_on_another_driver_a_catalogued_bug_fails_by_name():
     require_mesa()

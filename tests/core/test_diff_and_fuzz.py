@@ -14,6 +14,7 @@ glRenderMode(GL_RENDER)
 """
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_diff_says_who_is_wrong_or_that_both_are_legal(tmp_path):
     require_mesa()
@@ -27,6 +28,7 @@ def test_diff_says_who_is_wrong_or_that_both_are_legal(tmp_path):
     assert "second is wrong: flat-shading" in rows["flat-shading"]
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_each_driver_of_a_diff_has_its_own_library_and_environment(faulty, tmp_path):
     (tmp_path / "quad.calls").write_text(QUAD)
@@ -36,11 +38,13 @@ def test_each_driver_of_a_diff_has_its_own_library_and_environment(faulty, tmp_p
     assert load_results(tmp_path / "gl-diff/second").findings == []
 
 
+@pytest.mark.slow
 def test_a_driver_does_not_differ_from_itself(tmp_path):
     done = glfeedback("diff", "reference", "reference", "--gl-profile", "quick", cwd=tmp_path)
     assert done.returncode == 0 and "\n0 of " in done.stdout
 
 
+@pytest.mark.slow
 def test_campaigns_with_other_seeds_merge(tmp_path):
     for seed in (1, 2):
         options = ["--gl-driver", "reference", "--gl-seed", seed, "--gl-out", f"run{seed}"]
@@ -53,6 +57,7 @@ def test_campaigns_with_other_seeds_merge(tmp_path):
     assert merged.seeds == [1, 2] and merged.primitives == sum(part.primitives for part in parts)
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_fuzz_saves_a_finding_at_once_and_ctrl_c_loses_nothing(faulty, tmp_path):
     reproducer = tmp_path / "gl-fuzz/reproducers/overflow.bounds-stray-write.calls"

@@ -27,6 +27,7 @@ def test_drivers_says_what_opens_and_why_not(tmp_path):
     assert " no " in rows["glfw"] and "GLFW" in rows["glfw"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("options", "reason"),
     [
@@ -53,6 +54,7 @@ def test_without_a_driver_the_run_names_the_packages(tmp_path):
     assert "apt-get install libegl1" in done.stderr
 
 
+@pytest.mark.slow
 def test_glfw_opens_a_hidden_window(tmp_path):
     require(shutil.which("xvfb-run"), "xvfb-run")
     command = ["xvfb-run", "-a", *COMMAND, *MARKERS, "--gl-driver", "glfw"]
@@ -63,6 +65,7 @@ def test_glfw_opens_a_hidden_window(tmp_path):
     assert results.driver.context == "glfw" and results.decided["marker.value"]
 
 
+@pytest.mark.slow
 def test_a_reused_context_is_as_good_as_a_new_one():
     require_mesa()
     with open_driver(DriverOptions("egl")) as driver:
@@ -72,6 +75,7 @@ def test_a_reused_context_is_as_good_as_a_new_one():
             assert referee.judge(stream, fresh=False).new == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fault", "status"), [("crash", "Crash"), ("hang", "Timeout")])
 def test_a_crash_or_a_hang_is_a_reduced_result(fault, status, faulty, tmp_path):
     done = glfeedback(*MARKERS, *faulty, "--gl-timeout", 3, cwd=tmp_path, FAULT=fault)
@@ -82,6 +86,7 @@ def test_a_crash_or_a_hang_is_a_reduced_result(fault, status, faulty, tmp_path):
     assert len(results.findings[0].stream.splitlines()) <= 4
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("fault", "offset"), [("before", "Value -1 "), ("after", "Value 256 ")])
 def test_guards_catch_a_stray_write(fault, offset, faulty, tmp_path):
     assert glfeedback(*MARKERS, "-x", *faulty, cwd=tmp_path, FAULT=fault).returncode == 1
@@ -89,15 +94,18 @@ def test_guards_catch_a_stray_write(fault, offset, faulty, tmp_path):
     assert finding.clause == "overflow.bounds" and offset in finding.detail
 
 
+@pytest.mark.slow
 def test_microsofts_error_code_is_named(faulty, tmp_path):
     done = glfeedback("run", "-k", "test_negative_size", *faulty, cwd=tmp_path, FAULT="microsoft")
     assert done.returncode == 1 and "Microsoft" in done.stdout
 
 
+@pytest.mark.slow
 def test_what_a_driver_prints_does_no_harm(faulty, tmp_path):
     assert glfeedback(*MARKERS, *faulty, cwd=tmp_path, FAULT="noisy").returncode == 0
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["ctrl-c", "kill"])
 def test_no_worker_outlives_the_run_and_results_stay_readable(how, faulty, tmp_path):
     tests = "test_calls_in_order or bit_for_bit"

@@ -103,7 +103,7 @@ class Faulty(ReferenceDriver):
         return values.view(np.uint32), len(values)
 
 
-@pytest.mark.parametrize("selecting", [False, True])
+@pytest.mark.parametrize("selecting", [False, pytest.param(True, marks=pytest.mark.slow)])
 @seeded
 @given(seeds, st.sampled_from(list(FAULTS)), st.sampled_from([0.01, 0.05, 1]), st.booleans())
 def test_on_right_and_on_faulty_output(selecting, seed, fault, share, is_4_6):
@@ -121,6 +121,7 @@ def mesa_driver():
         yield driver
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_on_a_driver_with_known_bugs(mesa_driver):
     referee = Referee(mesa_driver)

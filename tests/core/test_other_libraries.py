@@ -53,6 +53,7 @@ def test_a_dozen_missing_families_are_one_finding_and_most_tests_still_run(tmp_p
     assert results["clauses"]["path.rect"] == "not tested"
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_a_baseline_excuses_the_listed_entry_points_and_no_others(tmp_path):
     run = ("run", "--gl-driver", stand_in("Partial"), "-k", "entry_point or test_every_spelling")
@@ -77,6 +78,7 @@ def judged(name, text):
         return Referee(driver).judge(parse_calls(text)).new
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_a_query_that_writes_nothing_is_reported_as_that():
     (found,) = judged("Mute", "glGetDoublev(GL_RENDER_MODE, result)")
@@ -96,6 +98,7 @@ def test_state_that_leaks_accuses_no_later_stream(name, remedy):
         assert not driver.notes
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_an_access_violation_that_ctypes_catches_is_the_drivers_crash():
     (found,) = judged("Faulting", MARKER)
@@ -172,6 +175,7 @@ def test_the_adapter_page_leads_to_a_verdict(tmp_path):
     assert str(tmp_path / "examples/adapter/libtoygl.so") in output
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_the_report_shows_the_files_of_a_build_that_is_not_the_systems(tmp_path):
     (system,) = (path for path in require_mesa().libraries if "libEGL_mesa" in path)
@@ -189,6 +193,7 @@ def test_the_report_shows_the_files_of_a_build_that_is_not_the_systems(tmp_path)
     assert {"hypothesis", "numpy", "python", "glfeedback"} == results["versions"].keys()
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 @pytest.mark.compiler
 def test_cgl_draws_on_a_framebuffer_object_and_its_reproducers_in_a_window(tmp_path):

@@ -21,6 +21,7 @@ def run_example(folder, *options, text=EXAMPLE, **variables):
     return glfeedback(*COMMAND.split(), *options, cwd=folder, **variables)
 
 
+@pytest.mark.slow
 def test_the_example_passes_and_finds_a_wrong_marker(faulty, tmp_path):
     assert len([line for line in EXAMPLE.splitlines() if line]) <= 10
     assert run_example(tmp_path, *faulty, FAULT="none").returncode == 0
@@ -46,6 +47,7 @@ def test_marker(driver, value):
 """
 
 
+@pytest.mark.slow
 def test_a_kept_example_is_tried_again_and_decides_nothing(faulty, tmp_path):
     def run(profile, fault):
         options = (*faulty, f"--gl-profile={profile}")

@@ -44,6 +44,7 @@ def test_either_mode_alone(mode, tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_the_seed_decides_the_streams(tmp_path):
     for name, seed in (("a", 5), ("b", 5), ("c", 6)):
         options = ["--gl-driver", "reference", "--gl-seed", seed, "--gl-out", name]
@@ -51,6 +52,7 @@ def test_the_seed_decides_the_streams(tmp_path):
     assert summary(tmp_path / "a") == summary(tmp_path / "b") != summary(tmp_path / "c")
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_known_deviations_pass_unless_strict(tmp_path):
     require_mesa()
@@ -61,6 +63,7 @@ def test_known_deviations_pass_unless_strict(tmp_path):
     assert strict.returncode == 1 and "glfeedback replay" in strict.stdout
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_pytest_xdist_and_the_command_give_the_same_results(faulty, tmp_path):
     glfeedback("run", *SOME, *faulty, "--gl-out", "one", cwd=tmp_path, FAULT="marker")
@@ -76,6 +79,7 @@ def test_pytest_xdist_and_the_command_give_the_same_results(faulty, tmp_path):
     assert failures and all("glPassThrough(3)" in text for text in failures)
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_a_baseline_is_green_until_something_changes(faulty, tmp_path):
     def run(*options, fault):
@@ -101,6 +105,7 @@ def test_a_bad_baseline_stops_the_run(tmp_path):
     assert done.returncode >= 2 and "fails.txt:2" in done.stderr and "Traceback" not in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_selection_alone_judges_no_feedback(faulty, tmp_path):
     options = ("--gl-mode=selection", "--gl-profile=quick")

@@ -61,6 +61,7 @@ def test_the_model_returns_the_stated_values():
     assert (errors[1], errors[3]) == (gl.INVALID_OPERATION, gl.NO_ERROR)
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 @pytest.mark.parametrize("context", ["egl", "osmesa"])
 def test_llvmpipe_shows_the_stated_deviations(context):
@@ -76,6 +77,7 @@ def test_llvmpipe_shows_the_stated_deviations(context):
         assert judge(driver, "two-sided-lighting").known == []
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_softpipe_22_crashes_on_two_sided_lighting():
     version = require_mesa().version

@@ -1,6 +1,7 @@
 import os
 
 import pytest
+from wrapper_drivers import Remembering
 
 from conformance.drivers import DriverOptions, DriverUnavailable, open_driver
 
@@ -20,4 +21,4 @@ def mesa():
     with driver:
         if not driver.identity.meets("llvmpipe"):
             _lacking(f"the EGL driver is {driver.identity.renderer}, not llvmpipe")
-        yield driver
+        yield Remembering(driver)

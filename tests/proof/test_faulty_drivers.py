@@ -2,7 +2,7 @@
 
 import pytest
 from all_faults import FAULTS, faulty_driver
-from trials import HastyTriage, clause_of, first_new_finding
+from trials import HastyTriage, clause_of, first_new_finding, mostly_slow
 
 from conformance.findings.triage import Triage
 from reference.clauses import CLAUSES
@@ -12,13 +12,14 @@ def test_every_clause_has_a_fault():
     assert {clause_of(fault) for fault in FAULTS} == set(CLAUSES)
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("fault", mostly_slow(FAULTS, 40))
 def test_a_test_of_its_clause_catches_the_fault(fault):
     triage = HastyTriage(faulty_driver(fault))
     triage.avoided = frozenset()  # or a fault that looks catalogued would be steered around
     assert first_new_finding(triage, clause_of(fault))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "most_calls"),
     [

@@ -55,6 +55,7 @@ def examined(driver):
     return results
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", [CRASH, WRONG])
 def test_it_is_reduced_with_its_history_and_replays(fault, tmp_path):
     results = examined(Poisoned(fault))

@@ -31,6 +31,7 @@ def avoided(mesa):
     return HastyTriage(mesa).avoided
 
 
+@pytest.mark.slow
 def test_every_known_bug_that_shows_has_a_fault_beside_it(mesa):
     triage = HastyTriage(mesa)
     showing = {name for name in triage.referee.expected if triage.probe(name)}
@@ -39,6 +40,7 @@ def test_every_known_bug_that_shows_has_a_fault_beside_it(mesa):
     assert covered <= set(DEVIATIONS)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_fault_beside_a_known_bug_is_new(mesa, avoided, fault):
     triage = HastyTriage(FAULTS[fault](mesa))

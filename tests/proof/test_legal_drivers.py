@@ -43,6 +43,7 @@ def assert_accepted(change, profile, tests=None):
     return results
 
 
+@pytest.mark.slow
 def test_wrappers_that_change_nothing_are_accepted():
     """Otherwise a fault could be caught for a flaw of the wrapper that carries it."""
     assert_accepted(together(arguments("Begin", lambda *_: None), records(list)), "quick")

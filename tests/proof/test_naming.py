@@ -29,6 +29,7 @@ def test_most_faults_are_one_finding_under_their_clause():
     assert len(named) >= LEAST_SHARE * len(caught) > 0, sorted(set(caught) - set(named))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("fault", "words"),
     [
@@ -50,6 +51,7 @@ def test_it_says_what_happened(fault, words):
     assert words in finding.summary
 
 
+@pytest.mark.slow
 def test_a_clause_that_a_finding_depends_on_has_not_passed():
     fault = "lighting.two-sided: not under flat shading"
     results = report_on(faulty_driver(fault), "lighting.two-sided", "shading.flat")

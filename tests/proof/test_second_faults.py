@@ -7,6 +7,7 @@ import recordings
 from driver_changes import values
 from model_changes import losing
 from second_faults import AFTER, BEFORE, changed_marker, crash_at_marker, marked
+from trials import mostly_slow
 
 from conformance.deviations import DEVIATIONS
 from conformance.drivers.software import ReferenceDriver
@@ -58,7 +59,7 @@ def test_every_entry_is_recorded():
 
 
 @pytest.mark.parametrize("marker", [BEFORE, AFTER])
-@pytest.mark.parametrize("name", RECORDED_ON)
+@pytest.mark.parametrize("name", mostly_slow(RECORDED_ON, 50))
 def test_alone_it_is_known(name, marker):
     referee = referee_of(RECORDED_ON[name])
     verdict = referee.judge(stream_of(referee, name, marker))
@@ -68,7 +69,8 @@ def test_alone_it_is_known(name, marker):
 
 
 @pytest.mark.parametrize(
-    ("name", "fault"), [(n, f) for n in RECORDED_ON for f in FAULTS if (n, f) not in NO_TRACE]
+    ("name", "fault"),
+    mostly_slow([(n, f) for n in RECORDED_ON for f in FAULTS if (n, f) not in NO_TRACE], 201),
 )
 def test_a_second_fault_is_new(name, fault):
     referee = referee_of(RECORDED_ON[name], fault)
@@ -76,6 +78,7 @@ def test_a_second_fault_is_new(name, fault):
     assert [each for each in new if not each.deviation]
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 @pytest.mark.parametrize("fault", FAULTS)
 def test_so_it_is_on_this_machines_mesa(mesa, fault):
@@ -86,6 +89,7 @@ def test_so_it_is_on_this_machines_mesa(mesa, fault):
     assert [n for n in names if not referee.judge(stream_of(referee, n, marker)).new] == []
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_vertices_moved_by_three_pixels_are_new_in_every_stream_that_has_any(mesa):
     unmoved, referee = values("x", lambda x: x)(mesa), Referee(values("x", lambda x: x + 3)(mesa))

@@ -11,6 +11,7 @@ from reference.calls_format import parse_calls
 pytestmark = pytest.mark.driver
 
 
+@pytest.mark.slow
 def test_the_calls_of_each_workaround_no_longer_show_the_bug(mesa):
     triage = Triage(mesa)
     names = [name for name, entry in DEVIATIONS.items() if entry.workaround]
@@ -23,6 +24,7 @@ def test_the_calls_of_each_workaround_no_longer_show_the_bug(mesa):
         assert finding.case not in {each.deviation for each in left}
 
 
+@pytest.mark.slow
 def test_a_workaround_that_changes_nothing_is_not_offered(mesa, monkeypatch):
     assert Triage(mesa).probe("polygon-offset").workaround
     monkeypatch.setitem(WORKAROUNDS, "polygon-offset", lambda trail: {})

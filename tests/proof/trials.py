@@ -1,5 +1,6 @@
 """Putting a driver before the suite, as cheaply as the question allows."""
 
+import pytest
 from suite_runner import suite_tests
 
 from conformance.findings.triage import Triage
@@ -43,3 +44,14 @@ def run_suite(driver, profile, tests=None):
 def clause_of(fault):
     """A fault's name is its clause, a colon, and what is wrong."""
     return fault.partition(":")[0]
+
+
+def mostly_slow(cases, step):
+    """Parameters, of which only one in so many runs without ``--long``."""
+    return [
+        pytest.param(
+            *(case if isinstance(case, tuple) else [case]),
+            marks=[pytest.mark.slow] * bool(i % step),
+        )
+        for i, case in enumerate(cases)
+    ]

@@ -1,5 +1,6 @@
 """Drivers that change what goes into another driver, or what comes out of it."""
 
+from copy import deepcopy
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
@@ -12,6 +13,7 @@ from conformance.judge.array import returned_records
 from conformance.judge.hits import returned_hits
 from conformance.observation import FOREIGN_POINTER, Observation, Write
 from reference import gl, grammar
+from reference.calls_format import format_calls
 from reference.capabilities import Capabilities
 from reference.machine.interpreter import Interpreter
 from reference.permitted.expectation import FeedbackPass, SelectionPass
@@ -38,6 +40,22 @@ class Wrapper(Driver):
 @lru_cache(maxsize=1)  # nested wrappers ask about the same stream
 def _followed(identity, capabilities, stream):
     return model_with(expected_on(identity))(capabilities).run(stream)
+
+
+class Remembering(Wrapper):
+    """Runs a stream on a new context only once. Each trial would run the whole catalogue again."""
+
+    def __init__(self, inner):
+        super().__init__(inner)
+        self.answers = {}
+
+    def run(self, stream, *, fresh=True, meanwhile=None):
+        if not fresh:
+            return self.inner.run(stream, fresh=False)
+        text = format_calls(stream)
+        if text not in self.answers:
+            self.answers[text] = self.inner.run(stream)
+        return deepcopy(self.answers[text])
 
 
 class Rewriting(Wrapper):

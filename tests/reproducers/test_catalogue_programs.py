@@ -22,7 +22,6 @@ from conformance.drivers.software import ReferenceDriver
 from conformance.findings.reproducer import c_program
 from conformance.findings.triage import Triage
 from conformance.referee import Referee
-from reference.capabilities import Capabilities
 
 pytestmark = [pytest.mark.driver, pytest.mark.compiler]
 
@@ -60,7 +59,7 @@ def mesa():
 
 def program_for_a_made_up_bug(entry):
     """For a bug of other releases: its stream, as if the last pass had returned nonsense."""
-    driver = ReferenceDriver(Capabilities(color_index=entry.colors == "index"))
+    driver = ReferenceDriver(entry.capabilities)
     observation = driver.run(entry.stream)
     observation.final_errors = [0x0505]
     for call in list(observation.contents)[-1:]:
@@ -70,6 +69,7 @@ def program_for_a_made_up_bug(entry):
     return c_program(verdict, last, driver.identity, driver.capabilities, ""), driver.capabilities
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DEVIATIONS)
 def test_it_fails_exactly_where_the_deviation_shows(name, mesa, tmp_path):
     entry = DEVIATIONS[name]
@@ -101,6 +101,7 @@ def a_finding(triage):
     return next(filter(None, map(triage.probe, DEVIATIONS)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("renderer", "context"), [("llvmpipe", "osmesa"), ("softpipe", "egl"), ("zink", "egl")]
 )
@@ -120,6 +121,7 @@ def program_as_if_from(triage, **identity):
     return c_program(verdict, shown, replace(driver.identity, **identity), driver.capabilities, "")
 
 
+@pytest.mark.slow
 def test_glfw_needs_a_display(mesa, tmp_path):
     need_compiler("glfw")
     if not shutil.which("xvfb-run"):

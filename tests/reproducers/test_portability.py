@@ -33,8 +33,8 @@ def cross_compile(folder, programs, *flags):
     assert done.returncode == 0, done.stderr[:3000]
 
 
-def program(stream, *, crash=False, index=False, **identity):
-    driver = ReferenceDriver(Capabilities(color_index=index))
+def program(stream, *, capabilities=None, crash=False, **identity):
+    driver = ReferenceDriver(capabilities or Capabilities())
     seen = driver.run(stream)
     seen.final_errors = [0x0505]
     seen.returned |= dict.fromkeys(list(seen.contents)[-1:], -2)
@@ -47,7 +47,7 @@ def program(stream, *, crash=False, index=False, **identity):
 @pytest.mark.slow
 def test_the_program_of_every_entry_and_of_mixed_streams_compiles(tmp_path):
     programs = {
-        f"{name}.c": program(entry.stream, index=entry.colors == "index")
+        f"{name}.c": program(entry.stream, capabilities=entry.capabilities)
         for name, entry in DEVIATIONS.items()
     }
     for seed in range(12):

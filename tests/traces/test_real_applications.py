@@ -13,7 +13,7 @@ from conformance.drivers import open_driver
 from reference import gl
 from reference.stream import call
 
-pytestmark = pytest.mark.apps
+pytestmark = [pytest.mark.apps, pytest.mark.slow]
 
 EXAMPLES = Path(__file__).resolve().parents[2] / "examples" / "apps"
 PROGRAMS = {"gmsh": ["cube.geo"], "octave": ["--no-gui", "-q", "lit_surface.m"]}

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from trace_helpers import replay
 
-pytestmark = [pytest.mark.apps, pytest.mark.compiler, pytest.mark.driver]
+pytestmark = [pytest.mark.apps, pytest.mark.compiler, pytest.mark.driver, pytest.mark.slow]
 
 SOURCE = Path(__file__).resolve().parents[2] / "examples" / "apps" / "passes.c"
 CASES = re.findall(r'CASE\("([\w-]+)"\) .*(?:Right|crashes)', SOURCE.read_text())
