@@ -30,6 +30,7 @@ class Family:
     name: str
     release: str  # finds the release in GL_VERSION
     renderers: Sequence[str] = ()  # those on which the entries' streams were run
+    lacks: Sequence[str] = ()  # entry points that its libraries are known to be without
 
     def release_of(self, identity: Identity) -> tuple[int, ...] | None:
         found = re.search(self.release, identity.version)
@@ -130,3 +131,7 @@ DEVIATIONS = _load()
 
 def expected_on(identity: Identity) -> frozenset[str]:
     return frozenset(name for name, entry in DEVIATIONS.items() if entry.is_expected_on(identity))
+
+
+def known_to_lack(identity: Identity) -> set[str]:
+    return {name for each in FAMILIES.values() if each.release_of(identity) for name in each.lacks}

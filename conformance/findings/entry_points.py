@@ -4,11 +4,12 @@ import re
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 
+from conformance.deviations.catalogue import known_to_lack
+from conformance.drivers import Driver
 from conformance.drivers.fitting import missing_for
 from conformance.judge.discrepancy import ENTRY_POINTS
-from reference.capabilities import Capabilities
 from reports.analysis.coverage import counted
-from reports.results import NEW, Finding
+from reports.results import KNOWN, NEW, Finding
 
 CLAUSE, CASE = "driver.entry-points", "entry-points"
 MOST_NAMED = 5
@@ -26,7 +27,8 @@ def _by_family(names: Iterable[str]) -> list[str]:
     ]
 
 
-def finding_of(capabilities: Capabilities, modes: Collection[str]) -> Finding | None:
+def finding_of(driver: Driver, modes: Collection[str]) -> Finding | None:
+    capabilities = driver.capabilities
     if not (missing := missing_for(capabilities, modes)):
         return None
     version = "OpenGL {}.{}".format(*capabilities.version)
@@ -34,5 +36,6 @@ def finding_of(capabilities: Capabilities, modes: Collection[str]) -> Finding | 
     summary += f": {', '.join(missing)}." if len(missing) <= MOST_NAMED else "."
     detail = f"Missing: {', '.join(_by_family(missing))}."
     remark = "Other tests leave these calls out, or make them in another spelling."
-    finding = Finding(f"{CLAUSE}-{CASE}", NEW, CLAUSE, ENTRY_POINTS, summary, detail, "", 0)
+    status = KNOWN if known_to_lack(driver.identity).issuperset(missing) else NEW
+    finding = Finding(f"{CLAUSE}-{CASE}", status, CLAUSE, ENTRY_POINTS, summary, detail, "", 0)
     return replace(finding, case=CASE, components=missing, remark=remark)

@@ -62,7 +62,9 @@ def _side_effects(verdict: Verdict) -> set[object]:
     unfinished = {"unfinished"} if any(p.end is None for p in verdict.expectation.passes) else set()
     names = [each.name for each in verdict.stream]
     unfinished |= {"open list"} if names.count("glNewList") > names.count("glEndList") else set()
-    return {*errors, *unfinished, *verdict.triggers}
+    failure = verdict.observation.failure
+    at_the_end = {"dies as its context goes"} if failure and failure.call == len(names) else set()
+    return {*errors, *unfinished, *at_the_end, *verdict.triggers}
 
 
 def _is_less_plain(new: Shown, old: Shown, is_rounding: bool) -> bool:

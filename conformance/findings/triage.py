@@ -45,7 +45,7 @@ class Triage:
 
     def check_entry_points(self, results: Results) -> None:
         results.decided[entry_points.CLAUSE] = 1
-        if finding := entry_points.finding_of(self.driver.capabilities, self.modes):
+        if finding := entry_points.finding_of(self.driver, self.modes):
             self.add(finding, results)
 
     def add(self, finding: Finding, results: Results) -> None:

@@ -84,3 +84,19 @@ def test_a_slip_in_an_entry_is_named(wrong):
     keys = {"clause": "marker.value", "summary": "Wrong."} | wrong
     with pytest.raises(InputError, match=r"mesa/catalogue.toml: \[mine\]: 'z' is not known"):
         catalogue._entry("mine", catalogue.FAMILIES["mesa"], keys)
+
+
+@pytest.mark.parametrize(
+    ("missing", "identity", "status"),
+    [
+        ({"glGetnMapfv"}, mesa("25.0.7"), "known"),
+        ({"glGetnMapfv", "glVertex2s"}, mesa("25.0.7"), "new"),
+        ({"glGetnMapfv"}, ReferenceDriver().identity, "new"),
+    ],
+)
+def test_only_the_entry_points_that_its_family_lacks_are_known(missing, identity, status):
+    driver = ReferenceDriver(Capabilities(missing=frozenset(missing)))
+    driver.identity = identity
+    triage = Triage(driver)
+    triage.check_entry_points(results := triage.new_results())
+    assert [each.status for each in results.findings] == [status]

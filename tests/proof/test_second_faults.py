@@ -22,7 +22,7 @@ FAULTS = {
 # The bug itself throws that marker away, so nothing that comes back is changed.
 NO_TRACE = {("bad-mode-rewinds", "a wrong marker before")}
 # A stream with a pass ends with glFinish, so these never meet one.
-WITHOUT_A_PASS = {"destroy-hangs", "destroy-with-bitmap"}
+WITHOUT_A_PASS = {"destroy-hangs", "destroy-with-bitmap", "destroy-with-vertices"}
 RECORDED_ON = {
     entry: name
     for name in recordings.names()

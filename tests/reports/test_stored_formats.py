@@ -44,7 +44,7 @@ def test_lines_of_tests_are_a_baseline(name):
     assert read_baseline(STORED / name)[MARKERS] == "Fail"
 
 
-@pytest.mark.parametrize("path", STORED.glob("*.calls"), ids=lambda path: path.name)
+@pytest.mark.parametrize("path", sorted(STORED.glob("*.calls")), ids=lambda path: path.name)
 def test_a_reproducer_has_the_same_calls(path):
     written = [line for line in path.read_text("utf-8").splitlines() if line.startswith("gl")]
     assert written and format_calls(read_calls(path).stream).splitlines() == written

@@ -336,6 +336,11 @@ def bitmaps_left_undrawn(trail: Trail) -> Moments:
     return (m for m in trail.moments if m.step.rule == "Bitmap" and m.render_mode == gl.RENDER)
 
 
+@trigger("destroy-with-vertices", _finished)
+def vertices_left_undrawn(trail: Trail) -> Moments:
+    return (m for m in trail.moments if m.step.rule == "Vertex" and m.render_mode == gl.RENDER)
+
+
 @trigger("destroy-hangs", _finished)
 def rendering_left_unfinished(trail: Trail) -> Moments:
     drawing = (m for m in trail.moments if m.drawn or m.step.rule.endswith(("Pixels", "Bitmap")))
