@@ -12,6 +12,7 @@ from conformance.findings import catalogued
 from conformance.findings.triage import Triage
 from conformance.referee import Referee
 from reference.calls_format import read_calls
+from reference.capabilities import Capabilities
 from reference.clauses import CLAUSES
 from reference.errors import InputError
 
