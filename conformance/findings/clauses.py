@@ -7,6 +7,7 @@ import re
 import tomllib
 from collections.abc import Iterator, Sequence
 from importlib import resources
+from itertools import pairwise
 from typing import NamedTuple
 
 from conformance.deviations import features
@@ -20,7 +21,7 @@ from reference.api.commands import COMMANDS, INERT
 from reference.clauses import CLAUSES
 from reference.machine.rules import inert
 from reference.permitted import applicable
-from reference.permitted.expectation import Raised, SelectionPass
+from reference.permitted.expectation import FeedbackPass, Raised, SelectionPass
 from reports.analysis.essentials import MARKER_VALUE, NEAR_A_PLANE
 
 NEEDS: dict[str, list[str]] = tomllib.loads(
@@ -32,7 +33,7 @@ _PLAIN = re.compile(
     r"|polygon\.winding|line\.(reset|direction)|select\.(hit|count|depth|names|when-written)"
     r"|error\.none|raster\.position|query\.(size|type|pointer)|select\.queries"
 )
-MANY_NAMES = 16
+MANY_NAMES, MANY_PRIMITIVES = 16, 1000
 _OF_PASSES = ("size-zero", "reentry", "switch", "next-pass")
 _BY_MANNER = {"not clamped": "shading.clamp", "not culled": "cull.face"}
 _BY_ODDITY = {MARKER_VALUE: "marker.value", NEAR_A_PLANE: "clip.point"}
@@ -73,7 +74,8 @@ def clauses_of(
     passes = _of_passes(verdict, found, essentials) if is_reduced else ()
     rest = sorted((e for e in found.clauses if _may_matter(e, found, essentials)), key=_lateness)
     needed = sorted([*errors, *passes, *_needed(found, essentials)], key=_is_not_about_compiling)
-    topics = list(dict.fromkeys([*needed, *(each for each in rest if not is_plain(each))]))
+    others = [*rest, *_kinds_of_primitive(essentials) * (found.record == HIT)]
+    topics = list(dict.fromkeys([*needed, *(each for each in others if not is_plain(each))]))
     is_an_error = found.kind == "error" and "error.none" not in found.clauses
     if is_an_error or found.kind in (*FATAL, "pixels") or found.clause.endswith("bounds"):
         topics = [found.clause]
@@ -86,8 +88,13 @@ def clauses_of(
     clause = candidates[0]
     if clause in errors and _was_raised(verdict) and not clause.startswith(("select.", "list.")):
         clause = "error.no-effect"
-    others = dict.fromkeys(e for e in (*topics, *found.clauses) if e != clause and not is_plain(e))
-    return Naming(clause, list(others), topics)
+    involved = (e for e in (*topics, *found.clauses) if e != clause and not is_plain(e))
+    return Naming(clause, list(dict.fromkeys(involved)), topics)
+
+
+def _kinds_of_primitive(essentials: Sequence[str]) -> list[str]:
+    names = (each.lower().replace("gl_", "primitive.").replace("_", "-") for each in essentials)
+    return [each for each in names if each in CLAUSES]
 
 
 def _is_not_about_compiling(clause: str) -> bool:
@@ -114,6 +121,8 @@ def _of_passes(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) 
     passes = verdict.expectation.passes
     own = [clause for each in passes for clause in each.clauses]
     own += found.clauses * (found.kind != "stray write")  # those are all that a write could break
+    own += ["overflow.next-pass"] * _follows_a_tight_pass(verdict, found, essentials)
+    yield from ["state.large-pass"] * (verdict.judgement.primitives >= MANY_PRIMITIVES)
     yield from (clause for name in _OF_PASSES for clause in own if clause.endswith(name))
     is_rebound = "mode.rebind" in (*own, *found.clauses) or found.kind == "result"
     if sum(each.name == "glFeedbackBuffer" for each in verdict.stream) > 1 and is_rebound:
@@ -124,6 +133,15 @@ def _of_passes(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) 
         is_selection = any(isinstance(each, SelectionPass) for each in passes)
         overflow = (each for each in found.clauses if each.startswith("overflow."))
         yield "select.overflow" if is_selection else next(overflow, "overflow.prefix")
+
+
+def _follows_a_tight_pass(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) -> bool:
+    """Whether a pass of feedback goes wrong for the overflow of another, in either mode."""
+    return features.TIGHT in essentials and any(
+        before.size < features.USUAL_SIZE <= own.size and isinstance(own, FeedbackPass)
+        for before, own in pairwise(verdict.expectation.passes)
+        if own.end == found.pass_end
+    )
 
 
 def _needed(found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
@@ -168,7 +186,7 @@ def _may_matter(clause: str, found: Discrepancy, essentials: Sequence[str]) -> b
     ):
         return False
     if clause.startswith("primitive.") and clause != "primitive.incomplete":
-        return clause.replace("primitive.", "GL_").upper().replace("-", "_") in essentials
+        return clause in _kinds_of_primitive(essentials)
     if clause in ("line.polygon-reset", "line.continue"):
         return found.kind == "token"
     if clause in ("polygon.winding", "polygon.cover"):

@@ -14,7 +14,7 @@ from reference.machine.steps import Step
 from reference.state.vertices import normalized
 from reference.stream import DATA_TYPES, Call, Data, Stream, call
 
-MOST_SPELLED_OUT = 300  # vertices
+MOST_SPELLED_OUT, MOST_PIXELS = 300, 4096  # vertices, and pixels of one image
 _PLACING = ("Vertex", "RasterPos")
 _NUMBERED = (
     range(gl.LIGHT0, gl.LIGHT7 + 1),
@@ -76,6 +76,7 @@ def plainer(trail: Trail) -> Iterator[Edits]:
     yield _brought_in(stream)
     yield _made_valid(stream)
     yield {i: [_A_BITMAP] for i, each in enumerate(stream) if each.name in _PIXELS[:2]}
+    yield _with_plain_pixels(stream)
     yield {i: [_without_indices(each)] for i, each in enumerate(stream)}
     yield from _substitutions(stream, to_plainer=True)
     yield {i: [_shortened(each)] for i, each in enumerate(stream)}
@@ -135,6 +136,18 @@ def _brought_in(stream: Stream) -> Edits:
         return {}
     scale = 2.0 ** -np.ceil(np.log2(reach))
     return {i: [call(stream[i].name, *(place * scale))] for i, place in places.items()}
+
+
+def _with_plain_pixels(stream: Stream) -> Edits:
+    """Images of the same size, as RGBA bytes in client memory."""
+    edits: dict[int, list[Call]] = {}
+    for i, made in enumerate(stream):
+        if made.name == "glDrawPixels" and 0 < (area := made.args[0] * made.args[1]) <= MOST_PIXELS:
+            image = Data([255] * 4 * area, "uint8")
+            edits[i] = [call(made.name, *made.args[:2], gl.RGBA, gl.UNSIGNED_BYTE, image)]
+        elif "Buffer" in made.name and made.args[:1] == (gl.PIXEL_UNPACK_BUFFER,):
+            edits[i] = []
+    return edits
 
 
 def _made_valid(stream: Stream) -> Edits:

@@ -13,6 +13,7 @@ _COMMON = re.compile(
     r"glRenderMode(\(GL_\w+\))?|glFeedbackBuffer(\(GL_\w+\))?|glSelectBuffer"
     r"|gl(Color|Index|Normal|TexCoord|PassThrough|Bitmap|RasterPos|PushName|LoadName|GetError)"
     r"|GL_POINTS|GL_LINES|GL_TRIANGLES|a matrix|clipping"
+    r"|glDrawPixels\((GL_RGBA|GL_UNSIGNED_BYTE)\)|glCopyPixels\(GL_COLOR\)"
     r"|gl(Begin|Rect|\w*Draw\w+|EvalMesh\d|Bitmap|CopyPixels|PassThrough|CallLists?|\w+Name|Get\w+)"
     r" in (feedback|selection) mode"
 )

@@ -105,6 +105,10 @@ def generation(mode, change):
     return patched(texgen, "generated", generated)
 
 
+def generating(coordinate, mode):
+    return lambda drawn, *_: texgen.enabled_modes(drawn.state).get(coordinate) == mode
+
+
 def flat_texture(usual, primitives):
     return [replace(each, flat=primitives.state.shade_model == gl.FLAT) for each in usual()]
 
@@ -274,7 +278,9 @@ FAULTS = {
         lighting, "_luminance", lambda _, color: exact([sum(color[:3]) / 3])
     ),
     "lighting.index: no highlight": incidences(lambda i: replace(i, specular=i.specular * 0)),
-    "texgen.object-linear: q is not generated": ignoring(gl.TEXTURE_GEN_Q),
+    "texgen.object-linear: q is not generated": disabled(
+        gl.TEXTURE_GEN_Q, generating(3, gl.OBJECT_LINEAR)
+    ),
     "texgen.object-linear: w is taken for 1": generation(
         gl.OBJECT_LINEAR,
         lambda usual, s, v, *a: usual(
@@ -288,11 +294,13 @@ FAULTS = {
     "texgen.sphere-map: the eye is at infinity": generation(
         gl.SPHERE_MAP, lambda usual, s, v, eye, n: usual(s, v, eye * exact([0, 0, 1, 1]), n)
     ),
-    "texgen.sphere-map: t is off by 0.002": nudged(T, 0.002, enabled(gl.TEXTURE_GEN_T)),
+    "texgen.sphere-map: t is off by 0.002": nudged(T, 0.002, generating(1, gl.SPHERE_MAP)),
     "texgen.reflection-map: the normal is always normalized": generation(
         gl.REFLECTION_MAP, lambda usual, s, v, eye, normal: usual(s, v, eye, normal.unit())
     ),
-    "texgen.normal-map: GL_NORMALIZE needs lighting": disabled(gl.NORMALIZE),
+    "texgen.normal-map: GL_NORMALIZE needs lighting": disabled(
+        gl.NORMALIZE, lambda draw: gl.LIGHTING not in draw.state.enabled
+    ),
     "texgen.normal-map: the normal is not transformed": generation(
         gl.NORMAL_MAP, lambda usual, s, v, eye, _: usual(s, v, eye, v["normal"])
     ),

@@ -278,17 +278,21 @@ FAULTS = {
     "error.rebind: no error before any output": raising(
         "error.rebind", None, lambda context, _: not context.current_pass.items
     ),
-    "error.rebind: the size is taken all the same": on_error("error.rebind", rebound(size=0)),
+    "error.no-effect: glFeedbackBuffer in a pass sets the size": on_error(
+        "error.rebind", rebound(size=0)
+    ),
     "error.no-buffer: a selection array will do": raising(
         "error.no-buffer", None, lambda context, _: gl.SELECT in context.bindings
     ),
-    "error.no-buffer: the mode changes all the same": on_error("error.no-buffer", entering_anyway),
+    "error.no-effect: without an array, the mode changes": on_error(
+        "error.no-buffer", entering_anyway
+    ),
     "error.bad-mode: zero is GL_RENDER": arguments("RenderMode", lambda _, m: (m or gl.RENDER,)),
     "error.bad-mode: only 16 bits are looked at": arguments(
         "RenderMode", lambda _, mode: (mode & 0xFFFF,)
     ),
-    "error.bad-mode: the pass is rewound": on_error("error.bad-mode", rewound),
-    "error.bad-mode: the pass is ended": on_error(
+    "error.no-effect: an unknown mode rewinds the pass": on_error("error.bad-mode", rewound),
+    "error.no-effect: an unknown mode ends the pass": on_error(
         "error.bad-mode", lambda context, _: modes.change_mode(context, gl.RENDER)
     ),
     "error.begin-end: glPassThrough passes": allowed_in_primitive("PassThrough"),
@@ -350,7 +354,7 @@ FAULTS = {
     "mode.rebind: an array never shrinks": arguments(
         "FeedbackBuffer",
         lambda c, n, kind: (
-            n > 0 and c.bindings and (max(n, *(b.size for b in c.bindings.values())), kind)
+            n > 0 and FEEDBACK in c.bindings and (max(n, c.bindings[FEEDBACK].size), kind)
         ),
     ),
     "mode.outside: earlier markers come in the next pass": following(
