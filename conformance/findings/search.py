@@ -96,7 +96,8 @@ class Search:
         return is_plain and self.is_steady and (self.is_finished or len(stream) <= TINY)
 
     def may_go_on(self) -> bool:
-        is_slow = self.attempts < FEWEST_ATTEMPTS and self.first[1].kind != "timeout"
+        is_near = self.attempts < FEWEST_ATTEMPTS or len(self.best[0].stream) <= NEARLY_REDUCED
+        is_slow = is_near and self.first[1].kind != "timeout"
         grace = (SLOW_DRIVER - 1) * self.seconds * (is_slow and self.seconds == MOST_SECONDS)
         in_time = time.monotonic() < self.deadline + grace and self.is_wanted()
         return in_time and self.attempts < MOST_ATTEMPTS
@@ -209,7 +210,7 @@ class Search:
                     yield from [name] * (not any(_is_the_same(each, found) for each in left))
 
     def neighbours(self) -> set[str]:
-        """The other bugs that the fault turns into, when one call is taken out of its stream."""
+        """The other bugs that the fault turns into, when one call is taken out or it is askew."""
         verdict, found = self.best
         own = {each.deviation or each.cause for each in verdict.judgement.discrepancies}
         others: set[str | None] = set()
@@ -218,7 +219,17 @@ class Search:
             if found.kind not in FATAL and self.may_go_on():
                 alike = self.alike_in(shorter, self.fresh, _may_be_related)
                 others |= {each.deviation or each.cause for _, each in alike}
-        return {each for each in others - own if each}
+        return {each for each in (others | self._when_askew()) - own if each}
+
+    def _when_askew(self) -> set[str | None]:
+        """In a symmetric shape one fault can look like another: mirrored like reversed."""
+        verdict, found = self.best
+        stream = rewrites.edited(verdict.stream, variations.askew(verdict.stream)).stream
+        if stream == verdict.stream or found.kind in FATAL or not self.may_go_on():
+            return set()
+        left = [each for _, each in self.alike_in(stream, self.fresh, lambda *_: True)]
+        is_gone = all((each.kind, each.record) != (found.kind, found.record) for each in left)
+        return {each.cause for each in left if is_gone}
 
 
 class _Ignoring(Interpreter):

@@ -100,6 +100,15 @@ def alternatives(trail: Trail) -> Iterator[Edits]:
         yield _drawn_as(stream, mode)
 
 
+def askew(stream: Stream) -> Edits:
+    """Each vertex moved a little, in a direction of its own."""
+    return {
+        i: [call(made.name, *(made.args + 0.05 * np.sin(3 * i + np.arange(len(made.args)))))]
+        for i, made in enumerate(stream)
+        if made.name in ("glVertex2f", "glVertex3f")
+    }
+
+
 def _drawn_as(stream: Stream, mode: int | None) -> Edits:
     """The same vertices in another kind of record; None stands for raster records."""
     opening = [] if mode is None else [call("glBegin", mode)]

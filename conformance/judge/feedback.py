@@ -55,16 +55,19 @@ def _if_miscounted(
 ) -> list[Discrepancy]:
     """One fault in the place of many, if the array is right and only the result is not."""
     written = len(observation.contents.get(judge.end, {}).get(feedback.array, ()))
-    if not (judge.faults and 0 <= judge.result < written < feedback.size):
+    if not (judge.faults and 0 <= judge.result <= written):
         return []
-    recounted = replace(observation, returned={judge.end: written})
-    again = JudgedPass(feedback, recounted, after_overflow=False)
-    again.judge(in_pieces=False)
-    if again.faults:
-        return []
-    message = f"glRenderMode returned {judge.result}, but the array has {written} right values."
-    again.report("count", ("count.returned", *judge.context), message, NOT_COUNTED)
-    return list(again.found.values())
+    for result in [written] * (written != judge.result) + [-1] * (written == feedback.size):
+        recounted = replace(observation, returned={judge.end: result})
+        again = JudgedPass(feedback, recounted, after_overflow=False)
+        again.judge(in_pieces=False)
+        if not again.faults:
+            truth = f"has {written} right values" if result > 0 else "overflowed, so it must be -1"
+            clauses = (*("overflow.result",) * (result < 0), "count.returned", *judge.context)
+            message = f"glRenderMode returned {judge.result}, but the array {truth}."
+            again.report("count", clauses, message, NOT_COUNTED)
+            return list(again.found.values())
+    return []
 
 
 class JudgedPass:

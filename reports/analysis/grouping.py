@@ -1,8 +1,11 @@
 """Making one finding of the cases that have the same essentials."""
 
+import re
 from collections import Counter
 from dataclasses import replace
 
+from reference.api.commands import COMMANDS
+from reference.permitted.applicable import in_selection
 from reports.analysis.essentials import rarity
 from reports.results import BASELINED, NEW, Finding, Results, TestResult
 
@@ -11,6 +14,7 @@ _OF_RECORDS = {
     *("missing", "extra", "records", "position", "order", "count", "grammar", "overflow"),
     *("hit missing", "hit extra", "hit depth", "hit names", "marker", "token", "winding"),
 }
+_ROUTE = re.compile(r"gl((Multi)?Draw(Arrays|Elements|Range)|ArrayElement|(Bind|Named)?Buffer).*")
 
 
 def _rare(case: Finding, least: int) -> set[str]:
@@ -48,6 +52,12 @@ def kinship(first: Finding, other: Finding) -> int:
     is_one_topic = first.topics[:1] == other.topics[:1]
     if _is_alike(first, other) and (is_one_topic or _is_within(first, other)):
         return 3 if is_one_topic else 2
+    if _is_alike(first, other) and _is_its_twin(first, other):
+        return 2
+    if _is_alike(first, other) and _differ_in_route(first, other):
+        return 1
+    if _need_the_same(first, other):
+        return 1
     if _may_be_one(first, other) and first.topics:
         return 2 if is_one_topic else int(_is_within(first, other))
     if is_one_topic and first.topics:
@@ -59,6 +69,27 @@ def kinship(first: Finding, other: Finding) -> int:
 def _is_within(broad: Finding, narrow: Finding) -> bool:
     """A small error may show only with the help of more than it needs."""
     return set(broad.topics[:1]) <= set(narrow.topics) and _rare(broad, 2) <= _rare(narrow, 2)
+
+
+def _is_its_twin(first: Finding, other: Finding) -> bool:
+    """Feedback and selection share a pipeline, so one fault in it shows in both."""
+    is_its_clause = other.clause in in_selection(first.topics)
+    return is_its_clause and _rare(first, 2) == _rare(other, 2)
+
+
+def _differ_in_route(first: Finding, other: Finding) -> bool:
+    """A draw from arrays cannot always be reduced to the plainest command that would do."""
+    rare = [_rare(each, 2) for each in (first, other)]
+    own = [{each for each in needs if not _ROUTE.fullmatch(each)} for needs in rare]
+    return bool(own[0]) and own[0] <= own[1] and own[0] != rare[0] and own[1] != rare[1]
+
+
+def _need_the_same(first: Finding, other: Finding) -> bool:
+    """A fault of one entry point, such as glRotated, shows in whatever depends on the call."""
+    own, others = _rare(first, 2), _rare(other, 2)
+    if own <= others and not own.isdisjoint(COMMANDS):
+        return True
+    return bool(own) and own == others and _may_be_one(first, other)
 
 
 def _simplest_first(case: Finding) -> tuple[object, ...]:

@@ -3,6 +3,7 @@
 import pytest
 from all_faults import FAULTS, SAMPLE, faulty_driver
 from driver_changes import together
+from suite_runner import suite_tests
 from trials import clause_of, generated_tests_of
 
 from conformance.drivers.software import ReferenceDriver
@@ -10,7 +11,7 @@ from conformance.findings.triage import Triage
 from reports.analysis.grouping import grouped
 from reports.results import PASSED
 
-LEAST_SHARE = 0.8  # docs/measurements.md has the share over all faults
+LEAST_SHARE = 0.85  # docs/measurements.md has the share over all faults
 
 
 def report_on(driver, *clauses):
@@ -44,11 +45,30 @@ def test_most_faults_are_one_finding_under_their_clause():
         ("count.returned: a last marker is not counted", "but the array has 2 right values"),
         ("vertex.window: points snap to 1/16 pixel, not 1/256", "is in the wrong place"),
         ("shading.clamp: not after lighting", "not clamped"),
+        ("overflow.size-zero: never overflows", "the array overflowed, so it must be -1"),
     ],
 )
 def test_it_says_what_happened(fault, words):
     (finding,) = report_on(faulty_driver(fault), clause_of(fault)).findings
     assert words in finding.summary
+
+
+@pytest.mark.slow
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "fault",
+    [
+        "transform.matrices: glRotated turns 0.1 degrees too far",
+        "vertex.window: y counts from the top in GL_2D",
+        "clip.polygon: lost if every vertex is outside",
+    ],
+)
+def test_a_fault_that_shows_in_many_guises_is_one_finding_in_a_whole_report(fault):
+    triage = Triage(faulty_driver(fault))
+    results = triage.new_results()
+    for test in suite_tests():
+        results.add(test.run(triage, "quick"))
+    assert [each.clause for each in grouped(results).findings] == [clause_of(fault)]
 
 
 @pytest.mark.slow
