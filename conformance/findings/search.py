@@ -169,7 +169,7 @@ class Search:
         if found.family != GEOMETRY or roomy == verdict.stream:
             return None
         again = self.referee.judge(roomy, fresh=self.fresh)
-        own = [each for each in again.judgement.discrepancies if each.components]
+        own = [e for e in again.judgement.discrepancies if e.components or e.kind == "position"]
         return (again, own[0]) if own else None
 
     def essentials(self) -> list[str]:

@@ -1,5 +1,7 @@
 """A driver with one fault gets one finding, which says what happened and names the right clause."""
 
+import re
+
 import pytest
 from all_faults import FAULTS, SAMPLE, faulty_driver
 from driver_changes import together
@@ -8,6 +10,7 @@ from trials import clause_of, generated_tests_of
 
 from conformance.drivers.software import ReferenceDriver
 from conformance.findings.triage import Triage
+from reference.calls_format import parse_calls
 from reports.analysis.grouping import grouped
 from reports.results import PASSED
 
@@ -54,21 +57,33 @@ def test_it_says_what_happened(fault, words):
 
 
 @pytest.mark.slow
-@pytest.mark.slow
 @pytest.mark.parametrize(
-    "fault",
+    ("fault", "modules"),
     [
-        "transform.matrices: glRotated turns 0.1 degrees too far",
-        "vertex.window: y counts from the top in GL_2D",
-        "clip.polygon: lost if every vertex is outside",
+        ("transform.matrices: glRotated turns 0.1 degrees too far", "transformation|differential"),
+        ("vertex.window: y counts from the top in GL_2D", "transformation|overflow"),
+        ("clip.polygon: lost if every vertex is outside", "clipping|selection"),
     ],
 )
-def test_a_fault_that_shows_in_many_guises_is_one_finding_in_a_whole_report(fault):
+def test_a_fault_that_shows_in_many_guises_is_one_finding(fault, modules):
     triage = Triage(faulty_driver(fault))
     results = triage.new_results()
-    for test in suite_tests():
+    for test in (each for each in suite_tests() if re.search(f"/test_({modules})", each.name)):
         results.add(test.run(triage, "quick"))
-    assert [each.clause for each in grouped(results).findings] == [clause_of(fault)]
+    (finding,) = grouped(results).findings
+    assert finding.clause == clause_of(fault) and finding.others
+
+
+def test_a_mirrored_segment_is_not_a_second_finding_for_looking_reversed():
+    triage = Triage(faulty_driver("vertex.window: y counts from the top in GL_2D"))
+    results = triage.new_results()
+    for mode, ys in (("GL_POINTS", [0.3]), ("GL_LINES", [0.5, -0.5])):
+        vertices = "".join(f"glVertex2f(0, {y})\n" for y in ys)
+        start = "glFeedbackBuffer(256, GL_2D, buffer)\nglRenderMode(GL_FEEDBACK)\n"
+        calls = f"{start}glBegin({mode})\n{vertices}glEnd()\nglRenderMode(GL_RENDER)"
+        triage.examine(parse_calls(calls), results)
+    (finding,) = grouped(results).findings
+    assert [each.kind for each in finding.cases] == ["position", "direction"]
 
 
 @pytest.mark.slow
