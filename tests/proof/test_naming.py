@@ -78,13 +78,13 @@ def test_a_fault_that_shows_in_many_guises_is_one_finding(fault, modules):
 def test_a_mirrored_segment_is_not_a_second_finding_for_looking_reversed():
     triage = Triage(faulty_driver("vertex.window: y counts from the top in GL_2D"))
     results = triage.new_results()
-    for ys in ((0.3, 0.6), (0.5, -0.5)):
+    for mode, ys in (("POINTS", [0.3]), ("LINES", [0.3, 0.6]), ("LINES", [0.5, -0.5])):
         vertices = "".join(f"glVertex2f(0, {y})\n" for y in ys)
         start = "glFeedbackBuffer(256, GL_2D, buffer)\nglRenderMode(GL_FEEDBACK)\n"
-        calls = f"{start}glBegin(GL_LINES)\n{vertices}glEnd()\nglRenderMode(GL_RENDER)"
+        calls = f"{start}glBegin(GL_{mode})\n{vertices}glEnd()\nglRenderMode(GL_RENDER)"
         triage.examine(parse_calls(calls), results)
     (finding,) = grouped(results).findings
-    assert [each.kind for each in finding.cases] == ["position", "direction"]
+    assert finding.kind == "position" and "direction" in [each.kind for each in finding.others]
 
 
 @pytest.mark.slow
