@@ -21,7 +21,7 @@ from reference.stream import Call, Stream, call
 from reports.text import progress
 
 MOST_ATTEMPTS = 2500  # streams run to reduce one case
-MOST_SECONDS = 40.0
+MOST_SECONDS, QUICK_RUN = 40.0, 0.05
 FEWEST_ATTEMPTS, SLOW_DRIVER = 150, 4  # a driver that needs it gets this many times the seconds
 TINY = 8  # calls: so few have no room for any that are there by accident
 NEARLY_REDUCED = 20  # different commands, once no call can be removed
@@ -85,7 +85,7 @@ class Search:
 
     def __post_init__(self) -> None:
         self.best, self.is_rounding, self.is_finished = self.first, False, False
-        self.is_steady = True
+        self.is_steady, self.last_run = True, 0.0
         self.attempts, self.deadline = 0, time.monotonic() + self.seconds
 
     @property
@@ -96,8 +96,9 @@ class Search:
         return is_plain and self.is_steady and (self.is_finished or len(stream) <= TINY)
 
     def may_go_on(self) -> bool:
-        is_near = self.attempts < FEWEST_ATTEMPTS or len(self.best[0].stream) <= NEARLY_REDUCED
-        is_slow = is_near and self.first[1].kind != "timeout"
+        # A long stream may have used up the time, and left a short one that is quick to run.
+        is_near = len(self.best[0].stream) <= NEARLY_REDUCED and self.last_run < QUICK_RUN
+        is_slow = (self.attempts < FEWEST_ATTEMPTS or is_near) and self.first[1].kind != "timeout"
         grace = (SLOW_DRIVER - 1) * self.seconds * (is_slow and self.seconds == MOST_SECONDS)
         in_time = time.monotonic() < self.deadline + grace and self.is_wanted()
         return in_time and self.attempts < MOST_ATTEMPTS
@@ -105,12 +106,13 @@ class Search:
     def alike_in(self, stream: Stream, fresh: bool, test: Likeness = is_alike) -> list[Shown]:
         """The stream's own faults that are like the first, whatever they are put down to."""
         self.attempts += 1
-        hanging = self.first[1].kind == "timeout"
+        hanging, started = self.first[1].kind == "timeout", time.monotonic()
         try:
             with self.referee.logged.for_hangs() if hanging else contextlib.nullcontext():
                 again = self.referee.judge(stream, fresh=fresh)
         except Refused:
             return []
+        self.last_run = time.monotonic() - started
         if not _side_effects(again) <= _side_effects(self.first[0]):
             return []
         own = (each for each in again.judgement.discrepancies if each not in again.sources)
