@@ -210,6 +210,9 @@ FAULTS = {
     "list-attribute-midway / list.replay: texture coordinates are lost": dropping(
         "TexCoord", in_a_list
     ),
+    "list-strip-midway / list.replay: strips in a list are lost": arguments(
+        "Begin", lambda c, mode: mode == gl.TRIANGLE_STRIP and in_a_list(c) and (gl.POINTS,)
+    ),
     "flat-segments / shading.flat: a third colour": shifted("B", 0.02, FLAT, LINE_TOKENS),
     "nested-pop-forgets / state.attrib-stack: the viewport is never restored": arguments(
         "PushAttrib", lambda _, mask: (mask & ~gl.VIEWPORT_BIT,)

@@ -170,6 +170,7 @@ def _is_short(moment: Moment) -> bool:
 midway("loop-loses-its-start", spelled_out, lambda m: m.primitive == gl.LINE_LOOP)
 midway("earlier-vertices-truncated", spelled_out, _is_short)
 midway("list-attribute-midway", inlined, lambda m: m.listed)
+midway("list-strip-midway", inlined, lambda m: m.listed and m.primitive == gl.TRIANGLE_STRIP)
 midway("list-polygon-crash", inlined, lambda m: m.listed and m.primitive in _MANY_SIDED)
 midway(
     "polygon-split-midway",
