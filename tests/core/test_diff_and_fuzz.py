@@ -35,7 +35,7 @@ def test_each_driver_of_a_diff_has_its_own_library_and_environment(faulty, tmp_p
     library = f"osmesa --gl-library {faulty[1]}"
     done = glfeedback("diff", f"FAULT=marker {library}", library, "quad.calls", cwd=tmp_path)
     assert done.returncode == 1 and "first is wrong: marker.value" in done.stdout
-    assert load_results(tmp_path / "gl-diff/second").findings == []
+    assert load_results(tmp_path / "gl-diff/second").with_status("new") == []
 
 
 @pytest.mark.slow

@@ -7,12 +7,14 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 import stand_ins
 from core_helpers import ENVIRONMENT, ROOT, glfeedback, require, require_mesa
 
 from conformance.drivers import DriverOptions, open_driver
+from conformance.drivers.platforms.window import GLFW
 from conformance.referee import Referee
 from reference.calls_format import parse_calls
 
@@ -214,3 +216,12 @@ def test_cgl_draws_on_a_framebuffer_object_and_its_reproducers_in_a_window(tmp_p
     subprocess.run(build, cwd=tmp_path, check=True)
     done = subprocess.run(["xvfb-run", "-a", tmp_path / "a.out"], capture_output=True, text=True)
     assert "returned 1, expected 2" in done.stdout
+
+
+def test_an_x_server_that_is_starting_afresh_is_tried_again(monkeypatch):
+    answers = iter([False, True])
+    glfw = SimpleNamespace(init=lambda: next(answers), window_hint=print, VISIBLE=1, FALSE=0)
+    monkeypatch.setitem(sys.modules, "glfw", glfw)
+    monkeypatch.setenv("DISPLAY", ":0")
+    GLFW(DriverOptions("glfw"))
+    assert list(answers) == []

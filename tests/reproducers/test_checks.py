@@ -148,7 +148,7 @@ CASES = {
     "count too large": (STREAM, returns(399), "count", c.ResultIn),
     "count cuts a record": (feedback(QUAD), returns(51), "count", c.FeedbackParses),
     "false overflow": (feedback(POINT, 13), returns(-1), "overflow", c.ResultIn),
-    "no overflow": (feedback(POINT + POINT, 13), returns(13), "missing", c.TokenCount),
+    "no overflow": (feedback(POINT + POINT, 13), returns(13), "count", c.ResultIn),
     "cut record": (feedback(POINT, 9), word(8, 0.5), None, c.VerticesAmong),
     "twins": (feedback(QUAD) + feedback(QUAD, 20), overflows_otherwise, "overflow", c.SameStart),
     "wrong error": (ERRORS, returns(gl.INVALID_OPERATION), "error", c.ErrorIs),

@@ -28,7 +28,7 @@ def trace(request, tmp_path_factory):
             stop(f"{needed} is not installed")
     folder = tmp_path_factory.mktemp(program)
     shutil.copy(EXAMPLES / words[-1], folder)
-    display = ["xvfb-run", "-a", "-s", "-screen 0 1024x768x24"]
+    display = ["xvfb-run", "-a", "-s", "-screen 0 1024x768x24 -noreset"]
     done = subprocess.run(
         [*display, "apitrace", "trace", "-o", "app.trace", program, *words],
         cwd=folder,

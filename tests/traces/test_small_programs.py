@@ -24,7 +24,8 @@ def traces(tmp_path_factory):
         stop = pytest.fail if os.environ.get("GLFEEDBACK_REQUIRE_ALL") == "1" else pytest.skip
         stop(f"{', '.join(lacking) or 'GLUT'} is not installed")
     each = 'for case; do apitrace trace -o "$case.trace" ./passes "$case"; done'
-    command = ["xvfb-run", "-a", "sh", "-c", each, "sh", *CASES]
+    server = "-screen 0 640x480x24 -noreset"  # or a case could meet it while it starts afresh
+    command = ["xvfb-run", "-a", "-s", server, "sh", "-c", each, "sh", *CASES]
     subprocess.run(command, cwd=folder, capture_output=True, timeout=300)
     return folder
 

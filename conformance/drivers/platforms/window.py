@@ -1,6 +1,8 @@
 """Hidden windows, through GLFW."""
 
 import ctypes
+import os
+import time
 import warnings
 from ctypes import c_char_p, c_void_p
 from typing import Any
@@ -21,7 +23,14 @@ class GLFW(Platform):
         except ImportError as error:
             raise DriverUnavailable(f"cannot load GLFW ({error})") from None
         self.glfw = glfw
-        self._require(glfw.init)
+        try:
+            self._require(glfw.init)
+        except DriverUnavailable:
+            if not os.environ.get("DISPLAY"):
+                raise
+            # An X server starts afresh when its last client goes, and turns others away meanwhile.
+            time.sleep(1)
+            self._require(glfw.init)
         glfw.window_hint(glfw.VISIBLE, glfw.FALSE)
 
     def _require(self, function: Any, *arguments: Any) -> Any:
