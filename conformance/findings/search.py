@@ -248,7 +248,8 @@ def as_if_ignored(referee: Referee, verdict: Verdict, essentials: list[str]) -> 
     if verdict.observation.failure or max(len(stream), verdict.judgement.primitives) > MOST_IGNORED:
         return []
     for name, calls in features.features_of(stream).items():
-        is_asking = any(stream[i].name.startswith((*features.FRAME, "glGet")) for i in calls)
+        asking = (*features.FRAME, "glGet", "glReadPixels")
+        is_asking = any(stream[i].name.startswith(asking) for i in calls)
         if name in essentials and not is_asking:
             model = _Ignoring(referee.capabilities)
             model.ignored = frozenset(calls)
