@@ -23,7 +23,8 @@ FAULTS = (
 )
 INDEX_CLAUSES = ("count.color-index", "vertex.index", "lighting.index")
 # For the proofs that take seconds for each fault.
-SAMPLE = list(FAULTS)[:: 1 if os.environ.get("GLFEEDBACK_EVERY_FAULT") == "1" else 12]
+EVERY_FAULT = os.environ.get("GLFEEDBACK_EVERY_FAULT") == "1"
+SAMPLE = list(FAULTS)[:: 1 if EVERY_FAULT else 12]
 
 
 def faulty_driver(fault):

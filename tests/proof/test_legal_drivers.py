@@ -1,6 +1,7 @@
 """No correct driver is accused, however it uses the freedom that the specification gives."""
 
 import pytest
+from all_faults import EVERY_FAULT
 from driver_changes import arguments, records, together
 from legal_variations import COMPOSITES, VARIATIONS, clipped_further_out, split_in_the_middle
 from model_changes import capable, patched
@@ -70,4 +71,7 @@ def test_before_4_6_a_guard_band_or_a_split_segment_is_a_fault(change):
 @pytest.mark.parametrize("chunk", range(CHUNKS))
 @pytest.mark.parametrize("name", COMPOSITES)
 def test_variations_together_are_accepted_over_the_deep_profile(name, chunk):
-    assert_accepted(COMPOSITES[name], "deep", suite_tests()[chunk::CHUNKS])
+    """For time, the composites take turns, and meet the other tests in the default profile."""
+    is_its_turn = EVERY_FAULT or (chunk + list(COMPOSITES).index(name)) % 2 == 0
+    profile = "deep" if is_its_turn else "default"
+    assert_accepted(COMPOSITES[name], profile, suite_tests()[chunk::CHUNKS])

@@ -14,7 +14,7 @@ from reference.calls_format import parse_calls
 from reports.analysis.grouping import grouped
 from reports.results import PASSED
 
-LEAST_SHARE = 0.85  # docs/measurements.md has the share over all faults
+LEAST_SHARE = 0.85  # docs/measurements.md has the share in whole reports
 
 
 def report_on(driver, *clauses):
