@@ -10,7 +10,7 @@ from conformance.deviations.signature import model_with
 from conformance.drivers.software import ReferenceDriver
 from conformance.findings.checks import find_checks, pass_limits
 from conformance.findings.reproducer import c_program
-from conformance.observation import FOREIGN_POINTER, Failure, Observation, Pixels, Write
+from conformance.observation import FOREIGN_POINTER, UNTOUCHED, Failure, Observation, Pixels, Write
 from reference import gl, grammar
 from reference.calls_format import parse_calls
 from reference.grammar import Block
@@ -255,3 +255,14 @@ def test_another_known_bug_in_the_state_machine_does_not_keep_it_failing(fixed, 
     program, _ = program_of(stream, before, lambda each: each.deviation == fixed, KNOWN)
     assert_tells_apart(program, stream, before, tmp_path)
     assert run_on_stub(program, stream, after, tmp_path).returncode == 0
+
+
+def test_a_stale_colour_that_was_the_fill_pattern_fails_with_any_other_too(tmp_path):
+    stream = DEVIATIONS["flat-clipped-color"].stream
+    seen = [DRIVER.run(stream), DRIVER.run(stream)]
+    for observation, stale in zip(seen, (UNTOUCHED, np.float32(9).view(np.uint32)), strict=True):
+        (words,) = observation.contents[max(observation.contents)].values()
+        words[5] = stale
+    program, _ = program_of(stream, seen[0], lambda each: each.kind == "color")
+    for observation in seen:
+        assert_tells_apart(program, stream, observation, tmp_path)

@@ -11,6 +11,7 @@ from conformance.findings.checks import pass_limits
 from conformance.findings.checks.pass_limits import PassLimits, hull
 from conformance.judge import Discrepancy, matching, values
 from conformance.judge.array import returned_records
+from conformance.judge.discrepancy import ARRAY
 from conformance.observation import UNTOUCHED, Observation
 from reference import gl
 from reference.bounds.numbers import Bounded, joined
@@ -109,9 +110,11 @@ class FeedbackChecks:
 
     def _is_well_formed(self) -> bool:
         parsed = self.parsed
+        # A wrong value may be stale memory, which holds the fill pattern on this run only.
+        is_a_value = self.discrepancy.record != ARRAY
         return (
             -1 <= self.result <= self.feedback.size
-            and not (parsed.values.view(np.uint32) == UNTOUCHED).any()
+            and (is_a_value or not (parsed.values.view(np.uint32) == UNTOUCHED).any())
             and parsed.malformed is None
             and not (parsed.is_cut and self.result >= 0)
         )
