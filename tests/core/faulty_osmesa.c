@@ -27,8 +27,12 @@ void glFeedbackBuffer(int size, unsigned type, float *buffer) {
 
 int glRenderMode(unsigned mode) {
     int result = REAL(glRenderMode)(mode);
-    if (result > 0 && array && is("after")) array[array_size] = 1;
-    if (result > 0 && array && is("before")) array[-1] = 1;
+    static unsigned entered;
+    /* After a pass of selection, the array may be one that was freed long ago. */
+    int has_written = result > 0 && array && entered == 0x1C01; /* GL_FEEDBACK */
+    entered = mode;
+    if (has_written && is("after")) array[array_size] = 1;
+    if (has_written && is("before")) array[-1] = 1;
     return result;
 }
 
