@@ -59,9 +59,11 @@ class Referee:
 
     def assess(self, stream: Stream, observation: Observation) -> Verdict:
         """Judge what the driver made of a stream earlier."""
-        recognizer = self.recognizer
-        verdict = recognizer.exact.assess(stream, observation)
-        return self._with_laws(recognizer.explained(verdict, fresh=True))
+        return self._explained(self.recognizer.exact.assess(stream, observation))
+
+    def _explained(self, verdict: Verdict) -> Verdict:
+        fresh = not verdict.history or verdict.history[-1].fresh
+        return self._with_laws(self.recognizer.explained(verdict, fresh))
 
     def _with_laws(self, verdict: Verdict) -> Verdict:
         """A value that is wrong in every record is so in spoiled ones, which cannot show it."""
@@ -77,7 +79,8 @@ class Referee:
 
     def again(self, verdict: Verdict) -> Verdict:
         """The same answer, in the light of what has been learned since."""
-        return replace(self.assess(verdict.stream, verdict.observation), history=verdict.history)
+        anew = self.recognizer.exact.assess(verdict.stream, verdict.observation)
+        return self._explained(replace(anew, history=verdict.history, reruns=verdict.reruns))
 
     def assess_plainly(self, stream: Stream, observation: Observation) -> Verdict:
         """Judge by the specification alone, as if there were no catalogue."""

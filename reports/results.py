@@ -103,7 +103,7 @@ class Finding:
     is_flaky: bool = False  # it did not repeat
     # How it stands to other findings and to the clauses.
     kin: list[str] = field(default_factory=list)  # cases that its stream turned into
-    neighbours: list[str] = field(default_factory=list)  # those that it is one call away from
+    disguises: list[str] = field(default_factory=list)  # the symptoms of streams very like its own
     harm: str = ""  # the kind that its stream has to a judge that knows no catalogue
     others: list["Finding"] = field(default_factory=list)  # further cases with its essentials
     same_cause: str = ""  # a catalogued deviation that it is shown under
@@ -121,6 +121,10 @@ class Finding:
     @property
     def name(self) -> str:
         return self.id.removesuffix(f"-{self.case}")
+
+    @property
+    def symptom(self) -> str:
+        return f"{self.harm or self.kind} {self.record}"
 
     @property
     def full_id(self) -> str:

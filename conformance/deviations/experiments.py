@@ -1,5 +1,6 @@
 """Putting each fault of a stream down to its bug, by running the stream without that bug."""
 
+import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
@@ -25,6 +26,12 @@ from reference.stream import Stream
 MOST_RERUNS = 48  # for one stream; what is not explained by then stays unexplained
 
 
+@dataclass
+class _Reruns:
+    answers: dict[Stream, Verdict]
+    left: int = MOST_RERUNS
+
+
 @dataclass(frozen=True)
 class Recognizer:
     driver: LoggedDriver
@@ -33,8 +40,8 @@ class Recognizer:
     expected: frozenset[str] = frozenset()
     listed: frozenset[str] = frozenset()
 
-    def judge(self, stream: Stream, fresh: bool, reruns: Iterator[int] | None = None) -> Verdict:
-        return self.explained(self.run(stream, fresh), fresh, reruns)
+    def judge(self, stream: Stream, fresh: bool) -> Verdict:
+        return self.explained(self.run(stream, fresh), fresh)
 
     def run(self, stream: Stream, fresh: bool) -> Verdict:
         model = self.exact.model(stream)
@@ -70,14 +77,12 @@ class Recognizer:
         judge()
         yield from verdicts
 
-    def explained(
-        self, verdict: Verdict, fresh: bool, reruns: Iterator[int] | None = None
-    ) -> Verdict:
+    def explained(self, verdict: Verdict, fresh: bool, reruns: _Reruns | None = None) -> Verdict:
         verdict = replace(verdict, expected=self.expected, listed=self.listed)
         pending = verdict.judgement.unexplained
         if not (pending and self.suspects):
             return verdict
-        reruns = reruns or iter(range(MOST_RERUNS))
+        reruns = reruns or _Reruns(verdict.reruns)
         failing = Failing(verdict.stream, verdict.observation, self.exact, verdict.expectation)
         settled = [each for each in verdict.judgement.discrepancies if each.is_explained]
         sources = {}
@@ -125,7 +130,7 @@ class Recognizer:
         failing: Failing,
         claimed: list[Discrepancy],
         fresh: bool,
-        reruns: Iterator[int],
+        reruns: _Reruns,
     ) -> tuple[Rewritten, Verdict] | None:
         """The first rewrite that can be run, and its verdict."""
         # A catalogued rewrite is the whole cure, though the trigger's calls may still be there.
@@ -133,14 +138,15 @@ class Recognizer:
         rest = replace(self, suspects=[e for e in self.suspects if e is not suspect or not is_cure])
         for edits in suspect.experiments(failing, claimed):
             rewritten = rewrites.edited(failing.stream, edits)
-            if rewritten.stream == failing.stream:
+            if (stream := rewritten.stream) == failing.stream:
                 continue
-            if next(reruns, None) is None:
+            if not reruns.left:
                 return None
-            try:
-                return rewritten, rest.judge(rewritten.stream, fresh, reruns)
-            except Refused:
-                continue
+            reruns.left -= 1
+            with contextlib.suppress(Refused):
+                answer = reruns.answers.get(stream) or self.run(stream, fresh)
+                reruns.answers[stream] = answer
+                return rewritten, rest.explained(answer, fresh, reruns)
         return None
 
 

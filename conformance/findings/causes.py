@@ -4,7 +4,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from conformance.deviations.exact import law_label
-from conformance.deviations.signature import has_signature
 from conformance.drivers.logged import HANG_SECONDS
 from conformance.findings import catalogued, description, history
 from conformance.findings.search import Search, Shown, as_if_ignored, is_alike, reduced
@@ -91,10 +90,9 @@ class Causes:
         if shown[1].kind == "timeout" and self.referee.logged.hangs > 2:
             self.referee.driver.timeout = min(self.referee.driver.timeout, 2 * HANG_SECONDS)
         search = reduced(self.referee, shown, self.may_reduce)
-        if search.is_reduced and (cause := search.cut_short()):
+        if search.is_reduced and (cause := search.unmasked()):
             label = cause[1].deviation or cause[1].cause
-            if not (cause[1].deviation and has_signature(cause[1].deviation)):
-                return self.finding(label, *cause) if label else self._reduced(cause)
+            return self.finding(label, *cause) if label else self._reduced(cause)
         finding = self._described(search)
         if not all(map(is_common, finding.essentials)):
             finding.components += [e for e in shown[1].components if e not in finding.components]
@@ -118,7 +116,7 @@ class Causes:
         elif earlier:
             finding = description.under(finding, earlier.clause, finding.depends_on, earlier.topics)
         finding.kin = sorted(search.kin)
-        finding.neighbours = sorted(search.neighbours() - search.kin)
+        finding.disguises = sorted(search.disguises())
         return finding
 
     def _with_history(self, verdict: Verdict, found: Discrepancy) -> Finding:

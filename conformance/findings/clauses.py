@@ -15,8 +15,7 @@ from conformance.deviations.suspects import FATAL
 from conformance.deviations.verdict import Verdict
 from conformance.judge import Discrepancy
 from conformance.judge.array import COUNT_CLAUSES
-from conformance.judge.discrepancy import ARRAY, HIT, RASTER
-from conformance.judge.feedback import NOT_COUNTED
+from conformance.judge.discrepancy import ARRAY, HIT, NOT_COUNTED, RASTER
 from reference.api.commands import COMMANDS, INERT
 from reference.clauses import CLAUSES
 from reference.machine.rules import inert
@@ -38,7 +37,7 @@ _OF_PASSES = ("size-zero", "reentry", "switch", "next-pass")
 _BY_MANNER = {"not clamped": "shading.clamp", "not culled": "cull.face"}
 _BY_ODDITY = {MARKER_VALUE: "marker.value", NEAR_A_PLANE: "clip.point"}
 # These are in the table, but the judge's word that they apply to a reduced case is enough too.
-_ALSO_UNNEEDED = ("lighting.all-lights", *applicable.TEXGEN.values())
+_ALSO_UNNEEDED = ("lighting.all-lights", "transform.matrices", *applicable.TEXGEN.values())
 _BY_KIND = {
     "winding": "polygon.winding",
     "direction": "line.direction",
@@ -75,6 +74,7 @@ def clauses_of(
     rest = sorted((e for e in found.clauses if _may_matter(e, found, essentials)), key=_lateness)
     needed = sorted([*errors, *passes, *_needed(found, essentials)], key=_is_not_about_compiling)
     others = [*rest, *_kinds_of_primitive(essentials) * (found.record == HIT)]
+    others += _of_generated_normals(found, essentials)
     topics = list(dict.fromkeys([*needed, *(each for each in others if not is_plain(each))]))
     is_an_error = found.kind == "error" and "error.none" not in found.clauses
     if is_an_error or found.kind in (*FATAL, "pixels") or found.clause.endswith("bounds"):
@@ -123,6 +123,9 @@ def _of_passes(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) 
     own += found.clauses * (found.kind != "stray write")  # those are all that a write could break
     own += ["overflow.next-pass"] * _follows_a_tight_pass(verdict, found, essentials)
     yield from ["state.large-pass"] * (verdict.judgement.primitives >= MANY_PRIMITIVES)
+    is_of_names = any(re.fullmatch(r"gl\w+Names?", each) for each in essentials)
+    is_selection = any(isinstance(each, SelectionPass) for each in passes)
+    yield from ["select.outside"] * (is_of_names and not is_selection and found.kind == "error")
     yield from (clause for name in _OF_PASSES for clause in own if clause.endswith(name))
     is_rebound = "mode.rebind" in (*own, *found.clauses) or found.kind == "result"
     if sum(each.name == "glFeedbackBuffer" for each in verdict.stream) > 1 and is_rebound:
@@ -130,7 +133,6 @@ def _of_passes(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) 
     if sum(each.name == "glPushName" for each in verdict.stream) > MANY_NAMES:
         yield "select.stack-depth"
     if features.TIGHT in essentials and found.kind not in ("result", "error"):
-        is_selection = any(isinstance(each, SelectionPass) for each in passes)
         overflow = (each for each in found.clauses if each.startswith("overflow."))
         yield "select.overflow" if is_selection else next(overflow, "overflow.prefix")
 
@@ -154,7 +156,9 @@ def _needed(found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
         "transform.homogeneous": "clip.behind-eye" * _is_behind_the_eye(found, essentials),
         "raster.window-pos": found.clause * (found.kind in ("token", "direction")),
     }
-    if any(each in COMMANDS and COMMANDS[each].rule == INERT for each in essentials):
+    # A driver may work out texture coordinates only where there is a texture to use them for.
+    commands = (e for e in essentials if found.kind != "texture" or not e.startswith("glTex"))
+    if any(each in COMMANDS and COMMANDS[each].rule == INERT for each in commands):
         yield inert.CLAUSE
     for clause, (pattern, *kinds) in NEEDS.items():
         yield from filter(None, [before.get(clause)])
@@ -162,6 +166,12 @@ def _needed(found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
         is_possible &= clause != "lighting.attenuation" or clause in found.clauses
         if is_possible and any(re.fullmatch(pattern, each) for each in essentials):
             yield clause
+
+
+def _of_generated_normals(found: Discrepancy, essentials: Sequence[str]) -> list[str]:
+    """The clause on normals applies without lighting too."""
+    is_by_normal = any(each.endswith("-map") for each in found.clauses) and found.kind == "texture"
+    return ["lighting.normalize"] * (is_by_normal and features.MATRIX in essentials)
 
 
 def _is_behind_the_eye(found: Discrepancy, essentials: Sequence[str]) -> bool:

@@ -136,8 +136,9 @@ def describe(
     finding.clause, finding.depends_on, finding.topics = clauses_of(verdict, found, essentials)
     finding.essentials, finding.as_if_ignored = list(essentials), list(ignored)
     finding.laws = list(map(str, laws))
-    if len(telling := [each for each in _telling(ignored, ignored) if rarity(each) > 1]) == 1:
-        finding.detail += f" The answer would be right if there were no {telling[0]}."
+    telling = [each for each in _telling(ignored, ignored) if rarity(each) > 1]
+    if len(telling) == 1 and telling[0].startswith("gl") and found.kind != "error":
+        finding.detail += f" The driver answers as if it ignored {telling[0]}."
     if all(math.isfinite(value) and abs(value) < 1e20 for value in found.values):
         finding.values = [float(f"{value:.7g}") for value in found.values]
     identity = (found.kind, found.record, found.manner, found.components, *essentials)

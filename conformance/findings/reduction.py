@@ -61,6 +61,8 @@ class Reducer:
         if own is None:
             return
         later = [i for unit in units if unit[0] > own[0] for i in unit]
+        if self.attempt(self._without([i for unit in units if unit is not own for i in unit])):
+            return
         draws = [u for u in units if u[0] < own[0] and _OUTPUT.match(self.stream[u[0]].name)]
         for kept in (0, 1, 4, 16, len(draws)):
             earlier = [i for unit in draws[: max(len(draws) - kept, 0)] for i in unit]

@@ -5,18 +5,22 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from conformance.deviations import features, rewrites
 from conformance.deviations.rewrites import Edits
+from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import FATAL
 from conformance.deviations.trail import Trail
 from conformance.findings import oddities, variations
 from conformance.findings.reduction import Reducer
 from conformance.judge import Discrepancy, compare
+from conformance.judge.calls import NO_ERROR
 from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.referee import Referee, Verdict
 from reference.errors import Refused
 from reference.machine.interpreter import Interpreter
-from reference.permitted.expectation import Raised
+from reference.permitted.expectation import FeedbackPass, Raised
 from reference.stream import Call, Stream, call
 from reports.text import progress
 
@@ -24,8 +28,10 @@ MOST_ATTEMPTS = 2500  # streams run to reduce one case
 MOST_SECONDS, QUICK_RUN = 40.0, 0.05
 FEWEST_ATTEMPTS, SLOW_DRIVER = 150, 4  # a driver that needs it gets this many times the seconds
 TINY = 8  # calls: so few have no room for any that are there by accident
-NEARLY_REDUCED = 20  # different commands, once no call can be removed
+MOST_COMMANDS = 20  # different ones in a stream that counts as reduced
+NEARLY_REDUCED = 20  # calls
 MOST_IGNORED = 100  # calls or primitives in a stream whose calls are still left out one by one
+_ASKING = (*features.FRAME, "glGet", "glReadPixels")
 
 Shown = tuple[Verdict, Discrepancy]
 Likeness = Callable[[Discrepancy, Discrepancy], bool]
@@ -51,11 +57,6 @@ def _is_the_same(found: Discrepancy, first: Discrepancy) -> bool:
     return same_way and found.manner == first.manner
 
 
-def _may_be_related(found: Discrepancy, first: Discrepancy) -> bool:
-    """A signature's discrepancy has a kind of its own."""
-    return found.family == first.family or bool(found.deviation and found.record == first.record)
-
-
 def _side_effects(verdict: Verdict) -> set[object]:
     """What a reduction must not bring in, or it could end at a different bug."""
     errors = {e.clauses for e in verdict.expectation.events if isinstance(e, Raised)}
@@ -72,6 +73,30 @@ def _is_less_plain(new: Shown, old: Shown, is_rounding: bool) -> bool:
     in_doubt = new[0].judgement.undecided > old[0].judgement.undecided
     same = set(new[1].clauses) <= set(old[1].clauses)
     return is_rounding and (in_doubt or not same or len(new[1].components) < len(old[1].components))
+
+
+def _misplaced_beside(verdict: Verdict, found: Discrepancy) -> set[str]:
+    """A fault that needs a second record, and then has that one out of place."""
+    if verdict.judgement.primitives < 2 and len(verdict.expectation.passes) < 2:
+        return set()
+    own = (each for each in verdict.judgement.discrepancies if not each.deviation)
+    return {each.symptom for each in own if each.family == GEOMETRY} - {found.symptom}
+
+
+def _is_the_start_of(roomy: Verdict, tight: Verdict, may_vary: bool) -> bool:
+    """Whether the driver cuts its own output rightly. A wrong value may differ from run to run."""
+    if roomy.observation.failure:
+        return False
+    for each in (each for each in tight.expectation.passes if each.end is not None):
+        seen, end = (roomy.observation, tight.observation), each.end or 0
+        whole, cut = (e.contents.get(end, {}).get(each.array, np.empty(0)) for e in seen)
+        count, result = (e.returned[end] for e in seen)
+        length = count if isinstance(each, FeedbackPass) and isinstance(count, int) else len(whole)
+        kept = min(max(length, 0), each.size)
+        is_right = len(cut) >= kept if may_vary else np.array_equal(cut[:kept], whole[:kept])
+        if not is_right or result != (count if length <= each.size else -1):
+            return False
+    return True
 
 
 @dataclass
@@ -92,7 +117,7 @@ class Search:
     def is_reduced(self) -> bool:
         """A fault that depends on stale memory keeps calls that have nothing to do with it."""
         stream = self.best[0].stream
-        is_plain = len({each.name for each in stream}) <= NEARLY_REDUCED
+        is_plain = len({each.name for each in stream}) <= MOST_COMMANDS
         return is_plain and self.is_steady and (self.is_finished or len(stream) <= TINY)
 
     def may_go_on(self) -> bool:
@@ -164,15 +189,35 @@ class Search:
                     return other.cause
         return None
 
-    def cut_short(self) -> Shown | None:
+    def unmasked(self) -> Shown | None:
+        """Another fault, if the best stream's is only how that one looks in it."""
+        return self._of_each_call() if self.best[1].kind == "error" else self._with_room()
+
+    def _of_each_call(self) -> Shown | None:
+        """A wrong code may be an earlier call's. Read after every call, it shows as that one's."""
+        verdict, found = self.best
+        asked = variations.asking_for_errors(Trail(verdict.stream, self.referee.capabilities))
+        stream = rewrites.edited(verdict.stream, asked).stream
+        if stream == verdict.stream or found.manner.startswith(NO_ERROR):
+            return None
+        again = self.referee.judge(stream, fresh=True)
+        errors = [each for each in again.judgement.discrepancies if each.kind == "error"]
+        if not errors or any(is_alike(each, found) for each in errors):
+            return None
+        return again.source_of(min(errors, key=lambda each: each.is_explained))
+
+    def _with_room(self) -> Shown | None:
         """A wrong value makes a cut record unrecognisable. With room, it shows as itself."""
         verdict, found = self.best
         roomy = tuple(map(features.with_room, verdict.stream))
         if found.family != GEOMETRY or roomy == verdict.stream:
             return None
         again = self.referee.judge(roomy, fresh=self.fresh)
-        own = [e for e in again.judgement.discrepancies if e.components or e.kind == "position"]
-        return (again, own[0]) if own else None
+        left = (e for e in again.judgement.discrepancies if not has_signature(e.deviation or ""))
+        other = min(left, key=lambda each: each.record == ARRAY, default=None)
+        if other and _is_the_start_of(again, verdict, may_vary=bool(other.components)):
+            return again.source_of(other)
+        return None
 
     def essentials(self) -> list[str]:
         """What the best stream has in common with all its variations that fail too."""
@@ -211,27 +256,26 @@ class Search:
                     left = self.referee.judge(stream, fresh=self.fresh).judgement.discrepancies
                     yield from [name] * (not any(_is_the_same(each, found) for each in left))
 
-    def neighbours(self) -> set[str]:
-        """The other bugs that the fault turns into, when one call is taken out or it is askew."""
-        verdict, found = self.best
-        own = {each.deviation or each.cause for each in verdict.judgement.discrepancies}
-        others: set[str | None] = set()
-        for i in range(len(verdict.stream)) if len(verdict.stream) <= NEARLY_REDUCED else ():
-            shorter = verdict.stream[:i] + verdict.stream[i + 1 :]
-            if found.kind not in FATAL and self.may_go_on():
-                alike = self.alike_in(shorter, self.fresh, _may_be_related)
-                others |= {each.deviation or each.cause for _, each in alike}
-        return {each for each in (others | self._when_askew()) - own if each}
+    def disguises(self) -> set[str]:
+        """The symptoms that it has in place of its own, with one command fewer or askew.
 
-    def _when_askew(self) -> set[str | None]:
-        """In a symmetric shape one fault can look like another: mirrored like reversed."""
+        Records that are out of place can pass for their neighbours with wrong values, and in a
+        symmetric shape mirrored looks like reversed.
+        """
         verdict, found = self.best
-        stream = rewrites.edited(verdict.stream, variations.askew(verdict.stream)).stream
-        if stream == verdict.stream or found.kind in FATAL or not self.may_go_on():
-            return set()
-        left = [each for _, each in self.alike_in(stream, self.fresh, lambda *_: True)]
-        is_gone = all((each.kind, each.record) != (found.kind, found.record) for each in left)
-        return {each.cause for each in left if is_gone}
+        stream, own = verdict.stream, {each.symptom for each in verdict.judgement.discrepancies}
+        beside = _misplaced_beside(verdict, found)
+        if found.kind in FATAL or len(stream) > NEARLY_REDUCED:
+            return beside
+        units = (features.unit_of(stream, i) for i in range(len(stream)))
+        symptoms: set[str] = set()
+        for edits in (variations.askew(stream), *(dict.fromkeys(each, ()) for each in units)):
+            if edits and self.may_go_on():
+                other = rewrites.edited(stream, edits).stream
+                left = [each for _, each in self.alike_in(other, self.fresh, lambda *_: True)]
+                if all(each.symptom != found.symptom for each in left):
+                    symptoms |= {each.symptom for each in left if not each.deviation}
+        return beside | (symptoms - own)
 
 
 class _Ignoring(Interpreter):
@@ -248,8 +292,7 @@ def as_if_ignored(referee: Referee, verdict: Verdict, essentials: list[str]) -> 
     if verdict.observation.failure or max(len(stream), verdict.judgement.primitives) > MOST_IGNORED:
         return []
     for name, calls in features.features_of(stream).items():
-        asking = (*features.FRAME, "glGet", "glReadPixels")
-        is_asking = any(stream[i].name.startswith(asking) for i in calls)
+        is_asking = any(stream[i].name.startswith(_ASKING) for i in calls)
         if name in essentials and not is_asking:
             model = _Ignoring(referee.capabilities)
             model.ignored = frozenset(calls)

@@ -1,6 +1,7 @@
 """Streams that do what another does, or nearly, by other means. They show what a failure needs."""
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from conformance.deviations.features import MID_PASS, features_of
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.trail import Trail
 from reference import gl, grammar
+from reference.api.commands import KEEP_ADDRESS
 from reference.machine import spellings
 from reference.machine.steps import Step
 from reference.state.vertices import normalized
@@ -90,6 +92,7 @@ def alternatives(trail: Trail) -> Iterator[Edits]:
         bound = (i for i, each in enumerate(stream) if each.name == "glFeedbackBuffer")
         yield {i: [Call("glFeedbackBuffer", (stream[i].args[0], kind))] for i in bound}
     yield _as_plain_matrices(trail)
+    yield _in_a_pass(stream)
     yield _w_from_a_matrix(stream)
     outputs = [i for i, each in enumerate(stream) if features.OUTPUT.match(each.name)]
     drawing = [i for i in outputs if not stream[i].name.endswith(("Name", "List", "Lists"))]
@@ -100,12 +103,24 @@ def alternatives(trail: Trail) -> Iterator[Edits]:
         yield _drawn_as(stream, mode)
 
 
-def askew(stream: Stream) -> Edits:
-    """Each vertex moved a little, in a direction of its own."""
+def asking_for_errors(trail: Trail) -> Edits:
+    """glGetError after each call where it is allowed, but for the last."""
+    stream = trail.stream
+    inside = {m.call - 1 for m in trail.moments if m.primitive is not None and not m.listed}
     return {
-        i: [call(made.name, *(made.args + 0.05 * np.sin(3 * i + np.arange(len(made.args)))))]
-        for i, made in enumerate(stream)
-        if made.name in ("glVertex2f", "glVertex3f")
+        i: [made, call("glGetError")]
+        for i, (made, following) in enumerate(pairwise(stream))
+        if i not in inside and made.name != KEEP_ADDRESS
+        if "glGetError" not in (made.name, following.name)
+    }
+
+
+def askew(stream: Stream) -> Edits:
+    """Each vertex moved a little, in a direction of its own; one in the view stays there."""
+    return {
+        i: [call(e.name, *(0.9 * np.array(e.args) + 0.05 * np.sin(3 * i + np.arange(len(e.args)))))]
+        for i, e in enumerate(stream)
+        if e.name in ("glVertex2f", "glVertex3f")
     }
 
 
@@ -131,6 +146,17 @@ def _drawn_as(stream: Stream, mode: int | None) -> Edits:
         edits |= dict.fromkeys(frame, ())
         edits[first] = [*(stream[i] for i in frame), *edits[first]]
     return edits
+
+
+def _in_a_pass(stream: Stream) -> Edits:
+    if any(each.name in features.FRAME for each in stream):
+        return {}
+    start = [
+        call("glFeedbackBuffer", features.ROOMY, gl.TYPE_2D),
+        call("glRenderMode", gl.FEEDBACK),
+    ]
+    whole = [*start, *stream, call("glRenderMode", gl.RENDER)]
+    return dict.fromkeys(range(len(stream)), ()) | {0: whole}
 
 
 def _brought_in(stream: Stream) -> Edits:

@@ -23,6 +23,7 @@ from reference.stream import Stream
 from reports.results import NEW, Finding
 
 SECONDS_PER_STREAM = 15  # times the profile's number: what a failing test may take
+MOST_SHRUNK = 3  # cases of a run. Hypothesis takes seconds for each; the reducer alone is quicker
 Test = Callable[..., None]
 
 
@@ -74,9 +75,12 @@ class Checker:
         return self.triage.wants_more(self.results)
 
     def _may_shrink(self) -> bool:
-        hangs = (each.observation.failure for each in self.explorer.failures[0])
+        first, triage = self.explorer.failures[0], self.triage
+        hangs = (each.observation.failure for each in first)
         is_slow = any(each and each.kind == "timeout" for each in hangs)
-        return self.triage.may_reduce() and not is_slow
+        has_many = sum(each.is_a_pattern for each in triage.causes.findings.values()) >= MOST_SHRUNK
+        is_left_to_the_reducer = has_many and any(each.judgement.unexplained for each in first)
+        return triage.may_reduce() and not (is_slow or is_left_to_the_reducer)
 
     def examine(self, stream: Stream) -> None:
         if self.has_time():

@@ -9,6 +9,8 @@ from reference.api.enums import error_name, name_of
 from reference.permitted.expectation import ErrorQuery, Expectation, PixelRead, Raised, Returns
 from reference.stream import Call, Stream
 
+NO_ERROR = "no error"  # how the manner of a missing error starts
+
 
 class ErrorFlags:
     """The first error must be kept. Later ones may be, in flags that drain in any order (2.5)."""
@@ -17,6 +19,8 @@ class ErrorFlags:
         self.stream, self.judgement = stream, judgement
         self.required: Raised | None = None
         self.optional: list[Raised] = []
+        self.was_set = False  # since glGetError last gave GL_NO_ERROR
+        self.blamed: set[int] = set()  # the wrong codes since then: a flag may never clear
 
     def raised(self, event: Raised) -> None:
         if event.optional or self.required:
@@ -38,18 +42,14 @@ class ErrorFlags:
                 self.required = None
         elif required:
             self.required = None
+            self.optional.append(required)  # the code may be another call's
             self._report_wrong(required, code)
-        elif code != gl.NO_ERROR:
-            message = f"{error_name(code)} was raised where no call is in error."
-            judgement.report(
-                "error",
-                (*query.clauses, "error.none"),
-                query.call,
-                message,
-                manner=f"{error_name(code)} without cause",
-            )
-        if code == gl.NO_ERROR:
+        elif code != gl.NO_ERROR and code not in self.blamed:
+            self._report_needless(query, code)
+        self.was_set = code != gl.NO_ERROR
+        if not self.was_set:
             self.optional.clear()
+            self.blamed.clear()
 
     def _drained(self, event: Raised, code: int) -> None:
         """The code may be another call's instead, and then a flag of this one is still set."""
@@ -59,14 +59,27 @@ class ErrorFlags:
         ]
 
     def _report_wrong(self, event: Raised, code: int) -> None:
+        """Which call set a flag is not known, only that none did."""
+        self.blamed.add(code)
         wanted = " or ".join(error_name(each) for each in sorted(event.codes))
-        got = "no error" if code == gl.NO_ERROR else error_name(code)
-        message = f"{self.stream[event.call].name} raised {got}; it must raise {wanted}."
+        name, got = self.stream[event.call].name, error_name(code) if code else NO_ERROR
+        message = f"{name} must raise {wanted}, but glGetError then gave {got}."
+        if code == gl.NO_ERROR:
+            message = f"{name} raised no error; it must raise {wanted}."
         if event.clauses[0] == "error.negative-size" and code == gl.INVALID_ENUM:
             message += " Microsoft's reference page gives GL_INVALID_ENUM here; it is mistaken."
         self.judgement.report(
             "error", event.clauses, event.call, message, manner=f"{got} for {wanted}"
         )
+
+    def _report_needless(self, query: ErrorQuery, code: int) -> None:
+        self.blamed.add(code)
+        name = error_name(code)
+        message = f"{name} was raised where no call is in error."
+        if self.was_set or self.optional:
+            message = f"glGetError gave a further error, {name}, which no call accounts for."
+        clauses = (*query.clauses, "error.none")
+        self.judgement.report("error", clauses, query.call, message, manner=f"{name} without cause")
 
 
 def judge_calls(

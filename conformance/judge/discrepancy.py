@@ -28,6 +28,7 @@ _OF_GEOMETRY = {
     *("missing", "extra", "records", "position", "order", "count", "grammar", "overflow"),
     *("hit", "hit missing", "hit extra", "hit depth", "hit names"),
 }
+NOT_COUNTED = "written but not counted"  # a manner
 ENTRY_POINTS = "entry points"  # the kind of the one finding that has no stream
 KINDS = _OF_GEOMETRY | {
     *("depth", "w", "color", "texture", "token", "direction", "winding", "marker"),
@@ -63,6 +64,10 @@ class Discrepancy:
     @property
     def family(self) -> str:
         return family_of(self.kind)
+
+    @property
+    def symptom(self) -> str:
+        return f"{self.kind} {self.record}"
 
     @property
     def is_explained(self) -> bool:

@@ -4,7 +4,14 @@ from dataclasses import replace
 
 from conformance.judge.alignment import Aligner
 from conformance.judge.array import count_clauses, fault_of, returned_records
-from conformance.judge.discrepancy import ARRAY, GEOMETRY, RECORDS, Discrepancy, Judgement
+from conformance.judge.discrepancy import (
+    ARRAY,
+    GEOMETRY,
+    NOT_COUNTED,
+    RECORDS,
+    Discrepancy,
+    Judgement,
+)
 from conformance.judge.flaws import clauses_of, contrast, is_copied
 from conformance.judge.matching import Flaw
 from conformance.judge.misplaced import Misplaced, record_of
@@ -26,7 +33,6 @@ IN_PIECES = (
     "The driver splits primitives, or clips them to a guard band outside the view, "
     "as OpenGL 4.6 permits (13.7)."
 )
-NOT_COUNTED = "written but not counted"
 
 
 def judge_feedback(

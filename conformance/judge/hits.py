@@ -1,9 +1,9 @@
 """Judging one selection pass."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
-from conformance.judge.discrepancy import ARRAY, HIT, Judgement
+from conformance.judge.discrepancy import ARRAY, HIT, NOT_COUNTED, Discrepancy, Judgement
 from conformance.observation import UNTOUCHED, Observation
 from reference.bounds.outputs import is_undecided
 from reference.permitted.expectation import SelectionPass
@@ -114,6 +114,32 @@ def align_hits(
 
 
 def judge_selection(
+    selection: SelectionPass, observation: Observation, judgement: Judgement
+) -> None:
+    before = len(judgement.discrepancies)
+    _judge_records(selection, observation, judgement)
+    if any(not each.deviation for each in judgement.discrepancies[before:]):
+        judgement.discrepancies[before:] = (
+            _if_overflow_is_unreported(selection, observation) or judgement.discrepancies[before:]
+        )
+
+
+def _if_overflow_is_unreported(
+    selection: SelectionPass, observation: Observation
+) -> list[Discrepancy]:
+    """One fault in the place of many, if the array is right and only the result is not."""
+    end, again = selection.end or 0, Judgement()
+    _judge_records(selection, replace(observation, returned={end: -1}), again)
+    if again.unexplained:
+        return []
+    result = observation.returned[end]
+    message = f"glRenderMode returned {result}, but the array overflowed, so it must be -1."
+    clauses = ("select.overflow", "select.count", *selection.clauses)
+    again.report("count", clauses, end, message, pass_end=end, record=ARRAY, manner=NOT_COUNTED)
+    return again.discrepancies
+
+
+def _judge_records(
     selection: SelectionPass, observation: Observation, judgement: Judgement
 ) -> None:
     result, records = returned_hits(selection, observation)

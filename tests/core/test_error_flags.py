@@ -38,3 +38,13 @@ def test_a_lost_first_error_or_a_foreign_one_is_found(permitted_codes):
     first, *later = permitted_codes
     assert discrepancies(permitted_codes, sorted(set().union(*later) - first))
     assert discrepancies(permitted_codes, [min(first), gl.STACK_OVERFLOW])
+
+
+def test_a_flag_that_never_clears_is_one_fault():
+    (found,) = discrepancies([frozenset({gl.INVALID_ENUM})], [gl.OUT_OF_MEMORY] * 16)
+    assert "must raise GL_INVALID_ENUM, but glGetError then gave GL_OUT_OF_MEMORY" in found.message
+
+
+def test_a_second_error_is_not_said_to_come_where_no_call_is_in_error():
+    (found,) = discrepancies([frozenset({gl.INVALID_ENUM})], [gl.INVALID_ENUM, gl.STACK_OVERFLOW])
+    assert "a further error, GL_STACK_OVERFLOW" in found.message

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 from driver_changes import (
     RASTER_TOKENS,
+    always,
     arguments,
     dropping,
     ignoring,
@@ -51,13 +52,15 @@ def without_setting(name, parameter):
     return dropping(name, lambda _, *args: args[-2] == parameter)
 
 
-def untransformed(name, parameter):
+def untransformed(name, parameter, when=always):
     def run(usual, context, target, given, *rest):
         modelview = context.state.modelview
-        if given == parameter:
+        if given == parameter and when(*rest):
             context.state.modelview = matrices.IDENTITY
-        usual(context, target, given, *rest)
-        context.state.modelview = modelview
+        try:
+            usual(context, target, given, *rest)
+        finally:
+            context.state.modelview = modelview
 
     return rule(name, run)
 
@@ -82,7 +85,7 @@ def highlight_from_behind(usual, self):
 def attenuating_directional_lights(usual, self, light):
     direction, attenuation = usual(self, light)
     is_local = light.position.value[0, 3]
-    return direction, attenuation if is_local else exact([[1 / light.constant]])
+    return direction, attenuation if is_local else exact([[1 / (light.constant or 1)]])
 
 
 def normals_by_the_matrix_itself(usual, drawn, normals):
@@ -140,6 +143,10 @@ def omitted_component_stays(name, field, component):
     return rule(name, run)
 
 
+def white_unless_given(light):
+    return replace(light, diffuse=(1, 1, 1, 1)) if light.diffuse == Light.diffuse else light
+
+
 def scaled_type(dtype, factor):
     def normalized(usual, numbers):
         converted, error = usual(numbers)
@@ -163,7 +170,7 @@ FAULTS = {
         "s t", lambda v: v.clip(0, 1), of_type(gl.TYPE_3D_COLOR_TEXTURE)
     ),
     "vertex.texture: an omitted q stays": omitted_component_stays("TexCoord", "texcoord", 3),
-    "vertex.conversion: an omitted alpha stays": omitted_component_stays("Color", "color", 3),
+    "vertex.color: an omitted alpha stays": omitted_component_stays("Color", "color", 3),
     "vertex.conversion: unsigned shorts are 2% too dark": scaled_type("uint16", 0.98),
     "vertex.conversion: bytes are scaled as unsigned": scaled_type("int8", 0.5),
     "shading.flat: a polygon takes its last colour": provoked_by(gl.POLYGON, -1),
@@ -188,7 +195,9 @@ FAULTS = {
         "Materialiv", lambda _, face, name, v: (face, name, [2**31 - 1] * len(v))
     ),
     "lighting.directional: attenuated": patched(Lighting, "toward", attenuating_directional_lights),
-    "lighting.directional: not transformed": untransformed("Light", gl.POSITION),
+    "lighting.directional: not transformed": untransformed(
+        "Light", gl.POSITION, lambda given: given.numbers[3:] == (0,)
+    ),
     "lighting.positional: its w is taken for 1": setting(
         "Lightfv", gl.POSITION, lambda p: (*p[:3], float(p[3] != 0))
     ),
@@ -232,10 +241,8 @@ FAULTS = {
             s.enabled - {n + 1 for n in range(gl.LIGHT0, gl.LIGHT7) if n not in s.enabled}
         )
     ),
-    "lighting.all-lights: all start white": lights(
-        lambda light: (
-            replace(light, diffuse=(1, 1, 1, 1)) if light.diffuse == Light.diffuse else light
-        )
+    "lighting.all-lights: all start white": state(
+        lights=lambda s: (s.lights[0], *map(white_unless_given, s.lights[1:]))
     ),
     "lighting.color-material: the last colour is not kept": keeping("Disable", "materials"),
     "lighting.color-material: both faces follow": arguments(

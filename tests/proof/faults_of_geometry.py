@@ -107,8 +107,10 @@ def mirrored_behind_the_eye(usual, drawn, eye, clip):
 
 def plane_kept_in_object_coordinates(usual, context, plane, equation):
     modelview, context.state.modelview = context.state.modelview, matrices.IDENTITY
-    usual(context, plane, equation)
-    context.state.modelview = modelview
+    try:
+        usual(context, plane, equation)
+    finally:
+        context.state.modelview = modelview
 
 
 def edges(change):
@@ -165,9 +167,9 @@ def flags_used_by(mode):
 
 
 def moved_before_its_record(usual, context, x, y):
-    current, context.current_pass = context.current_pass, None
+    current, picture, context.current_pass = context.current_pass, context.picture, None
     usual(context, x, y)
-    context.current_pass = current
+    context.current_pass, context.picture = current, picture
     usual(context, 0, 0)
 
 
@@ -386,8 +388,12 @@ FAULTS = {
         is_raster, enabled=lambda s: s.enabled | {gl.DEPTH_CLAMP}
     ),
     "raster.advance: before the record": rule("Bitmap", moved_before_its_record),
-    "raster.advance: not in selection mode": dropping("Bitmap", lambda c, *_: c.mode == gl.SELECT),
-    "raster.advance: not in GL_RENDER mode": dropping("Bitmap", lambda c, *_: c.mode == gl.RENDER),
+    "raster.advance: not in selection mode": dropping(
+        "Bitmap", lambda c, *_: c.mode == gl.SELECT and c.lists.open is None
+    ),
+    "raster.advance: not in GL_RENDER mode": dropping(
+        "Bitmap", lambda c, *_: c.mode == gl.RENDER and c.lists.open is None
+    ),
     "raster.advance: by whole pixels": rule(
         "Bitmap", lambda usual, context, x, y: usual(context, round(x), round(y))
     ),

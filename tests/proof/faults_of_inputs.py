@@ -71,8 +71,8 @@ FAULTS = {
     "lighting.spot: glLighti ignores the cutoff": dropping(
         "Lighti", lambda _, light, name, value: name == gl.SPOT_CUTOFF
     ),
-    "count.returned: the first element has 16 bits": arguments(
+    "path.draw-arrays: the first element has 16 bits": arguments(
         "DrawArrays", lambda _, mode, first, count: (mode, first & 0xFFFF, count)
     ),
-    "clip.polygon: each corner is given six times": pieces(with_a_corner_repeated),
+    "token.polygon: each corner is given six times": pieces(with_a_corner_repeated),
 }

@@ -32,8 +32,9 @@ from reference.stream import Data
 
 
 def indices(kind, change):
-    def changed(_, mode, count, given, source):
-        applies = given == kind and isinstance(source, Data)
+    def changed(context, mode, count, given, source):
+        restarts = {gl.PRIMITIVE_RESTART, gl.PRIMITIVE_RESTART_FIXED_INDEX} & context.state.enabled
+        applies = given == kind and isinstance(source, Data) and not restarts
         return applies and (mode, count, kind, Data(change(source.values), source.dtype))
 
     return arguments("DrawElements", changed)
@@ -80,7 +81,9 @@ IN_BOTH_MODES = {
     "newer.vertex-buffer: glBufferSubData at an offset writes zeros": replacing(
         "BufferSubData",
         lambda _, target, offset, size, data: (
-            offset and [("BufferSubData", target, offset, size, Data([0] * size, "uint8"))]
+            target == gl.ARRAY_BUFFER
+            and offset
+            and [("BufferSubData", target, offset, size, Data([0] * size, "uint8"))]
         ),
     ),
     "newer.vertex-buffer: w is 1": inputs(
@@ -97,7 +100,8 @@ IN_BOTH_MODES = {
     "newer.range-draw: the end of the range is left out": arguments(
         "DrawRangeElements",
         lambda _, mode, start, end, n, kind, data: (
-            (mode, start, end, n, kind, Data(data.values.clip(0, end - 1), data.dtype))
+            isinstance(data, Data)
+            and (mode, start, end, n, kind, Data(data.values.clip(0, max(end - 1, 0)), data.dtype))
         ),
     ),
     "newer.multi-draw: only the first of the arrays": arguments(

@@ -18,6 +18,7 @@ from driver_changes import (
     records,
     result,
     retokened,
+    together,
     writing_between_passes,
     writing_outside,
 )
@@ -56,7 +57,8 @@ def widened(tokens, feedback_type, extra):
 
 
 def tokens_as_integers(_, words, count):
-    copy = words.view(np.float32) == gl.COPY_PIXEL_TOKEN
+    values = words.view(np.float32)
+    copy = (values == gl.COPY_PIXEL_TOKEN) & (np.append(0, values[:-1])[: len(values)] != MARKER)
     return np.where(copy, gl.COPY_PIXEL_TOKEN, words).astype(np.uint32), count
 
 
@@ -102,7 +104,7 @@ def rebound(**changes):
 
 
 def rewound(context, *_):
-    if context.mode == FEEDBACK:
+    if context.mode == FEEDBACK and context.current_pass:
         context.current_pass.items.clear()
 
 
@@ -112,6 +114,15 @@ def spurious(code, when):
             context.expectation.events.append(Raised(context.call, frozenset({code}), ()))
 
     return action
+
+
+def needlessly_failing(name, code, when):
+    def execute(usual, context, step, *rest):
+        usual(step, *rest)
+        if step.rule == name and context.primitive is None:
+            spurious(code, when)(context)
+
+    return context_method("execute", execute)
 
 
 def last_error_wins(usual, context, *args):
@@ -134,7 +145,14 @@ def also_compiled(name):
         if call.name == "gl" + name and context.lists.open is not None:
             context.lists.open.append((context.call, Step.of(call)))
 
-    return context_method("issue", issue)
+    def execute(usual, context, step, compiled_at=None):
+        now = context.call
+        if compiled_at is not None and step.rule.endswith("Buffer"):
+            context.call = compiled_at  # an array goes by the call that gave it
+        usual(step, compiled_at)
+        context.call = now
+
+    return together(context_method("issue", issue), context_method("execute", execute))
 
 
 def run_while_compiling(name):
@@ -155,12 +173,11 @@ def callees_inlined(usual, context, call):
         usual(call)
 
 
-def list_stops_at_an_error(usual, context, name):
-    events, lists = context.expectation.events, context.lists
-    before = len(events)
-    for compiled_at, step in lists.stored.get(name, ()):
-        if len(events) == before or step.rule == "End":
-            context.execute(step, compiled_at)
+def list_stops_at_an_error(usual, context, step, compiled_at=None):
+    errors = (each for each in context.expectation.events if isinstance(each, Raised))
+    has_failed = compiled_at is not None and any(each.call == context.call for each in errors)
+    if step.rule == "End" or not has_failed:
+        usual(step, compiled_at)
 
 
 def keeps_first_type(usual, context, size, kind):
@@ -308,12 +325,13 @@ FAULTS = {
     "error.no-effect: a misplaced command loses the vertices": on_error(
         "error.begin-end", lambda context, *_: context.vertices.clear()
     ),
-    "error.none: a marker in GL_RENDER mode is an error": after(
-        "PassThrough", spurious(gl.INVALID_OPERATION, lambda c, _: c.mode == gl.RENDER)
+    "error.none: a marker in GL_RENDER mode is an error": needlessly_failing(
+        "PassThrough", gl.INVALID_OPERATION, lambda c: c.mode == gl.RENDER
     ),
-    "error.none: glFeedbackBuffer in selection mode is an error": after(
-        "FeedbackBuffer", spurious(gl.INVALID_OPERATION, lambda c, *_: c.mode == gl.SELECT)
+    "error.none: glFeedbackBuffer in selection mode is an error": needlessly_failing(
+        "FeedbackBuffer", gl.INVALID_OPERATION, lambda c: c.mode == gl.SELECT
     ),
+    "error.none: overflow raises an error": rule("RenderMode", marks_overflow),
     "overflow.prefix: only whole records are written": delivering(FEEDBACK, whole_records_only),
     "overflow.prefix: the last value keeps being overwritten": delivering(
         FEEDBACK, last_value_overwritten
@@ -333,6 +351,7 @@ FAULTS = {
     "overflow.result: one value over goes unnoticed": result(
         FEEDBACK, lambda out, count: out.size if len(out.words()) == out.size + 1 else count
     ),
+    "overflow.result: is 0 in both modes": answering("RenderMode", None, lambda n: max(n, 0)),
     "overflow.exact-fit: counts as overflow": result(
         FEEDBACK, lambda out, count: -1 if count == out.size else count
     ),
@@ -345,9 +364,8 @@ FAULTS = {
     "overflow.next-pass: the first record is lost": records(
         lambda blocks: blocks[1:], lambda out: out.after_overflow
     ),
-    "overflow.next-pass: overflow raises an error": rule("RenderMode", marks_overflow),
     "overflow.size-zero: is GL_INVALID_VALUE": rule("FeedbackBuffer", refusing_size_zero),
-    "overflow.size-zero: never overflows": answering("RenderMode", None, lambda n: max(n, 0)),
+    "overflow.size-zero: never overflows": result(FEEDBACK, lambda out, n: n * (out.size > 0)),
     "mode.reentry: does not rewind": rule("RenderMode", reentry_keeps_output),
     "mode.reentry: is ignored": dropping("RenderMode", lambda c, mode: c.mode == mode == FEEDBACK),
     "mode.rebind: the first type stays": rule("FeedbackBuffer", keeps_first_type),
@@ -373,7 +391,9 @@ FAULTS = {
     ),
     "query.mode: asking rewinds the pass": after("Get", rewound),
     "query.pointer: is not NULL at first": answering(
-        "GetPointerv", None, lambda array: FOREIGN_POINTER if array is None else array
+        "GetPointerv",
+        gl.FEEDBACK_BUFFER_POINTER,
+        lambda array: FOREIGN_POINTER if array is None else array,
     ),
     "query.size: has 16 bits": answering("Get", gl.FEEDBACK_BUFFER_SIZE, lambda n: n & 0xFFFF),
     "query.size: is false as a boolean": answering(
@@ -415,5 +435,5 @@ FAULTS = {
     "list.call-lists: GL_2_BYTES is little-endian": arguments("CallLists", little_endian_names),
     "list.call-lists: GL_BYTE is unsigned": arguments("CallLists", unsigned_names),
     "list.errors: none at execution": raising("error.other", None, lambda c, _: c.lists.depth),
-    "list.errors: an error ends the list": rule("CallList", list_stops_at_an_error),
+    "list.errors: an error ends the list": context_method("execute", list_stops_at_an_error),
 }

@@ -20,10 +20,10 @@ from driver_changes import (
 from faults_of_geometry import moved_plane
 from faults_of_protocol import (
     also_compiled,
+    needlessly_failing,
     painting,
     refusing_size_zero,
     run_while_compiling,
-    spurious,
 )
 from model_changes import (
     Z,
@@ -94,7 +94,7 @@ def whole_records_only(output, words, count):
 def hit_by(name):
     def action(context, *_):
         output = context.state.raster.outputs[0]
-        if context.mode == SELECT and not isinstance(output, Nothing):
+        if context.mode == SELECT and context.current_pass and not isinstance(output, Nothing):
             context.current_pass.groups[-1].window_depths.append(output.vertices[:, Z])
 
     return after(name, action)
@@ -138,8 +138,8 @@ FAULTS = {
     ),
     "select.stack-errors: the failed call writes a record": on_error("select.stack-errors", flush),
     "select.stack-cleared: not by GL_RENDER": names_survive(lambda before: before == gl.RENDER),
-    "select.outside: popping underflows": after(
-        "PopName", spurious(gl.STACK_UNDERFLOW, outside_selection)
+    "select.outside: popping underflows": needlessly_failing(
+        "PopName", gl.STACK_UNDERFLOW, outside_selection
     ),
     "select.outside: names are pushed": after(
         "PushName", lambda c, name: c.mode == SELECT or setattr(c, "names", (name,))
@@ -199,7 +199,7 @@ FAULTS = {
     ),
     "select.bounds: a write before the array": writing_outside("SelectBuffer", lambda _: -1),
     "select.size-zero: is GL_INVALID_VALUE": rule("SelectBuffer", refusing_size_zero),
-    "select.size-zero: never overflows": answering("RenderMode", None, lambda n: max(n, 0)),
+    "select.size-zero: never overflows": result(SELECT, lambda out, n: n * (out.size > 0)),
     "select.buffer-errors: rebinding is silent": raising(
         "select.buffer-errors", None, lambda c, step: c.mode == SELECT and step.args[0] > 0
     ),

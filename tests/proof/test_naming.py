@@ -4,7 +4,7 @@ import re
 
 import pytest
 from all_faults import FAULTS, SAMPLE, faulty_driver
-from driver_changes import together
+from driver_changes import dropping, together
 from suite_runner import suite_tests
 from trials import clause_of, generated_tests_of
 
@@ -100,3 +100,34 @@ def test_a_frequent_fault_hides_no_rarer_one_in_the_same_test():
     driver = together(*(FAULTS[fault] for fault in both[::-1]))(ReferenceDriver())
     results = report_on(driver, "primitive.line-loop")
     assert {each.clause for each in results.findings} == set(map(clause_of, both))
+
+
+def findings_of(driver, *streams):
+    triage = Triage(driver)
+    results = triage.new_results()
+    for calls in streams:
+        triage.examine(parse_calls(calls.replace("; ", "\n")), results)
+    return grouped(results).findings
+
+
+def test_a_wrong_code_is_put_down_to_the_call_that_set_it():
+    driver = faulty_driver("select.outside: popping underflows")
+    (finding,) = findings_of(driver, "glPopName(); glSelectBuffer(-1, buffer)")
+    assert finding.clause == "select.outside" and "glSelectBuffer" not in finding.stream
+
+
+def test_two_entry_points_that_fail_apart_are_two_findings():
+    driver = dropping("Color4b Color3usv")(ReferenceDriver())
+    start = "glFeedbackBuffer(256, GL_3D_COLOR, buffer); glRenderMode(GL_FEEDBACK)"
+    point = "glBegin(GL_POINTS); glVertex2f(0, 0); glEnd(); glRenderMode(GL_RENDER)"
+    colors = ("glColor4b(1, 2, 3, 4)", "glColor3usv({1, 2, 3})")
+    found = findings_of(driver, *(f"{start}; {color}; {point}" for color in colors))
+    assert [len(each.cases) for each in found] == [1, 1]
+
+
+def test_a_lost_command_and_its_lost_error_are_one_finding():
+    rect = "glRectsv({0, 0}, {1, 1})"
+    start = "glFeedbackBuffer(256, GL_2D, buffer); glRenderMode(GL_FEEDBACK)"
+    streams = (f"glBegin(GL_POINTS); {rect}; glEnd()", f"{start}; {rect}; glRenderMode(GL_RENDER)")
+    (finding,) = findings_of(faulty_driver("path.rect: glRectsv is lost"), *streams)
+    assert [each.clause for each in finding.cases] == ["path.rect", "error.begin-end"]

@@ -1,0 +1,194 @@
+"""Whether one case accounts for another: the other needs all that it needs, and follows from it."""
+
+import re
+from collections.abc import Iterator
+
+from reference.api.commands import COMMANDS, SCALARS
+from reference.api.enums import VALUES
+from reference.permitted.applicable import in_selection
+from reference.stream import DATA_TYPES
+from reports.analysis.essentials import ODDITIES, is_common, rarity
+from reports.results import BASELINED, Finding
+
+_FIELDS = {"hit depth": "depth", "hit missing": "missing", "hit extra": "extra"}
+_OF_RECORDS = {
+    *("missing", "extra", "records", "position", "order", "count", "grammar", "overflow"),
+    *("hit missing", "hit extra", "hit depth", "hit names", "marker", "token", "winding"),
+}
+_SHADING = {"color", "texture"}
+_DAMAGE = {"crash", "timeout", "pixels", "before the array", "past its end"}  # kinds and manners
+
+_FACTS = {"clipping", "a matrix"}
+# Many bugs need these, and another case of the same bug may get by without them.
+_CIRCUMSTANCES = {*ODDITIES, "w other than 1", "a vertex behind the eye", "glUseProgram"}
+# A draw from arrays cannot always be reduced to the plainest command that would do.
+_ROUTE = re.compile(r"gl((Multi)?Draw(Arrays|Elements|Range)|ArrayElement|(Bind|Named)?Buffer).*")
+# These move a vertex or give it in another way, so they may just help a small error to show.
+_HELPING = re.compile(
+    r"GL_(POINTS|LINE|TRIANGLE|QUAD|POLYGON)\w*|gl(Rect|Ortho|Frustum|Rotate|Scale|Translate)"
+    r"|gl(Viewport|DepthRange|PolygonMode|(Draw|Copy)Pixels|UseProgram|CallLists|WindowPos).*"
+    r"|gl\w+Matrix|glListBase|glEnable\(GL_(CLIP_PLANEi|DEPTH_CLAMP)\)|an array with little room"
+    r"|glRenderMode in \w+ mode"
+)
+_SPELLED = re.compile(r"gl\w*(\d|Rect|Scale|ate|Matrix|Light|Material|Gen|Index)N?u?[bsifd]v?")
+_FAILING = re.compile(r"a (gl\w+) that must fail")
+_IMPLIED = {
+    r"gl(Feedback|Select)Buffer\(size = 0\)": "an array with little room",
+    r"glRenderMode in \w+ mode": "glRenderMode in feedback mode",
+    "glPolygonMode": "glPolygonMode(GL_POINT)",
+    "glCallLists": "glCallList",
+}
+_DRAWN = {
+    "point": r"GL_POINTS?\b|glEvalPoint",
+    "line": r"GL_LINE(S|_STRIP|_LOOP)?\b",
+    "polygon": r"GL_(TRIANGLE|QUAD|POLYGON\b|FILL)|glRect",
+    "raster": r"glBitmap|gl(Draw|Copy)Pixels|gl(Raster|Window)Pos",
+    "marker": "glPassThrough",
+}
+
+
+class Case:
+    """A finding, with its essentials sorted by what they say about its cause."""
+
+    def __init__(self, finding: Finding) -> None:
+        self.finding, self.topics = finding, finding.topics
+        self.kind = finding.harm or finding.kind
+        self.damage = _DAMAGE & {finding.kind, finding.manner}
+        self.is_selection = finding.clause.startswith("select.")
+        own = finding.essentials
+        implied = (word for e in own for rule, word in _IMPLIED.items() if re.fullmatch(rule, e))
+        self.has = {*own, *implied}
+        self.needs = {each for each in own if each in _FACTS or not is_common(each)}
+        self.failing = {found[1] for found in map(_FAILING.fullmatch, own) if found}
+        rare = {each for each in own if rarity(each) > 1 or each in _CIRCUMSTANCES}
+        rare -= {e for e in rare if _FAILING.fullmatch(e) or (self.topics and "glGet(" in e)}
+        self.rare = {each for each in rare if not _ROUTE.fullmatch(each)} or rare
+        self.traits = {trait for each in self.rare for trait in _traits_of(each)}
+        # They fail where their plainest equivalent does not.
+        self.spellings = {each for each in self.rare if _SPELLED.fullmatch(each)}
+        self.drawn = {kind for kind, words in _DRAWN.items() if re.search(words, finding.stream)}
+
+
+def _traits_of(essential: str) -> Iterator[str]:
+    """What glColor3us, glNormal3usv and an array of GL_UNSIGNED_SHORT have in common."""
+    yield essential
+    if essential in COMMANDS and (given := COMMANDS[essential].parameters):
+        yield from {SCALARS.get(given[-1].type, "float32")} - {"float32"}
+    for name in re.findall(r"GL_\w+", essential):
+        yield DATA_TYPES.get(VALUES.get(name, 0), name)
+
+
+def accounts_for(first: Case, other: Case) -> bool:
+    a, b = first.finding, other.finding
+    if a.status != b.status or not (a.case and b.case):
+        return False
+    if a.status == BASELINED and a.name == b.name:
+        return True
+    # What a late or flaky case needs is not known, and the catalogue has its own causes.
+    if any(each.history or each.is_flaky for each in (a, b)) or (a.deviation and b.deviation):
+        return False
+    if first.damage or other.damage:
+        is_apart = first.rare and other.rare and first.traits.isdisjoint(other.traits)
+        return first.damage == other.damage and not (is_apart and a.clause == "driver.survives")
+    if a.deviation or b.deviation:
+        is_like = a.clause == b.clause and _is_alike(first, other) and not first.spellings
+        may_lead = bool(first.rare) or not a.deviation
+        return (is_like and bool(first.topics)) or (may_lead and _leads_to(first, other))
+    if "error" in (first.kind, other.kind):
+        return _by_errors(first, other)
+    return turns_into(other, first) or _leads_to(first, other) or _are_siblings(first, other)
+
+
+def turns_into(case: Case, plainer: Case) -> bool:
+    """Whether a stream very like its own was seen to fail as the plainer case does."""
+    own, other = case.finding, plainer.finding
+    return (other.case in own.kin or other.symptom in own.disguises) and plainer.rare <= case.has
+
+
+def _leads_to(first: Case, other: Case) -> bool:
+    if first.finding.disguises and not _is_alike(first, other):
+        return False
+    if first.rare and first.rare <= other.has:
+        return first.kind not in _SHADING or other.kind in _SHADING or bool(first.spellings)
+    if first.rare - _CIRCUMSTANCES or (other.spellings and not other.finding.deviation):
+        return False
+    return _may_be_set_off(first, other) and _may_follow(first, other)
+
+
+def _may_be_set_off(first: Case, other: Case) -> bool:
+    """For a first case that needs nothing rare, which any stream might seem to have."""
+    types = re.findall(r"glFeedbackBuffer\((GL_\w+)\)", " ".join(first.has))
+    has_type = all(f" {each}," in other.finding.stream for each in types)
+    if not first.drawn <= other.drawn or (first.kind in _OF_RECORDS and not has_type):
+        return False
+    if _has_the_one_component(first, other) or first.topics[:1] == ["lighting.normalize"]:
+        return _has_the_one_component(first, other) or first.topics[0] in other.topics
+    more = other.rare - _CIRCUMSTANCES
+    is_helped = all(_HELPING.fullmatch(each) or _ROUTE.fullmatch(each) for each in more)
+    if not (is_helped or other.finding.deviation):
+        return False
+    if other.is_selection and not first.is_selection:  # the two modes share a pipeline
+        return other.finding.clause in in_selection(first.topics) or not (first.topics or more)
+    has_topic = set(first.topics[:1]) <= set(other.topics) and bool(first.topics or not first.rare)
+    return has_topic or bool(first.needs and first.needs <= other.has)
+
+
+def _has_the_one_component(first: Case, other: Case) -> bool:
+    own, others = first.finding.components, other.finding.components
+    is_one = first.kind == other.kind in _SHADING and len(own) == len(others) == 1
+    return is_one and not first.rare and (own == others or not first.topics)
+
+
+def _is_alike(first: Case, other: Case) -> bool:
+    """Whether the same part is wrong in the same way, in whatever kind of record."""
+    a, b = first.finding, other.finding
+    if _FIELDS.get(first.kind, first.kind) != _FIELDS.get(other.kind, other.kind):
+        return False
+    if a.components and b.components:
+        is_clamping = (a.manner == "not clamped") != (b.manner == "not clamped")
+        return not (is_clamping or set(a.components).isdisjoint(b.components))
+    return a.manner == b.manner
+
+
+def _may_follow(first: Case, other: Case) -> bool:
+    """Whether a fault that shows as the first could show as the other too."""
+    kinds, records = {first.kind, other.kind}, {first.finding.record, other.finding.record}
+    if _is_alike(first, other) or _has_the_one_component(first, other):
+        return True
+    if first.topics[:1] == ["lighting.normalize"]:  # a normal goes into both
+        return kinds <= _SHADING
+    if kinds <= _OF_RECORDS:
+        return bool(first.topics) or len(records) == 1 or other.finding.record == "hit"
+    if first.kind == "position" and "clipping" in first.has:  # a new vertex then has other values
+        return other.kind in ("depth", "w")
+    return first.kind in ("depth", "w") and other.kind == "hit depth"
+
+
+def _are_siblings(first: Case, other: Case) -> bool:
+    """Neither needs less than the other, but both come from what they share."""
+    shares = not first.traits.isdisjoint(other.traits)
+    is_near = _is_alike(first, other) or {first.kind, other.kind} <= _OF_RECORDS
+    if first.spellings or other.spellings:
+        return shares and (set(first.topics[:1]) <= set(other.topics) or _is_alike(first, other))
+    if first.topics and first.topics[0] in other.topics[:1]:
+        return is_near or shares or not (first.rare and other.rare)
+    return first.needs == other.needs and (
+        _is_alike(first, other) or (is_near and bool(first.needs))
+    )
+
+
+def _by_errors(first: Case, other: Case) -> bool:
+    a, b = first.finding, other.finding
+    has_its_needs = bool(first.rare) and first.rare <= other.has
+    if first.kind != "error":  # a command that is lost raises no error either
+        named = {re.split(r"\W", each)[0] for each in (*first.rare, *a.as_if_ignored)}
+        is_named = has_its_needs or not named.isdisjoint(other.failing)
+        return bool(other.failing) and is_named and not first.failing
+    if other.kind != "error":  # one that should have failed has its effect
+        is_one_topic = bool(first.topics) and first.topics[0] in other.topics[:1]
+        return is_one_topic or (has_its_needs and bool(first.failing))
+    if not first.failing:
+        is_related = not first.rare or not first.traits.isdisjoint(other.traits)
+        return has_its_needs or (a.manner == b.manner and is_related)
+    is_one_mistake = a.manner == b.manner and first.failing <= other.failing
+    return has_its_needs or is_one_mistake or a.clause == b.clause
