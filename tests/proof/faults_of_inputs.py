@@ -71,7 +71,7 @@ FAULTS = {
     "lighting.spot: glLighti ignores the cutoff": dropping(
         "Lighti", lambda _, light, name, value: name == gl.SPOT_CUTOFF
     ),
-    "path.draw-arrays: the first element has 16 bits": arguments(
+    "count.returned: the first element has 16 bits": arguments(
         "DrawArrays", lambda _, mode, first, count: (mode, first & 0xFFFF, count)
     ),
     "token.polygon: each corner is given six times": pieces(with_a_corner_repeated),

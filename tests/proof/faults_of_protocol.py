@@ -18,6 +18,7 @@ from driver_changes import (
     records,
     result,
     retokened,
+    tampering,
     together,
     writing_between_passes,
     writing_outside,
@@ -39,7 +40,7 @@ from reference import gl, grammar
 from reference.errors import GLError
 from reference.machine.rules import modes
 from reference.machine.steps import Step
-from reference.permitted.expectation import Raised
+from reference.permitted.expectation import FeedbackPass, Raised
 from reference.stream import Data
 
 FEEDBACK, MARKER, POLYGON = gl.FEEDBACK, gl.PASS_THROUGH_TOKEN, gl.POLYGON_TOKEN
@@ -205,6 +206,15 @@ def refusing_size_zero(usual, context, size, *rest):
     usual(context, size, *rest)
 
 
+def never_overflowing_at_size_zero(kind):
+    def tamper(observation, _, expectation):
+        for each in expectation.passes:
+            if isinstance(each, kind) and each.end and not each.size:
+                observation.returned[each.end] = 0
+
+    return tampering(tamper)
+
+
 def entering_anyway(context, mode):
     context.mode = mode
 
@@ -331,7 +341,6 @@ FAULTS = {
     "error.none: glFeedbackBuffer in selection mode is an error": needlessly_failing(
         "FeedbackBuffer", gl.INVALID_OPERATION, lambda c: c.mode == gl.SELECT
     ),
-    "error.none: overflow raises an error": rule("RenderMode", marks_overflow),
     "overflow.prefix: only whole records are written": delivering(FEEDBACK, whole_records_only),
     "overflow.prefix: the last value keeps being overwritten": delivering(
         FEEDBACK, last_value_overwritten
@@ -364,8 +373,9 @@ FAULTS = {
     "overflow.next-pass: the first record is lost": records(
         lambda blocks: blocks[1:], lambda out: out.after_overflow
     ),
+    "overflow.next-pass: overflow raises an error": rule("RenderMode", marks_overflow),
     "overflow.size-zero: is GL_INVALID_VALUE": rule("FeedbackBuffer", refusing_size_zero),
-    "overflow.size-zero: never overflows": result(FEEDBACK, lambda out, n: n * (out.size > 0)),
+    "overflow.size-zero: never overflows": never_overflowing_at_size_zero(FeedbackPass),
     "mode.reentry: does not rewind": rule("RenderMode", reentry_keeps_output),
     "mode.reentry: is ignored": dropping("RenderMode", lambda c, mode: c.mode == mode == FEEDBACK),
     "mode.rebind: the first type stays": rule("FeedbackBuffer", keeps_first_type),

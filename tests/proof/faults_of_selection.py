@@ -21,6 +21,7 @@ from faults_of_geometry import moved_plane
 from faults_of_protocol import (
     also_compiled,
     needlessly_failing,
+    never_overflowing_at_size_zero,
     painting,
     refusing_size_zero,
     run_while_compiling,
@@ -46,6 +47,7 @@ from model_changes import (
 
 from reference import gl
 from reference.bounds.outputs import Nothing
+from reference.permitted.expectation import SelectionPass
 from reference.permitted.selection import DEPTH_SCALE
 
 SELECT = gl.SELECT
@@ -199,7 +201,7 @@ FAULTS = {
     ),
     "select.bounds: a write before the array": writing_outside("SelectBuffer", lambda _: -1),
     "select.size-zero: is GL_INVALID_VALUE": rule("SelectBuffer", refusing_size_zero),
-    "select.size-zero: never overflows": result(SELECT, lambda out, n: n * (out.size > 0)),
+    "select.size-zero: never overflows": never_overflowing_at_size_zero(SelectionPass),
     "select.buffer-errors: rebinding is silent": raising(
         "select.buffer-errors", None, lambda c, step: c.mode == SELECT and step.args[0] > 0
     ),
