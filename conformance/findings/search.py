@@ -196,9 +196,11 @@ class Search:
     def _of_each_call(self) -> Shown | None:
         """A wrong code may be an earlier call's. Read after every call, it shows as that one's."""
         verdict, found = self.best
+        if found.manner.startswith(NO_ERROR):
+            return None
         asked = variations.asking_for_errors(Trail(verdict.stream, self.referee.capabilities))
         stream = rewrites.edited(verdict.stream, asked).stream
-        if stream == verdict.stream or found.manner.startswith(NO_ERROR):
+        if stream == verdict.stream:
             return None
         again = self.referee.judge(stream, fresh=True)
         errors = [each for each in again.judgement.discrepancies if each.kind == "error"]

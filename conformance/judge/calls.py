@@ -59,7 +59,7 @@ class ErrorFlags:
         ]
 
     def _report_wrong(self, event: Raised, code: int) -> None:
-        """Which call set a flag is not known, only that none did."""
+        """A wrong code may be any call's. Only with no code is it sure what this one raised."""
         self.blamed.add(code)
         wanted = " or ".join(error_name(each) for each in sorted(event.codes))
         name, got = self.stream[event.call].name, error_name(code) if code else NO_ERROR

@@ -121,8 +121,10 @@ def _may_be_set_off(first: Case, other: Case) -> bool:
     has_type = all(f" {each}," in other.finding.stream for each in types)
     if not first.drawn <= other.drawn or (first.kind in _OF_RECORDS and not has_type):
         return False
-    if _has_the_one_component(first, other) or first.topics[:1] == ["lighting.normalize"]:
-        return _has_the_one_component(first, other) or first.topics[0] in other.topics
+    if _has_the_one_component(first, other):
+        return True
+    if first.topics[:1] == ["lighting.normalize"]:
+        return first.topics[0] in other.topics
     more = other.rare - _CIRCUMSTANCES
     is_helped = all(_HELPING.fullmatch(each) or _ROUTE.fullmatch(each) for each in more)
     if not (is_helped or other.finding.deviation):
