@@ -15,14 +15,21 @@ from reference.calls_format import format_argument
 from reference.permitted.expectation import Expectation, Raised
 from reference.pipeline import assembly
 from reference.stream import Call, Stream
+from reports.analysis.essentials import (
+    BEHIND,
+    BETWEEN_DRAWS,
+    CLIPPED,
+    HOMOGENEOUS,
+    LARGE,
+    MANY_SIDED,
+    MATRIX,
+    MID_PASS,
+    TIGHT,
+)
 
 Features = dict[str, list[int]]  # each with the calls that have it
 
-MATRIX, HOMOGENEOUS = "a matrix", "w other than 1"
-MANY_SIDED, MID_PASS = "more than three corners", "a change of state during a pass"
-BETWEEN_DRAWS, TIGHT = "a change of state between two draws", "an array with little room"
 ROOMY, USUAL_SIZE = 4096, 256  # values in an array; a reduced case has one of these if it can
-CLIPPED, BEHIND, LARGE = "clipping", "a vertex behind the eye", "thousands of vertices"
 _FACTS = {  # of one discrepancy, by the clauses that apply to it
     CLIPPED: {"clip.point", "clip.line", "clip.polygon", "select.clip"},
     BEHIND: {"clip.behind-eye"},
@@ -129,6 +136,8 @@ def features_of(stream: Stream, expectation: Expectation | None = None) -> Featu
                 leaves = made.args == (gl.RENDER,) or (not mode and not is_output)
                 is_usual = leaves or (mode and made.name == "glBegin")
                 own += [f"{stem} in {mode or 'GL_RENDER'} mode"] * (not is_usual)
+                is_unheeded = stem.endswith(("Name", "Names")) and mode != "selection"
+                own += [f"{stem} outside selection mode"] * is_unheeded
             elif mode and not command.client:
                 own += [MID_PASS, BETWEEN_DRAWS][: 1 + (has_drawn and "Pos" not in stem)]
         has_drawn = made.name != "glRenderMode" and (has_drawn or is_output)

@@ -17,7 +17,7 @@ from conformance.observation import Observation
 from reference import gl
 from reference.permitted.expectation import Expectation
 from reference.stream import Stream
-from reports.analysis.essentials import ODDITIES, by_rarity, is_common
+from reports.analysis.essentials import CLIPPED, ODDITIES, by_rarity, is_common
 from reports.results import Finding
 
 Trigger = Callable[[Trail], Iterable[Moment]]  # gives the moments that the bug spoils
@@ -191,7 +191,7 @@ class Catalogued(Suspect):
     def is_set_off(self, failing: Failing) -> bool:
         if self.entry.id in TRIGGERS:
             return bool(self.spoiled(failing))
-        return all(failing.calls_with(e) or features.CLIPPED in e for e in self.entry.needs)
+        return all(failing.calls_with(e) or CLIPPED in e for e in self.entry.needs)
 
     def _may_spoil(self, found: Discrepancy) -> bool:
         spoils, records = self.entry.spoils, self.entry.records

@@ -8,16 +8,15 @@ from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import WORKAROUNDS
 from conformance.deviations.trail import Trail
 from conformance.drivers.fitting import fitted
-from conformance.findings import description
+from conformance.findings import description, oddities
 from conformance.findings.clauses import clauses_of
-from conformance.findings.search import (
-    Shown,
-    reduced,
-)
+from conformance.findings.search import Shown, reduced
+from conformance.judge import Discrepancy
 from conformance.referee import Referee, Verdict
 from reference.calls_format import format_calls
 from reference.errors import Refused
 from reference.stream import Stream
+from reports.analysis.essentials import UNTEXTURED
 from reports.results import KNOWN, NEW, Finding, Fixed
 
 SHORT_STREAM = 60  # calls: a user's stream of no more is shown as it is
@@ -30,7 +29,8 @@ def finding_of(
 ) -> Finding:
     """With ``own_streams`` it shows the stream of ``shown``, and not the catalogue's."""
     entry, probes = DEVIATIONS[name], referee.probes
-    essentials = sorted(features.features_of(entry.stream))
+    plain = description.without_catalogue(referee, *probes.shown[name])
+    essentials = _all_that_it_has(entry.stream, plain[1])
     is_of_other_mode = (
         fitted(entry.stream, referee.capabilities, referee.modes) != entry.stream
         and len(referee.modes) == 1
@@ -43,7 +43,7 @@ def finding_of(
     finding = description.describe_catalogued(referee, verdict, found, entry, essentials)
     finding.status = KNOWN if name in referee.expected else NEW
     finding.source = entry.source * bool(entry.family.release_of(referee.driver.identity))
-    finding.depends_on, finding.topics = description.dependencies(probes.shown[name], entry)
+    finding.depends_on, finding.topics = description.dependencies(plain, entry, essentials)
     if entry.mode not in referee.modes and not entry.clause.startswith("driver."):
         finding.clause = clauses_of(verdict, found, essentials).clause
     if own_streams and not is_own:
@@ -51,6 +51,12 @@ def finding_of(
     if entry.workaround and (rewritten := _worked_around(referee, name, verdict.stream)):
         finding.workaround, finding.rewritten = entry.workaround, format_calls(rewritten)
     return finding
+
+
+def _all_that_it_has(stream: Stream, found: Discrepancy) -> list[str]:
+    """An entry's stream is reduced already."""
+    odd = (name for name, edits in oddities.made_ordinary(stream, found) if edits)
+    return sorted({*features.features_of(stream), *features.facts_of(found), *odd} - {UNTEXTURED})
 
 
 def _worked_around(referee: Referee, name: str, stream: Stream) -> Stream | None:

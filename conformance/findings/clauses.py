@@ -15,13 +15,21 @@ from conformance.deviations.suspects import FATAL
 from conformance.deviations.verdict import Verdict
 from conformance.judge import Discrepancy
 from conformance.judge.array import COUNT_CLAUSES
-from conformance.judge.discrepancy import ARRAY, HIT, NOT_COUNTED, RASTER
+from conformance.judge.discrepancy import ARRAY, HIT, NOT_COUNTED, POLYGON, RASTER
 from reference.api.commands import COMMANDS, INERT
 from reference.clauses import CLAUSES
 from reference.machine.rules import inert
 from reference.permitted import applicable
 from reference.permitted.expectation import FeedbackPass, Raised, SelectionPass
-from reports.analysis.essentials import MARKER_VALUE, NEAR_A_PLANE
+from reports.analysis.essentials import (
+    BEHIND,
+    CLIPPED,
+    HOMOGENEOUS,
+    MARKER_VALUE,
+    MATRIX,
+    NEAR_A_PLANE,
+    TIGHT,
+)
 
 NEEDS: dict[str, list[str]] = tomllib.loads(
     resources.files("conformance.findings").joinpath("needs.toml").read_text("utf-8")
@@ -48,11 +56,11 @@ _BY_KIND = {
 }
 # Clauses that apply to a reduced case by accident, unless it has this essential.
 _ONLY_WITH = {
-    r"clip\.(attributes|line|polygon|point)|select\.clip": features.CLIPPED,
-    r"overflow\..*|select\.overflow": features.TIGHT,
+    r"clip\.(attributes|line|polygon|point)|select\.clip": CLIPPED,
+    r"overflow\..*|select\.overflow": TIGHT,
     r"raster\.attributes|select\.raster": "glRasterPos",
-    r"clip\.behind-eye": features.BEHIND,
-    r"transform\.(matrices|perspective)|select\.pick": features.MATRIX,
+    r"clip\.behind-eye": BEHIND,
+    r"transform\.(matrices|perspective)|select\.pick": MATRIX,
 }
 
 
@@ -123,23 +131,21 @@ def _of_passes(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) 
     own += found.clauses * (found.kind != "stray write")  # those are all that a write could break
     own += ["overflow.next-pass"] * _follows_a_tight_pass(verdict, found, essentials)
     yield from ["state.large-pass"] * (verdict.judgement.primitives >= MANY_PRIMITIVES)
-    is_of_names = any(re.fullmatch(r"gl\w+Names?", each) for each in essentials)
     is_selection = any(isinstance(each, SelectionPass) for each in passes)
-    yield from ["select.outside"] * (is_of_names and not is_selection and found.kind == "error")
     yield from (clause for name in _OF_PASSES for clause in own if clause.endswith(name))
     is_rebound = "mode.rebind" in (*own, *found.clauses) or found.kind == "result"
     if sum(each.name == "glFeedbackBuffer" for each in verdict.stream) > 1 and is_rebound:
         yield "mode.rebind"
     if sum(each.name == "glPushName" for each in verdict.stream) > MANY_NAMES:
         yield "select.stack-depth"
-    if features.TIGHT in essentials and found.kind not in ("result", "error"):
+    if TIGHT in essentials and found.kind not in ("result", "error"):
         overflow = (each for each in found.clauses if each.startswith("overflow."))
         yield "select.overflow" if is_selection else next(overflow, "overflow.prefix")
 
 
 def _follows_a_tight_pass(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) -> bool:
     """Whether a pass of feedback goes wrong for the overflow of another, in either mode."""
-    return features.TIGHT in essentials and any(
+    return TIGHT in essentials and any(
         before.size < features.USUAL_SIZE <= own.size and isinstance(own, FeedbackPass)
         for before, own in pairwise(verdict.expectation.passes)
         if own.end == found.pass_end
@@ -171,22 +177,18 @@ def _needed(found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
 def _of_generated_normals(found: Discrepancy, essentials: Sequence[str]) -> list[str]:
     """The clause on normals applies without lighting too."""
     is_by_normal = any(each.endswith("-map") for each in found.clauses) and found.kind == "texture"
-    return ["lighting.normalize"] * (is_by_normal and features.MATRIX in essentials)
+    return ["lighting.normalize"] * (is_by_normal and MATRIX in essentials)
 
 
 def _is_behind_the_eye(found: Discrepancy, essentials: Sequence[str]) -> bool:
-    return features.HOMOGENEOUS in essentials and "clip.behind-eye" in found.clauses
+    return HOMOGENEOUS in essentials and "clip.behind-eye" in found.clauses
 
 
 def _is_about_normals(found: Discrepancy, essentials: Sequence[str]) -> bool:
     """Under a light that no call has placed, a matrix can change a colour through the normal."""
     is_placed = any(each.startswith(("glLight(GL_POS", "glLight(GL_SPOT")) for each in essentials)
     is_lit = found.kind == "color" and "lighting.directional" in found.clauses
-    return (
-        is_lit
-        and features.MATRIX in essentials
-        and not (is_placed or features.HOMOGENEOUS in essentials)
-    )
+    return is_lit and MATRIX in essentials and not (is_placed or HOMOGENEOUS in essentials)
 
 
 def _may_matter(clause: str, found: Discrepancy, essentials: Sequence[str]) -> bool:
@@ -225,6 +227,8 @@ def _of_the_part(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]
     if found.record == ARRAY and any(e.startswith("glFeedbackBuffer(GL_") for e in essentials):
         yield from (each for each in found.clauses if each in COUNT_CLAUSES.values())
     yield from (clause for oddity, clause in _BY_ODDITY.items() if oddity in essentials)
+    if (found.record, found.manner) == (POLYGON, "duplicated"):
+        yield "polygon.cover"
     if found.kind == "records" or found.manner == "duplicated":
         yield from (each for each in found.clauses if each.startswith("token."))
     if found.record == HIT and _has_a_record_too_many(verdict):

@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from conformance.deviations import Deviation
 from conformance.deviations.distortions import Law
-from conformance.deviations.features import CLIPPED, MID_PASS, facts_of, features_of
+from conformance.deviations.features import facts_of
 from conformance.deviations.suspects import FATAL
 from conformance.findings.clauses import clauses_of, is_plain
 from conformance.findings.comparison import comparison_of
@@ -17,7 +17,7 @@ from conformance.judge import Discrepancy
 from conformance.referee import Referee, Verdict
 from reference.calls_format import Run, format_calls
 from reports.analysis.coverage import counted
-from reports.analysis.essentials import by_rarity, rarity
+from reports.analysis.essentials import CLIPPED, MID_PASS, by_rarity, rarity
 from reports.results import NEW, Finding
 
 MOST_NAMED = 4  # essentials in a summary
@@ -172,15 +172,24 @@ def _of_laws(laws: Sequence[Law]) -> str:
     return " ".join(f"In plain {where}, {_listed(what)}." for where, what in formulas.items())
 
 
+def without_catalogue(
+    referee: Referee, verdict: Verdict, found: Discrepancy
+) -> tuple[Verdict, Discrepancy]:
+    """A catalogued fault as the specification alone describes it."""
+    plain = referee.assess_plainly(verdict.stream, verdict.observation)
+    every = plain.judgement.discrepancies
+    own = min(every, key=lambda e: (e.call != found.call, e.record != found.record), default=None)
+    return (plain, own) if own else (verdict, found)
+
+
 def describe_catalogued(
     referee: Referee, verdict: Verdict, found: Discrepancy, entry: Deviation, essentials: list[str]
 ) -> Finding:
     """Its summary was written for one family of drivers. On another, only the likeness is known."""
     summary, remark = entry.summary, entry.remark
-    plain = referee.assess_plainly(verdict.stream, verdict.observation).judgement.discrepancies
-    own = min(plain, key=lambda e: (e.call != found.call, e.record != found.record), default=found)
+    _, own = without_catalogue(referee, verdict, found)
     if entry.family.release_of(referee.driver.identity) is None:
-        summary = _summary(own, [*set(essentials) - {"GL_LIGHT0"}, *facts_of(own)], ())
+        summary = _summary(own, [*set(essentials) - {"GL_LIGHT0"}], ())
         remark = f"This stream fails in the same way on {entry.family.name}, where: {entry.summary}"
     finding = _bare_finding(referee, verdict, found, summary)
     finding.id = finding.case = finding.deviation = entry.id
@@ -190,10 +199,10 @@ def describe_catalogued(
 
 
 def dependencies(
-    shown: tuple[Verdict, Discrepancy], entry: Deviation
+    shown: tuple[Verdict, Discrepancy], entry: Deviation, essentials: list[str]
 ) -> tuple[list[str], list[str]]:
     """The other clauses that an entry's own stream depends on, and its topics."""
-    naming = clauses_of(*shown, list(features_of(shown[0].stream).keys() - {"GL_LIGHT0"}))
+    naming = clauses_of(*shown, [each for each in essentials if each != "GL_LIGHT0"])
     others = [
         e for e in (naming.clause, *naming.depends_on) if e != entry.clause and not is_plain(e)
     ]

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from conformance.deviations import features, rewrites
-from conformance.deviations.features import MID_PASS, features_of
+from conformance.deviations.features import features_of
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.trail import Trail
 from reference import gl, grammar
@@ -15,6 +15,7 @@ from reference.machine import spellings
 from reference.machine.steps import Step
 from reference.state.vertices import normalized
 from reference.stream import DATA_TYPES, Call, Data, Stream, call
+from reports.analysis.essentials import MID_PASS
 
 MOST_SPELLED_OUT, MOST_PIXELS = 300, 4096  # vertices, and pixels of one image
 _PLACING = ("Vertex", "RasterPos")

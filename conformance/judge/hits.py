@@ -118,7 +118,8 @@ def judge_selection(
 ) -> None:
     before = len(judgement.discrepancies)
     _judge_records(selection, observation, judgement)
-    if any(not each.deviation for each in judgement.discrepancies[before:]):
+    is_wrong = any(not each.deviation for each in judgement.discrepancies[before:])
+    if is_wrong and observation.returned[selection.end or 0] != -1:
         judgement.discrepancies[before:] = (
             _if_overflow_is_unreported(selection, observation) or judgement.discrepancies[before:]
         )

@@ -3,6 +3,10 @@
 import re
 from collections.abc import Collection
 
+MATRIX, HOMOGENEOUS = "a matrix", "w other than 1"
+MANY_SIDED, MID_PASS = "more than three corners", "a change of state during a pass"
+BETWEEN_DRAWS, TIGHT = "a change of state between two draws", "an array with little room"
+CLIPPED, BEHIND, LARGE = "clipping", "a vertex behind the eye", "thousands of vertices"
 # Unusual values. They describe a finding, but other values may show the same bug.
 MARKER_VALUE, NEAR_A_PLANE = "certain marker values", "a place just inside a clip plane"
 BITMAP_MOVE, OVERBRIGHT = "a bitmap that moves the position", "a colour outside [0, 1]"
@@ -12,7 +16,7 @@ ODDITIES = (MARKER_VALUE, NEAR_A_PLANE, BITMAP_MOVE, OVERBRIGHT, LONG_NORMAL, UN
 _COMMON = re.compile(
     r"glRenderMode(\(GL_\w+\))?|glFeedbackBuffer(\(GL_\w+\))?|glSelectBuffer"
     r"|gl(Color|Index|Normal|TexCoord|PassThrough|Bitmap|RasterPos|PushName|LoadName|GetError)"
-    r"|GL_POINTS|GL_LINES|GL_TRIANGLES|a matrix|clipping"
+    rf"|GL_POINTS|GL_LINES|GL_TRIANGLES|{MATRIX}|{CLIPPED}"
     r"|glDrawPixels\((GL_RGBA|GL_UNSIGNED_BYTE)\)|glCopyPixels\(GL_COLOR\)"
     r"|gl(Begin|Rect|\w*Draw\w+|EvalMesh\d|Bitmap|CopyPixels|PassThrough|CallLists?|\w+Name|Get\w+)"
     r" in (feedback|selection) mode"
@@ -28,8 +32,7 @@ _GROUNDWORK = re.compile(
     r"|glTexGen\(GL_([STRQ]|TEXTURE_GEN_MODE)\)|glActiveTexture\(\w+\)|glLoadIdentity"
     r"|glBitmap\(\w+ = 0\)"
     r"|gl\w+ in a list|glUseProgram|glGet\w*"
-    r"|a change of state during a pass|more than three corners|w other than 1"
-    r"|a vertex behind the eye"
+    rf"|{MID_PASS}|{MANY_SIDED}|{HOMOGENEOUS}|{BEHIND}"
 )
 
 

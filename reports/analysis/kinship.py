@@ -7,7 +7,16 @@ from reference.api.commands import COMMANDS, SCALARS
 from reference.api.enums import VALUES
 from reference.permitted.applicable import in_selection
 from reference.stream import DATA_TYPES
-from reports.analysis.essentials import ODDITIES, is_common, rarity
+from reports.analysis.essentials import (
+    BEHIND,
+    CLIPPED,
+    HOMOGENEOUS,
+    MATRIX,
+    ODDITIES,
+    TIGHT,
+    is_common,
+    rarity,
+)
 from reports.results import BASELINED, Finding
 
 _FIELDS = {"hit depth": "depth", "hit missing": "missing", "hit extra": "extra"}
@@ -18,25 +27,28 @@ _OF_RECORDS = {
 _SHADING = {"color", "texture"}
 _DAMAGE = {"crash", "timeout", "pixels", "before the array", "past its end"}  # kinds and manners
 
-_FACTS = {"clipping", "a matrix"}
+_FACTS = {CLIPPED, MATRIX}
 # Many bugs need these, and another case of the same bug may get by without them.
-_CIRCUMSTANCES = {*ODDITIES, "w other than 1", "a vertex behind the eye", "glUseProgram"}
+_CIRCUMSTANCES = {*ODDITIES, HOMOGENEOUS, BEHIND, "glUseProgram"}
 # A draw from arrays cannot always be reduced to the plainest command that would do.
 _ROUTE = re.compile(r"gl((Multi)?Draw(Arrays|Elements|Range)|ArrayElement|(Bind|Named)?Buffer).*")
 # These move a vertex or give it in another way, so they may just help a small error to show.
 _HELPING = re.compile(
     r"GL_(POINTS|LINE|TRIANGLE|QUAD|POLYGON)\w*|gl(Rect|Ortho|Frustum|Rotate|Scale|Translate)"
     r"|gl(Viewport|DepthRange|PolygonMode|(Draw|Copy)Pixels|UseProgram|CallLists|WindowPos).*"
-    r"|gl\w+Matrix|glListBase|glEnable\(GL_(CLIP_PLANEi|DEPTH_CLAMP)\)|an array with little room"
-    r"|glRenderMode in \w+ mode"
+    r"|gl\w+Matrix|glListBase|glEnable\(GL_(CLIP_PLANEi|DEPTH_CLAMP)\)"
+    rf"|{TIGHT}|glRenderMode in \w+ mode|glPopName|glInitNames( in selection mode)?"
 )
 _SPELLED = re.compile(r"gl\w*(\d|Rect|Scale|ate|Matrix|Light|Material|Gen|Index)N?u?[bsifd]v?")
 _FAILING = re.compile(r"a (gl\w+) that must fail")
 _IMPLIED = {
-    r"gl(Feedback|Select)Buffer\(size = 0\)": "an array with little room",
+    r"gl(Feedback|Select)Buffer\(size = 0\)": TIGHT,
     r"glRenderMode in \w+ mode": "glRenderMode in feedback mode",
     "glPolygonMode": "glPolygonMode(GL_POINT)",
     "glCallLists": "glCallList",
+    "glRect": "GL_POLYGON",
+    r"glEnable\(GL_VERTEX_PROGRAM_TWO_SIDE\)": "glLightModel(GL_LIGHT_MODEL_TWO_SIDE)",
+    r"glColorMaterial(.*)": r"glMaterial\1",
 }
 _DRAWN = {
     "point": r"GL_POINTS?\b|glEvalPoint",
@@ -56,17 +68,22 @@ class Case:
         self.damage = _DAMAGE & {finding.kind, finding.manner}
         self.is_selection = finding.clause.startswith("select.")
         own = finding.essentials
-        implied = (word for e in own for rule, word in _IMPLIED.items() if re.fullmatch(rule, e))
+        matches = ((re.fullmatch(rule, e), word) for e in own for rule, word in _IMPLIED.items())
+        implied = (found.expand(word) for found, word in matches if found)
         self.has = {*own, *implied}
         self.needs = {each for each in own if each in _FACTS or not is_common(each)}
         self.failing = {found[1] for found in map(_FAILING.fullmatch, own) if found}
+        if "glCallList" in self.failing:
+            self.failing |= {e.removesuffix(" in a list") for e in own if e.endswith(" in a list")}
         rare = {each for each in own if rarity(each) > 1 or each in _CIRCUMSTANCES}
         rare -= {e for e in rare if _FAILING.fullmatch(e) or (self.topics and "glGet(" in e)}
         self.rare = {each for each in rare if not _ROUTE.fullmatch(each)} or rare
         self.traits = {trait for each in self.rare for trait in _traits_of(each)}
         # They fail where their plainest equivalent does not.
         self.spellings = {each for each in self.rare if _SPELLED.fullmatch(each)}
-        self.drawn = {kind for kind, words in _DRAWN.items() if re.search(words, finding.stream)}
+        # A fault of the whole array needs some record, but which only its essentials tell.
+        shown = " ".join(own) if finding.record == "array" else finding.stream
+        self.drawn = {kind for kind, words in _DRAWN.items() if re.search(words, shown)}
 
 
 def _traits_of(essential: str) -> Iterator[str]:
@@ -91,7 +108,8 @@ def accounts_for(first: Case, other: Case) -> bool:
         is_apart = first.rare and other.rare and first.traits.isdisjoint(other.traits)
         return first.damage == other.damage and not (is_apart and a.clause == "driver.survives")
     if a.deviation or b.deviation:
-        is_like = a.clause == b.clause and _is_alike(first, other) and not first.spellings
+        is_near = a.clause in (b.clause, *other.topics)
+        is_like = is_near and _is_alike(first, other) and not first.spellings
         may_lead = bool(first.rare) or not a.deviation
         return (is_like and bool(first.topics)) or (may_lead and _leads_to(first, other))
     if "error" in (first.kind, other.kind):
@@ -106,7 +124,8 @@ def turns_into(case: Case, plainer: Case) -> bool:
 
 
 def _leads_to(first: Case, other: Case) -> bool:
-    if first.finding.disguises and not _is_alike(first, other):
+    is_its_guise = other.finding.symptom in first.finding.disguises and first.rare < other.rare
+    if first.finding.disguises and not (is_its_guise or _is_alike(first, other)):
         return False
     if first.rare and first.rare <= other.has:
         return first.kind not in _SHADING or other.kind in _SHADING or bool(first.spellings)
@@ -161,7 +180,7 @@ def _may_follow(first: Case, other: Case) -> bool:
         return kinds <= _SHADING
     if kinds <= _OF_RECORDS:
         return bool(first.topics) or len(records) == 1 or other.finding.record == "hit"
-    if first.kind == "position" and "clipping" in first.has:  # a new vertex then has other values
+    if first.kind == "position" and CLIPPED in first.has:  # a new vertex then has other values
         return other.kind in ("depth", "w")
     return first.kind in ("depth", "w") and other.kind == "hit depth"
 

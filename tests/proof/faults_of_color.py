@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 from driver_changes import (
     RASTER_TOKENS,
-    always,
     arguments,
     dropping,
     ignoring,
@@ -32,6 +31,7 @@ from model_changes import (
     primitives_method,
     rule,
     state,
+    untransformed,
 )
 
 from reference import gl
@@ -50,19 +50,6 @@ def setting(name, parameter, change):
 
 def without_setting(name, parameter):
     return dropping(name, lambda _, *args: args[-2] == parameter)
-
-
-def untransformed(name, parameter, when=always):
-    def run(usual, context, target, given, *rest):
-        modelview = context.state.modelview
-        if given == parameter and when(*rest):
-            context.state.modelview = matrices.IDENTITY
-        try:
-            usual(context, target, given, *rest)
-        finally:
-            context.state.modelview = modelview
-
-    return rule(name, run)
 
 
 def provoked_by(mode, corner):
@@ -196,7 +183,7 @@ FAULTS = {
     ),
     "lighting.directional: attenuated": patched(Lighting, "toward", attenuating_directional_lights),
     "lighting.directional: not transformed": untransformed(
-        "Light", gl.POSITION, lambda given: given.numbers[3:] == (0,)
+        "Light", lambda _, name, given: name == gl.POSITION and given.numbers[3:] == (0,)
     ),
     "lighting.positional: its w is taken for 1": setting(
         "Lightfv", gl.POSITION, lambda p: (*p[:3], float(p[3] != 0))
@@ -217,7 +204,9 @@ FAULTS = {
         "Lightf", gl.SPOT_CUTOFF, lambda cutoff: min(cutoff + 1, 90)
     ),
     "lighting.spot: the exponent is an integer": setting("Lightf", gl.SPOT_EXPONENT, int),
-    "lighting.spot: the direction is not transformed": untransformed("Light", gl.SPOT_DIRECTION),
+    "lighting.spot: the direction is not transformed": untransformed(
+        "Light", lambda _, name, __: name == gl.SPOT_DIRECTION
+    ),
     "lighting.spot: 90 degrees is no spotlight": lights(
         lambda light: replace(light, cutoff=180) if light.cutoff == 90 else light
     ),
@@ -294,7 +283,9 @@ FAULTS = {
             s, replace(v, tables=v.tables | {"position": divided_by_q(v.tables["position"])}), *a
         ),
     ),
-    "texgen.eye-linear: the plane is not transformed": untransformed("TexGen", gl.EYE_PLANE),
+    "texgen.eye-linear: the plane is not transformed": untransformed(
+        "TexGen", lambda _, name, __: name == gl.EYE_PLANE
+    ),
     "texgen.eye-linear: a coordinate cannot be disabled": dropping(
         "Disable", lambda _, name: name in (gl.TEXTURE_GEN_S, gl.TEXTURE_GEN_T)
     ),

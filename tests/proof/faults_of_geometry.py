@@ -40,10 +40,10 @@ from model_changes import (
     primitives_method,
     rule,
     state,
+    untransformed,
 )
 
 from reference import gl
-from reference.bounds import matrices
 from reference.bounds.numbers import Bounded, exact, given
 from reference.bounds.outputs import Nothing, Ring
 from reference.grammar import Block
@@ -103,14 +103,6 @@ def moved_plane(number, share):
 
 def mirrored_behind_the_eye(usual, drawn, eye, clip):
     return usual(drawn, eye, Bounded(clip.value * np.sign(clip.value[:, 3:]), clip.error))
-
-
-def plane_kept_in_object_coordinates(usual, context, plane, equation):
-    modelview, context.state.modelview = context.state.modelview, matrices.IDENTITY
-    try:
-        usual(context, plane, equation)
-    finally:
-        context.state.modelview = modelview
 
 
 def edges(change):
@@ -181,8 +173,9 @@ def stays_valid(usual, context, position):
 
 
 def invalid_outside_the_viewport(context, *_):
-    raster = context.state.raster
-    if not isinstance(raster.outputs[0], Nothing) and raster.outputs[0].vertices.value[0, X] > 200:
+    raster, (left, _, width, _) = context.state.raster, context.state.viewport
+    (output, *_) = raster.outputs
+    if not isinstance(output, Nothing) and output.vertices.value[0, X] > left + width + 1:
         context.state.raster = replace(raster, outputs=[Nothing()])
 
 
@@ -312,7 +305,7 @@ FAULTS = {
     },
     "clip.user-planes: not for the raster position": disabled(gl.CLIP_PLANE3, is_raster),
     "clip.user-planes: not for points": disabled(gl.CLIP_PLANE4, in_mode(gl.POINTS)),
-    "clip.user-planes: not transformed": rule("ClipPlane", plane_kept_in_object_coordinates),
+    "clip.user-planes: not transformed": untransformed("ClipPlane"),
     "clip.user-planes: at most five at once": disabled(gl.CLIP_PLANE5, having(gl.CLIP_PLANE0)),
     "clip.user-planes: cannot be disabled": dropping(
         "Disable", lambda _, name: gl.CLIP_PLANE0 <= name <= gl.CLIP_PLANE5

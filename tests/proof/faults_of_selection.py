@@ -169,7 +169,7 @@ FAULTS = {
     ),
     "select.cull: not for quads": disabled(gl.CULL_FACE, in_mode(gl.QUADS)),
     "select.cull: not for strips": disabled(gl.CULL_FACE, in_mode(gl.TRIANGLE_STRIP)),
-    "select.cull: the front face is ignored": dropping("FrontFace"),
+    "select.cull: the front face is ignored": state(lambda draw: draw.selecting, front_face=gl.CCW),
     "select.polygon-mode: in point mode a clipped polygon misses": losing(
         lambda primitives, output: (
             gl.POINT in primitives.state.polygon_mode and clipped(primitives, output)

@@ -11,6 +11,7 @@ from wrapper_drivers import Patching
 from conformance.drivers.software import ReferenceDriver
 from conformance.judge import rendering
 from reference import gl
+from reference.bounds import matrices
 from reference.bounds.numbers import Bounded
 from reference.bounds.outputs import Nothing, Record, Ring
 from reference.errors import GLError
@@ -109,6 +110,21 @@ def on_error(clause, action):
 
 
 # Draws. Each ``when`` is given the draw.
+
+
+def untransformed(name, when=always):
+    """A command that takes the modelview matrix for the identity."""
+
+    def run(usual, context, *args):
+        modelview = context.state.modelview
+        if when(*args):
+            context.state.modelview = matrices.IDENTITY
+        try:
+            usual(context, *args)
+        finally:
+            context.state.modelview = modelview
+
+    return rule(name, run)
 
 
 def draws(change, when=always):
