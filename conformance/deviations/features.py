@@ -120,6 +120,7 @@ def features_of(stream: Stream, expectation: Expectation | None = None) -> Featu
     for event in expectation.events if expectation else ():
         if isinstance(event, Raised) and not event.optional:
             found[f"a {stem_of(stream[event.call])} that must fail"].append(event.call)
+    failed = {i for calls in found.values() for i in calls}
     in_primitive = in_list = has_drawn = False
     mode = ""
     for i, made in enumerate(stream):
@@ -144,7 +145,7 @@ def features_of(stream: Stream, expectation: Expectation | None = None) -> Featu
         for feature in dict.fromkeys(own):
             found[feature].append(i)
         if made.name == "glRenderMode" and made.args[0] in (*_ENTERED, gl.RENDER):
-            mode = mode if in_primitive else _ENTERED.get(made.args[0], "")
+            mode = mode if in_primitive or i in failed else _ENTERED.get(made.args[0], "")
         in_primitive = made.name == "glBegin" or (in_primitive and made.name != "glEnd")
         in_list = made.name == "glNewList" or (in_list and made.name != "glEndList")
     return dict(found)

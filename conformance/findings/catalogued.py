@@ -30,7 +30,7 @@ def finding_of(
     """With ``own_streams`` it shows the stream of ``shown``, and not the catalogue's."""
     entry, probes = DEVIATIONS[name], referee.probes
     plain = description.without_catalogue(referee, *probes.shown[name])
-    essentials = _all_that_it_has(entry.stream, plain[1])
+    essentials = _all_that_it_has(plain[0].stream, plain[1])
     is_of_other_mode = (
         fitted(entry.stream, referee.capabilities, referee.modes) != entry.stream
         and len(referee.modes) == 1

@@ -17,7 +17,7 @@ from conformance.judge import Discrepancy
 from conformance.referee import Referee, Verdict
 from reference.calls_format import Run, format_calls
 from reports.analysis.coverage import counted
-from reports.analysis.essentials import CLIPPED, MID_PASS, by_rarity, rarity
+from reports.analysis.essentials import CLIPPED, FAILING, MID_PASS, by_rarity, rarity
 from reports.results import NEW, Finding
 
 MOST_NAMED = 4  # essentials in a summary
@@ -95,9 +95,16 @@ def _telling(essentials: Sequence[str], suspected: Sequence[str]) -> list[str]:
     return [e for e in unusual if not any(re.match(re.escape(e) + r"\W", o) for o in unusual)]
 
 
+def _is_said(essential: str, symptom: str) -> bool:
+    failing = FAILING.fullmatch(essential)
+    is_its_error = failing and symptom.startswith(failing[1]) and "must raise" in symptom
+    return essential in symptom or bool(is_its_error)
+
+
 def _summary(found: Discrepancy, essentials: Sequence[str], ignored: Sequence[str]) -> str:
     symptom = _symptom(found, CLIPPED in essentials)
-    named = [each for each in _telling(essentials, ignored) if each not in symptom][:MOST_NAMED]
+    named = [each for each in _telling(essentials, ignored) if not _is_said(each, symptom)]
+    named = named[:MOST_NAMED]
     if found.record == "hit" and "glRasterPos" in essentials:  # only there is it like a draw
         named = ["glRasterPos", *(each for each in named if each != MID_PASS)][:MOST_NAMED]
     return symptom + (f", with {_listed(named)}." if named else ".")

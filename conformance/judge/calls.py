@@ -126,6 +126,8 @@ def _judge_value(stream: Stream, event: Returns, returned: object, judgement: Ju
             return (
                 "another address" if value == FOREIGN_POINTER else f"the array of call {value + 1}"
             )
+        if call.name == "glGetError" and isinstance(value, int) and value:
+            return error_name(value)
         if isinstance(value, int | float) and value in _NAMED_VALUES:
             return name_of(int(value))
         return "NULL" if value is None else str(value)

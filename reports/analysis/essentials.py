@@ -7,6 +7,7 @@ MATRIX, HOMOGENEOUS = "a matrix", "w other than 1"
 MANY_SIDED, MID_PASS = "more than three corners", "a change of state during a pass"
 BETWEEN_DRAWS, TIGHT = "a change of state between two draws", "an array with little room"
 CLIPPED, BEHIND, LARGE = "clipping", "a vertex behind the eye", "thousands of vertices"
+FAILING = re.compile(r"a (gl\w+) that must fail")
 # Unusual values. They describe a finding, but other values may show the same bug.
 MARKER_VALUE, NEAR_A_PLANE = "certain marker values", "a place just inside a clip plane"
 BITMAP_MOVE, OVERBRIGHT = "a bitmap that moves the position", "a colour outside [0, 1]"

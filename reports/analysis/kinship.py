@@ -10,6 +10,7 @@ from reference.stream import DATA_TYPES
 from reports.analysis.essentials import (
     BEHIND,
     CLIPPED,
+    FAILING,
     HOMOGENEOUS,
     MATRIX,
     ODDITIES,
@@ -40,7 +41,6 @@ _HELPING = re.compile(
     rf"|{TIGHT}|glRenderMode in \w+ mode|glPopName|glInitNames( in selection mode)?"
 )
 _SPELLED = re.compile(r"gl\w*(\d|Rect|Scale|ate|Matrix|Light|Material|Gen|Index)N?u?[bsifd]v?")
-_FAILING = re.compile(r"a (gl\w+) that must fail")
 _IMPLIED = {
     r"gl(Feedback|Select)Buffer\(size = 0\)": TIGHT,
     r"glRenderMode in \w+ mode": "glRenderMode in feedback mode",
@@ -72,11 +72,11 @@ class Case:
         implied = (found.expand(word) for found, word in matches if found)
         self.has = {*own, *implied}
         self.needs = {each for each in own if each in _FACTS or not is_common(each)}
-        self.failing = {found[1] for found in map(_FAILING.fullmatch, own) if found}
+        self.failing = {found[1] for found in map(FAILING.fullmatch, own) if found}
         if "glCallList" in self.failing:
             self.failing |= {e.removesuffix(" in a list") for e in own if e.endswith(" in a list")}
         rare = {each for each in own if rarity(each) > 1 or each in _CIRCUMSTANCES}
-        rare -= {e for e in rare if _FAILING.fullmatch(e) or (self.topics and "glGet(" in e)}
+        rare -= {e for e in rare if FAILING.fullmatch(e) or (self.topics and "glGet(" in e)}
         self.rare = {each for each in rare if not _ROUTE.fullmatch(each)} or rare
         self.traits = {trait for each in self.rare for trait in _traits_of(each)}
         # They fail where their plainest equivalent does not.
@@ -105,8 +105,8 @@ def accounts_for(first: Case, other: Case) -> bool:
     if any(each.history or each.is_flaky for each in (a, b)) or (a.deviation and b.deviation):
         return False
     if first.damage or other.damage:
-        is_apart = first.rare and other.rare and first.traits.isdisjoint(other.traits)
-        return first.damage == other.damage and not (is_apart and a.clause == "driver.survives")
+        is_fatal = a.clause == "driver.survives"
+        return first.damage == other.damage and (not is_fatal or _dies_alike(first, other))
     if a.deviation or b.deviation:
         is_near = a.clause in (b.clause, *other.topics)
         is_like = is_near and _is_alike(first, other) and not first.spellings
@@ -115,6 +115,15 @@ def accounts_for(first: Case, other: Case) -> bool:
     if "error" in (first.kind, other.kind):
         return _by_errors(first, other)
     return turns_into(other, first) or _leads_to(first, other) or _are_siblings(first, other)
+
+
+def _dies_alike(first: Case, other: Case) -> bool:
+    """The call may differ, since a driver can put its work off. Its last words may not."""
+    if len({each.finding.detail.partition(": ")[2] for each in (first, other)}) > 1:
+        return False
+    if first.rare:
+        return not first.traits.isdisjoint(other.traits)
+    return first.needs <= other.has and first.drawn <= other.drawn
 
 
 def turns_into(case: Case, plainer: Case) -> bool:

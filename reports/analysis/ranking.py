@@ -6,11 +6,13 @@ from collections.abc import Iterable
 from reports.analysis import coverage
 from reports.results import BASELINED, FLAKY, KNOWN, NEW, Finding, Results
 
-CRASHES, GEOMETRY = "crashes and hangs", "lost or extra geometry and hits"
+ABSENT, CRASHES = "missing entry points", "crashes, hangs and stray writes"
+GEOMETRY = "lost or extra geometry and hits"
 VALUES, STATE = "wrong values", "errors and state"
-HARMS = (CRASHES, GEOMETRY, VALUES, STATE)  # the worst first
+HARMS = (ABSENT, CRASHES, GEOMETRY, VALUES, STATE)  # the worst first
 _KINDS = {
-    CRASHES: ("crash", "timeout", "stray write", "entry points"),
+    ABSENT: ("entry points",),
+    CRASHES: ("crash", "timeout", "stray write"),
     GEOMETRY: (
         *("missing", "extra", "records", "order", "count", "grammar", "overflow"),
         *("hit missing", "hit extra", "hit names"),
