@@ -170,7 +170,8 @@ def _added_up(every: list[Silence], by_call: bool = False) -> list[Silence]:
 def _sentence(silence: Silence, place: Place) -> str:
     call, what, reason, many, is_one_call = silence
     if many == 1:
-        return f"{place(call).capitalize()}: a {what} is {reason}."
+        article = "an" if what[0] in "aeiou" else "a"
+        return f"{place(call).capitalize()}: {article} {what} is {reason}."
     subject = (
         f"{many:,} {what.replace('copy', 'copie')}s are {reason.replace(' it out', ' them out')}"
     )

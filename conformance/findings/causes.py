@@ -6,7 +6,15 @@ from dataclasses import replace
 from conformance.deviations.exact import law_label
 from conformance.drivers.logged import HANG_SECONDS
 from conformance.findings import catalogued, description, history
-from conformance.findings.search import Search, Shown, as_if_ignored, is_alike, reduced
+from conformance.findings.clauses import clauses_of
+from conformance.findings.search import (
+    NEARLY_REDUCED,
+    Search,
+    Shown,
+    as_if_ignored,
+    is_alike,
+    reduced,
+)
 from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.referee import Referee, Verdict
@@ -129,6 +137,9 @@ class Causes:
                 return self._reduced(shown)
             verdict, found = shown or (verdict, found)
             finding = description.describe(self.referee, verdict, replace(found, cause=label))
+            if len(verdict.stream) > NEARLY_REDUCED:
+                naming = clauses_of(verdict, found, (), is_reduced=False)
+                finding = description.under(finding, *naming)
             runs = verdict.history if shown else history.latest(verdict.history)
             finding.history, finding.program = format_history(runs) if runs else "", ""
             finding.is_flaky = not shown

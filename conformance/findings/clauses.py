@@ -80,6 +80,8 @@ def clauses_of(
     errors = _of_errors(verdict, found) if is_reduced else []
     passes = _of_passes(verdict, found, essentials) if is_reduced else ()
     rest = sorted((e for e in found.clauses if _may_matter(e, found, essentials)), key=_lateness)
+    if not is_reduced:  # any narrower clause may apply to it by accident
+        rest = [each for each in rest if is_plain(each) or each.startswith("clip.")]
     needed = sorted([*errors, *passes, *_needed(found, essentials)], key=_is_not_about_compiling)
     others = [*rest, *_kinds_of_primitive(essentials) * (found.record == HIT)]
     others += _of_generated_normals(found, essentials)

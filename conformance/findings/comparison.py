@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from conformance.judge import hits, matching, rendering, values
+from conformance.judge import cut, hits, matching, rendering, values
 from conformance.judge.alignment import Aligner
 from conformance.judge.array import returned_records
 from conformance.judge.steps import Step
@@ -66,6 +66,9 @@ def _feedback_rows(feedback: FeedbackPass, parsed: Parsed, overflowed: bool) -> 
     for step in aligner.walk(feedback.parts()):
         if step.skipped:
             yield extra(step.start - step.skipped, step.start, step.call)
+        if step.is_cut:
+            yield _cut_row(step, parsed)
+            return
         if step.is_repeat:
             continue
         row = _row(step, parsed)
@@ -118,6 +121,22 @@ def _row(step: Step, parsed: Parsed) -> Row:
         _view(b, token_wrong=not agrees and not _came_back(b, returned, expected)) for b in expected
     ]
     return Row(step.call, wanted, views, agrees)
+
+
+def _cut_row(step: Step, parsed: Parsed) -> Row:
+    assert step.match
+    output, columns, size = step.match.output, step.primitives.columns, parsed.layout.size
+    views = []
+    for block in parsed.blocks(step.start):
+        views.append(_view(block))
+        views[-1].wrong = _wrong_values(block, output, parsed, columns)
+    if rest := cut.vertices(parsed, len(parsed)):
+        whole = Block(0, np.concatenate([cut.padded(each, size) for each in rest]))
+        wrong = _wrong_values(whole, output, parsed, columns)
+        marks = [own[: len(each)] for own, each in zip(wrong, rest, strict=False)]
+        views.append(RecordView("cut off", list(map(_text, rest)), marks, False))
+    expected = rendering.blocks_of(output, parsed.layout, columns)
+    return Row(step.call, list(map(_view, expected)), views, agrees=False)
 
 
 def _came_back(block: Block, returned: list[Block], expected: list[Block]) -> bool:

@@ -5,11 +5,8 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
-import numpy as np
-
 from conformance.deviations import features, rewrites
 from conformance.deviations.rewrites import Edits
-from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import FATAL
 from conformance.deviations.trail import Trail
 from conformance.findings import oddities, variations
@@ -20,7 +17,7 @@ from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.referee import Referee, Verdict
 from reference.errors import Refused
 from reference.machine.interpreter import Interpreter
-from reference.permitted.expectation import FeedbackPass, Raised
+from reference.permitted.expectation import Raised
 from reference.stream import Call, Stream, call
 from reports.text import progress
 
@@ -81,22 +78,6 @@ def _misplaced_beside(verdict: Verdict, found: Discrepancy) -> set[str]:
         return set()
     own = (each for each in verdict.judgement.discrepancies if not each.deviation)
     return {each.symptom for each in own if each.family == GEOMETRY} - {found.symptom}
-
-
-def _is_the_start_of(roomy: Verdict, tight: Verdict, may_vary: bool) -> bool:
-    """Whether the driver cuts its own output rightly. A wrong value may differ from run to run."""
-    if roomy.observation.failure:
-        return False
-    for each in (each for each in tight.expectation.passes if each.end is not None):
-        seen, end = (roomy.observation, tight.observation), each.end or 0
-        whole, cut = (e.contents.get(end, {}).get(each.array, np.empty(0)) for e in seen)
-        count, result = (e.returned[end] for e in seen)
-        length = count if isinstance(each, FeedbackPass) and isinstance(count, int) else len(whole)
-        kept = min(max(length, 0), each.size)
-        is_right = len(cut) >= kept if may_vary else np.array_equal(cut[:kept], whole[:kept])
-        if not is_right or result != (count if length <= each.size else -1):
-            return False
-    return True
 
 
 @dataclass
@@ -190,13 +171,9 @@ class Search:
         return None
 
     def unmasked(self) -> Shown | None:
-        """Another fault, if the best stream's is only how that one looks in it."""
-        return self._of_each_call() if self.best[1].kind == "error" else self._with_room()
-
-    def _of_each_call(self) -> Shown | None:
         """A wrong code may be an earlier call's. Read after every call, it shows as that one's."""
         verdict, found = self.best
-        if found.manner.startswith(NO_ERROR):
+        if found.kind != "error" or found.manner.startswith(NO_ERROR):
             return None
         asked = variations.asking_for_errors(Trail(verdict.stream, self.referee.capabilities))
         stream = rewrites.edited(verdict.stream, asked).stream
@@ -207,19 +184,6 @@ class Search:
         if not errors or any(is_alike(each, found) for each in errors):
             return None
         return again.source_of(min(errors, key=lambda each: each.is_explained))
-
-    def _with_room(self) -> Shown | None:
-        """A wrong value makes a cut record unrecognisable. With room, it shows as itself."""
-        verdict, found = self.best
-        roomy = tuple(map(features.with_room, verdict.stream))
-        if found.family != GEOMETRY or roomy == verdict.stream:
-            return None
-        again = self.referee.judge(roomy, fresh=self.fresh)
-        left = (e for e in again.judgement.discrepancies if not has_signature(e.deviation or ""))
-        other = min(left, key=lambda each: each.record == ARRAY, default=None)
-        if other and _is_the_start_of(again, verdict, may_vary=bool(other.components)):
-            return again.source_of(other)
-        return None
 
     def essentials(self) -> list[str]:
         """What the best stream has in common with all its variations that fail too."""

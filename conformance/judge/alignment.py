@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from conformance.judge import matching, pieces, rendering
+from conformance.judge import cut, matching, pieces, rendering
 from conformance.judge.matching import Match
 from conformance.judge.patterns import Patterns
 from conformance.judge.steps import Source, Step
@@ -55,7 +55,7 @@ class Aligner:
     misses: int = 0
     lost: bool = False
     # If the array was full: the cheapest way to a primitive that its end could have cut off.
-    cut: tuple[Path, Source, int, int] | None = None
+    cut: Path | None = None
     patterns: tuple[Draw, Patterns] | None = None
 
     def walk(self, parts: Iterable[Part | Single]) -> Iterator[Step]:
@@ -82,7 +82,7 @@ class Aligner:
 
     @property
     def was_cut(self) -> bool:
-        return self.cut is not None and self._best()[1] is self.cut[0]
+        return self.cut is not None and self._best()[1] is self.cut
 
     def _best(self) -> tuple[int, Path]:
         total = len(self.parsed)
@@ -92,7 +92,7 @@ class Aligner:
         ]
         if self.cut:
             # The driver says that it overflowed, so of two equal readings take the one that agrees.
-            ends.append((self.cut[0].cost, -total - 1, self.cut[0]))
+            ends.append((self.cut.cost, -total - 1, self.cut))
         _, place, path = min(ends, key=lambda end: end[:2])
         return min(-place, total), path
 
@@ -111,10 +111,13 @@ class Aligner:
         for place, path in self.paths.items():
             for match in self._matches(outputs, place, primitives):
                 offer(path, Step(primitives, i, own, place, match.end, match), 0)
-            if self.overflowed and self._could_be_cut(outputs, place, primitives):
-                cut_here = True
-                if self.cut is None or path.cost < self.cut[0].cost:
-                    self.cut = (path, primitives, i, place)
+            if self.overflowed and (start := self._cut_match(outputs, place, primitives)):
+                cut_here, way = True, path
+                if start.flaws:
+                    last = Step(primitives, i, own, place, start.end, start, is_cut=True)
+                    way = Path(path.cost + _cost(start), last, path)
+                if self.cut is None or way.cost < self.cut.cost:
+                    self.cut = way
         if reached:
             self.misses *= primitives.kinds[i] == ABSENT
             if (
@@ -126,7 +129,7 @@ class Aligner:
                 assert step and step.match
                 if primitives.kinds[i] != IRREGULAR or not self.in_pieces:
                     self._patterns_of(primitives).learn(primitives, step, step.match)
-        is_cut = cut_here or (self.cut and self.cut[0].cost < NEW)
+        is_cut = cut_here or (self.cut and self.cut.cost < NEW)
         # Any marker matches any other, so one with another value may also be a neighbour.
         doubted = isinstance(outputs[0], Marker) and all(
             path.last and path.last.match and path.last.match.flaws for path in reached.values()
@@ -179,12 +182,14 @@ class Aligner:
                     )
                     yield step, NEW // 8 if is_wrong else NEW
 
-    def _could_be_cut(self, outputs: Sequence[Output], place: int, primitives: Source) -> bool:
-        rest = (self.parsed, place, primitives.columns)
-        return any(
-            pieces.starts(each, *rest) if isinstance(each, Pieces) else matching.starts(each, *rest)
-            for each in outputs
-        )
+    def _cut_match(self, outputs: Sequence[Output], place: int, primitives: Source) -> Match | None:
+        rest, found = (self.parsed, place, primitives.columns), []
+        for each in outputs:
+            if not isinstance(each, Pieces):
+                found.append(cut.match(each, *rest))
+            elif pieces.starts(each, *rest):
+                found.append(Match(each, len(self.parsed)))
+        return min(filter(None, found), key=lambda e: (bool(e.flaws), _cost(e)), default=None)
 
     def _has_patterns(self, primitives: Primitives) -> bool:
         return self.repeat_patterns and primitives.count > alike.FEWEST

@@ -22,7 +22,7 @@ from reference.permitted import aspects
 from reference.permitted.polygons import TOKENS
 
 LINE_TOKENS = TOKENS[gl.LINE]
-_PRIMITIVE_TOKENS = [token for tokens in TOKENS.values() for token in tokens]
+PRIMITIVE_TOKENS = [token for tokens in TOKENS.values() for token in tokens]
 LOCATED_AT_ONCE = 64  # or memory would grow with the square of a polygon's size
 TOKEN, WINDING, DIRECTION, MARKER = "token", "winding", "direction", "marker"
 OF_FORM = (TOKEN, WINDING, DIRECTION)  # flaws of a record that are in no one value of it
@@ -90,7 +90,7 @@ def matches(output: Output, parsed: Parsed, start: int, columns: Columns) -> Ite
     if isinstance(output, Nothing):
         yield Match(output, start)
     elif isinstance(output, Garbage):
-        others = np.flatnonzero(~np.isin(parsed.tokens[start:], _PRIMITIVE_TOKENS))
+        others = np.flatnonzero(~np.isin(parsed.tokens[start:], PRIMITIVE_TOKENS))
         last = start + int(others[0]) if len(others) else len(parsed)
         yield from (Match(output, end) for end in range(start, last + 1))
     elif isinstance(output, Region):
@@ -283,46 +283,3 @@ def _reset_flaws(tokens: list[int]) -> list[Flaw]:
     message = f"The reset token {found} of a polygon; it must be on the first alone."
     token = gl.LINE_TOKEN if tokens[0] == gl.LINE_TOKEN else gl.LINE_RESET_TOKEN
     return [Flaw(TOKEN, message, manner=name_of(token))]
-
-
-def starts(output: Output, parsed: Parsed, start: int, columns: Columns) -> bool:
-    """Whether all that is left of a full array could be the beginning of this output."""
-    tail = parsed.values[parsed.end :]
-    left = len(parsed) - start
-    if isinstance(output, Garbage):
-        return all(token in _PRIMITIVE_TOKENS for token in [*parsed.tokens[start:], *tail[:1]])
-    if isinstance(output, Marker):
-        return left == 0 and tail.tolist() in ([], [gl.PASS_THROUGH_TOKEN])
-    if isinstance(output, Ring) and (output.mode == gl.FILL or any(output.boundary)):
-        tokens, most = TOKENS[output.mode], len(output.required)
-        if output.mode == gl.FILL:
-            most -= 2
-    elif isinstance(output, Record | Region):
-        tokens, most = output.tokens, output.most if isinstance(output, Region) else 1
-    else:
-        return False
-    if left >= most or any(token not in tokens for token in [*parsed.tokens[start:], *tail[:1]]):
-        return False
-    if isinstance(output, Ring) and output.mode == gl.FILL and len(tail) > 1:
-        triangles = sum(parsed.counts[start:].tolist()) - 2 * left + tail[1] - 2
-        if triangles > most:  # the count of the polygon that was cut off is more than is left
-            return False
-    size = parsed.layout.size
-    cut = tail[2:] if tail[:1].tolist() == [gl.POLYGON_TOKEN] else tail[1:]
-    vertices = [row for block in parsed.blocks(start) for row in block.vertices]
-    vertices += [cut[offset : offset + size] for offset in range(0, len(cut), size)]
-    rows = output.vertices
-    if isinstance(output, Record):
-        return all(
-            begins_one_of(v, rows[i : i + 1], parsed, columns) for i, v in enumerate(vertices)
-        )
-    return all(begins_one_of(vertex, rows, parsed, columns) for vertex in vertices)
-
-
-def begins_one_of(vertex: Values, rows: Bounded, parsed: Parsed, columns: Columns) -> bool:
-    fits = np.ones(len(rows), bool)
-    for channel in values.channels(parsed.layout, columns):
-        part = vertex[channel.returned]
-        readings = (channel.expected(rows, reading)[:, : len(part)] for reading in channel.readings)
-        fits &= np.any([values.fitting(part, reading).all(-1) for reading in readings], 0)
-    return bool(fits.any())

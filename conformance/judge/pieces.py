@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from conformance.judge import matching
+from conformance.judge import cut, matching
 from conformance.judge.matching import Flaw, Match
 from reference import gl
 from reference.bounds.numbers import Bounded, Floats, joined
@@ -55,11 +55,11 @@ def starts(output: Pieces, parsed: Parsed, start: int, columns: Columns) -> bool
     if start + len(rows) < len(parsed) or (len(tail) and tail[0] not in TOKENS[_mode(output)]):
         return False
     vertices = [vertex for block in parsed.blocks(start) for vertex in block.vertices]
-    cut = tail[2 if _mode(output) == gl.FILL else 1 :]
-    vertices += [cut[offset : offset + size] for offset in range(0, len(cut) - 1, size)]
+    rest = tail[2 if _mode(output) == gl.FILL else 1 :]
+    vertices += [rest[offset : offset + size] for offset in range(0, len(rest) - 1, size)]
     for vertex in vertices:
         row = output.vertex_at(vertex[:2].astype(np.float64))
-        if row is None or not matching.begins_one_of(vertex, row[None], parsed, columns):
+        if row is None or not cut.begins_one_of(vertex, row[None], parsed, columns):
             return False
     return True
 

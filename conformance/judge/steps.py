@@ -24,6 +24,7 @@ class Step:
     skipped: int = 0  # records before ``start`` that are nobody's
     others: Sequence[int] = ()  # later primitives of its kind, which took theirs in the same way
     is_repeat: bool = False  # of a pattern, whose outputs it has in place of its own
+    is_cut: bool = False  # by the end of the array; only one with a wrong value gets a step
 
     @property
     def count(self) -> int:

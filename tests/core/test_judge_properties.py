@@ -7,6 +7,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from conformance.drivers.software import ReferenceDriver
+from conformance.findings.comparison import comparison_of
 from conformance.findings.reduction import Reducer
 from conformance.judge import compare, rendering
 from conformance.strategies import StreamBuilder, arrays, drawing, view
@@ -91,6 +92,23 @@ def test_one_wrong_record_is_found(seed, fault):
 
     found = judged(stream, edit).discrepancies
     assert 1 <= len(found) <= 3  # and the rest of the pass is still lined up
+
+
+@seeded
+@given(seeds, st.integers(20, 900))
+def test_a_wrong_value_in_a_record_that_is_cut_off_is_still_only_that(seed, size):
+    stream = random_stream(seed, size)
+    expectation = expect(stream, Capabilities())
+    assume(expectation.passes[0].layout.size > 2 and not judged(stream, list).undecided)
+
+    def deeper(blocks):
+        for _, vertices in (blocks := [Block(token, own.copy()) for token, own in blocks]):
+            vertices[:, 2:3] += 0.25
+        return blocks
+
+    assert {each.kind for each in judged(stream, deeper).discrepancies} <= {"depth"}
+    shown = comparison_of(expectation, Editing(deeper).run(stream), len(stream) - 1)
+    assert not any(record.token_wrong for row in shown.rows for record in row.returned)
 
 
 PARALLELOGRAM = parse_calls("""
