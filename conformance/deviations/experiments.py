@@ -82,7 +82,9 @@ class Recognizer:
         pending = verdict.judgement.unexplained
         if not (pending and self.suspects):
             return verdict
-        reruns = reruns or _Reruns(verdict.reruns)
+        if reruns is None:
+            reruns = _Reruns(verdict.reruns)
+            reruns.answers[verdict.stream] = replace(verdict, reruns={})
         failing = Failing(verdict.stream, verdict.observation, self.exact, verdict.expectation)
         settled = [each for each in verdict.judgement.discrepancies if each.is_explained]
         sources = {}

@@ -23,7 +23,7 @@ class Verdict:
     history: tuple[Run, ...] = ()  # what the driver's process has run, ending with this stream
     # For a fault that showed in a rewritten stream: that stream's verdict, and the fault in it.
     sources: Mapping[Discrepancy, tuple["Verdict", Discrepancy]] = field(default_factory=dict)
-    # The answers to its rewritten streams, which are needed again after each new finding.
+    # Its own and its rewritten streams' answers, which are needed again after each new finding.
     reruns: dict[Stream, "Verdict"] = field(default_factory=dict, compare=False, repr=False)
 
     def is_listed(self, found: Discrepancy) -> bool:

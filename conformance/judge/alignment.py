@@ -15,7 +15,7 @@ from conformance.judge.matching import Match
 from conformance.judge.patterns import Patterns
 from conformance.judge.steps import Source, Step
 from reference import gl
-from reference.bounds.outputs import Garbage, Marker, Output, Record, Region, Ring
+from reference.bounds.outputs import Garbage, Marker, Output, Record, Ring
 from reference.grammar import Parsed
 from reference.permitted.bulk import alike
 from reference.permitted.classified import ABSENT, IRREGULAR
@@ -36,6 +36,20 @@ class Path(NamedTuple):
     cost: int
     last: Step | None = None
     before: Path | None = None
+    wrong: frozenset[str] = frozenset()  # the kinds of value that were wrong on the way
+
+    def then(self, step: Step, cost: int = 0) -> Path:
+        """A value that was wrong before is likelier to be so again than another is to be at all.
+
+        Otherwise an undecided primitive would swallow its neighbours' records, to save their cost.
+        """
+        if step.match is None:
+            return Path(self.cost + cost, step, self, self.wrong)
+        kinds = {flaw.kind for flaw in step.match.flaws if not flaw.excuse}
+        cost += _cost(step.match)
+        if kinds and not step.skipped:
+            cost += NEW * (len(kinds - self.wrong) - 1)
+        return Path(self.cost + cost, step, self, self.wrong | (kinds - {matching.MARKER}))
 
     def steps(self) -> list[Step]:
         steps, path = [], self
@@ -70,7 +84,7 @@ class Aligner:
                 if len(self.paths) == 1 and self.cut is None:
                     ((place, path),) = self.paths.items()
                     yield from path.steps()
-                    self.paths = {place: Path(0)}
+                    self.paths = {place: Path(0, wrong=path.wrong)}
             if self.lost or not self.paths:
                 break
         yield from self._best()[1].steps()
@@ -86,10 +100,13 @@ class Aligner:
 
     def _best(self) -> tuple[int, Path]:
         total = len(self.parsed)
-        ends = [
-            (path.cost + STRAY * min(max(total - place, 0), 2), -place, path)
-            for place, path in self.paths.items()
-        ]
+
+        def rest(place: int) -> int:
+            """For the records that are left over; or for an overflow that cut nothing off."""
+            strays = min(total - place, 2) if self.lost else total - place
+            return STRAY * strays if strays > 0 else NEW * self.overflowed
+
+        ends = [(path.cost + rest(place), -place, path) for place, path in self.paths.items()]
         if self.cut:
             # The driver says that it overflowed, so of two equal readings take the one that agrees.
             ends.append((self.cut.cost, -total - 1, self.cut))
@@ -102,10 +119,9 @@ class Aligner:
         reached: dict[int, Path] = {}
 
         def offer(before: Path, step: Step, cost: int) -> None:
-            cost += before.cost + (_cost(step.match) if step.match else 0)
-            cost += (NEW + NEW // 100) * _is_greedy(step)
-            if step.end not in reached or cost < reached[step.end].cost:
-                reached[step.end] = Path(cost, step, before)
+            way = before.then(step, cost)
+            if step.end not in reached or way.cost < reached[step.end].cost:
+                reached[step.end] = way
 
         cut_here = False
         for place, path in self.paths.items():
@@ -114,8 +130,7 @@ class Aligner:
             if self.overflowed and (start := self._cut_match(outputs, place, primitives)):
                 cut_here, way = True, path
                 if start.flaws:
-                    last = Step(primitives, i, own, place, start.end, start, is_cut=True)
-                    way = Path(path.cost + _cost(start), last, path)
+                    way = path.then(Step(primitives, i, own, place, start.end, start, is_cut=True))
                 if self.cut is None or way.cost < self.cut.cost:
                     self.cut = way
         if reached:
@@ -208,7 +223,7 @@ class Aligner:
         ((place, path),) = self.paths.items()
         steps, end = self._patterns_of(primitives).repeat(primitives, rows, place)
         for step in steps:
-            path = Path(path.cost + (_cost(step.match) if step.match else 0), step, path)
+            path = path.then(step)
         self.paths, self.misses = {end: path}, self.misses * (end == place)
         return sum(step.count for step in steps)
 
@@ -220,13 +235,6 @@ def _cost(match: Match) -> int:
         + NEW // 1000 * wrong
         + KNOWN * (len(match.flaws) + len(match.output.excuses))
     )
-
-
-def _is_greedy(step: Step) -> bool:
-    """An undecided primitive could swallow a neighbour's wrong record, to save a discrepancy."""
-    if not (step.match and isinstance(step.match.output, Region) and step.end > step.start + 1):
-        return False
-    return len({flaw.kind for flaw in step.match.flaws if not flaw.excuse}) > 1
 
 
 def _is_right(match: Match) -> bool:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from conformance.judge import values
-from conformance.judge.matching import PRIMITIVE_TOKENS, Flaw, Match, value_flaws
+from conformance.judge.matching import DIRECTION, PRIMITIVE_TOKENS, Flaw, Match, value_flaws
 from conformance.observation import MASKED
 from reference import gl
 from reference.bounds.numbers import Bounded
@@ -16,15 +16,25 @@ def match(output: Output, parsed: Parsed, start: int, columns: Columns) -> Match
     """As in a whole record, x and y decide, and any other wrong value is a flaw."""
     if not _has_its_form(output, parsed, start):
         return None
-    flaws: list[Flaw] = []
-    if isinstance(output, Record | Region | Ring):
+    if not isinstance(output, Record | Region | Ring):
+        return Match(output, len(parsed))
+
+    def flaws_against(rows: Bounded) -> list[Flaw] | None:
+        flaws: list[Flaw] = []
         for i, vertex in enumerate(vertices(parsed, start)):
-            rows = output.vertices[i : i + 1] if isinstance(output, Record) else output.vertices
-            if not begins_one_of(vertex, rows, parsed, columns):
-                if not (own := _flaws(vertex, rows, parsed, columns)):
+            own = rows[i : i + 1] if isinstance(output, Record) else rows
+            if not begins_one_of(vertex, own, parsed, columns):
+                if not (wrong := _flaws(vertex, own, parsed, columns)):
                     return None
-                flaws += own
-    return Match(output, len(parsed), flaws)
+                flaws += wrong
+        return flaws
+
+    flaws = flaws_against(output.vertices)
+    is_segment = isinstance(output, Record) and len(output.vertices) == 2 and not output.excuses
+    if flaws is None and is_segment and (other := flaws_against(output.vertices[::-1])) is not None:
+        message = "The segment that the array's end cut off starts at its second end."
+        flaws = [Flaw(DIRECTION, message, manner="reversed"), *other]
+    return None if flaws is None else Match(output, len(parsed), flaws)
 
 
 def _has_its_form(output: Output, parsed: Parsed, start: int) -> bool:

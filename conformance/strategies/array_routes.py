@@ -47,9 +47,17 @@ def interleaved(builder: StreamBuilder, mode: int, vertices: list[Vertex], layou
     ):
         builder.do(name, *size, gl.FLOAT, 0, decoy)
         builder.do("EnableClientState", array)
+    builder.do("EdgeFlagPointer", 0, Data([gl.FALSE] * len(vertices), "uint8"))
+    builder.do("EnableClientState", gl.EDGE_FLAG_ARRAY)
     memory = Data(np.pad(rows, ((0, 0), (0, padding))).ravel().view(np.uint32), "uint32")
     builder.do("InterleavedArrays", layout, (rows.shape[1] + padding) * bool(padding), memory)
-    builder.do("DrawArrays", mode, 0, len(vertices))
+    if builder.chance():
+        builder.do("DrawArrays", mode, 0, len(vertices))
+    else:
+        builder.do("Begin", mode)
+        for i in range(len(vertices)):
+            builder.do("ArrayElement", i)
+        builder.do("End")
     for array, _, _ in interleaved_parts(layout):
         builder.do("DisableClientState", array)
     drawing.current_values(builder, vertices[0])

@@ -13,6 +13,7 @@ from conformance.strategies import (
     drawing,
     geometry,
     spellings,
+    view,
 )
 from conformance.strategies.array_routes import GENERIC_ROUTES, GenericPath, UnreportedPath
 from conformance.strategies.arrays import ArrayPath
@@ -64,6 +65,8 @@ def test_every_interleaved_format(builder: StreamBuilder) -> None:
     if builder.cycle((False, True)):
         spellings.showing_normals(builder)
         builder.attributes.add("normal")
+    else:
+        view.polygon_modes(builder, gl.LINE, gl.LINE)
     each_once(builder, [partial(array_routes.interleaved, layout=layout) for layout in INTERLEAVED])
 
 

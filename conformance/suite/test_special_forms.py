@@ -128,6 +128,8 @@ def test_lighting_past_its_usual_range(builder: StreamBuilder) -> None:
     coloring.two_sides(builder)
     builder.do("LightModeli", gl.LIGHT_MODEL_LOCAL_VIEWER, builder.cycle((0, 1)))
     builder.attributes.add("long normals")
+    if builder.capabilities.color_index:  # the diffuse term alone then passes the greatest index
+        builder.do("Materialfv", gl.FRONT, gl.COLOR_INDEXES, (20, 220, 120))
     with builder.feedback(gl.TYPE_3D_COLOR):
         for name, level in itertools.product(list(MATERIAL_COLORS)[:4], (-0.3, 0, 1.6)):
             coloring.light(builder, local=builder.cycle((False, True)), share=1 + max(level, 0))
