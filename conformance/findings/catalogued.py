@@ -30,7 +30,7 @@ def finding_of(
     """With ``own_streams`` it shows the stream of ``shown``, and not the catalogue's."""
     entry, probes = DEVIATIONS[name], referee.probes
     plain = description.without_catalogue(referee, *probes.shown[name])
-    essentials = _all_that_it_has(plain[0].stream, plain[1])
+    essentials = _all_that_it_has(*plain)
     is_of_other_mode = (
         fitted(entry.stream, referee.capabilities, referee.modes) != entry.stream
         and len(referee.modes) == 1
@@ -53,10 +53,11 @@ def finding_of(
     return finding
 
 
-def _all_that_it_has(stream: Stream, found: Discrepancy) -> list[str]:
+def _all_that_it_has(verdict: Verdict, found: Discrepancy) -> list[str]:
     """An entry's stream is reduced already."""
-    odd = (name for name, edits in oddities.made_ordinary(stream, found) if edits)
-    return sorted({*features.features_of(stream), *features.facts_of(found), *odd} - {UNTEXTURED})
+    odd = (name for name, edits in oddities.made_ordinary(verdict.stream, found) if edits)
+    own = features.features_of(verdict.stream, verdict.expectation)
+    return sorted({*own, *features.facts_of(found), *odd} - {UNTEXTURED})
 
 
 def _worked_around(referee: Referee, name: str, stream: Stream) -> Stream | None:

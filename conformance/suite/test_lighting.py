@@ -1,12 +1,15 @@
 """Shading and lighting. Lights are set under one model-view matrix and used under another."""
 
+from contextlib import nullcontext
+
 import pytest
 
 from conformance.harness.checker import holds
-from conformance.strategies import StreamBuilder, coloring, drawing, geometry, view
+from conformance.strategies import StreamBuilder, coloring, drawing, geometry, protocol, view
 from conformance.strategies.geometry import Place
 from reference import gl
 from reference.state.variables import FACES, MATERIAL_COLORS
+from reference.stream import call
 
 
 def turned(builder: StreamBuilder) -> None:
@@ -179,6 +182,23 @@ def test_color_material(builder: StreamBuilder, mode: int) -> None:
         drawing.primitive(builder, gl.TRIANGLE_STRIP, count=9)
         builder.do("Disable", gl.COLOR_MATERIAL)
         lit_points(builder, 4)
+
+
+@holds("lighting.color-material", needs="RGBA", weight=0.5)
+def test_no_material_overrides_the_color(builder: StreamBuilder) -> None:
+    begin(builder)
+    coloring.light(builder)
+    builder.enable(gl.COLOR_MATERIAL)
+    in_list = builder.cycle((False, True))
+    with builder.feedback(gl.TYPE_3D_COLOR):
+        with protocol.compiling(builder, 1) if in_list else nullcontext():
+            for before_the_end in (1, 0):  # before the vertex, and after the primitive
+                drawing.primitive(builder, gl.POINTS, count=1)
+                own = call("glMaterialfv", gl.FRONT, gl.DIFFUSE, builder.reals(4, 0, 1))
+                builder.calls.insert(len(builder.calls) - 2 * before_the_end, own)
+            builder.attributes = set()
+            drawing.primitive(builder, gl.POINTS, count=1)
+        builder.do("CallList", 1)
 
 
 @holds("lighting.normalize")

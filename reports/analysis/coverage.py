@@ -87,8 +87,14 @@ class Part:
 
 def parts_of(results: Results) -> list[Part]:
     parts, clauses = [], clauses_of(results)
+
+    def mode_of(clause: Clause) -> str:
+        """Errors, lists and survival are filed under feedback, but either mode can break them."""
+        is_borrowed = len(results.modes) == 1 and results.clause_status(clause.id) != NOT_TESTED
+        return results.modes[0] if is_borrowed else clause.mode
+
     for mode in MODES:
-        for strength, group in by_strength(c for c in clauses if c.mode == mode).items():
+        for strength, group in by_strength(c for c in clauses if mode_of(c) == mode).items():
             names = {clause.id for clause in group}
             findings = Counter(each.status for each in results.by_cause if each.clause in names)
             parts.append(Part(mode, strength, count_statuses(results, group), findings))

@@ -94,21 +94,39 @@ def test_one_wrong_record_is_found(seed, fault):
     assert 1 <= len(found) <= 3  # and the rest of the pass is still lined up
 
 
+def deeper(blocks):
+    for _, vertices in (blocks := [Block(token, own.copy()) for token, own in blocks]):
+        vertices[:, 2:3] += 0.25
+    return blocks
+
+
+def backwards(blocks):
+    return [Block(token, own[::-1] if len(own) == 2 else own) for token, own in blocks]
+
+
 @seeded
-@given(seeds, st.integers(20, 900))
-def test_a_wrong_value_in_a_record_that_is_cut_off_is_still_only_that(seed, size):
-    stream = random_stream(seed, size)
+@given(seeds, st.integers(20, 900), st.sampled_from([(deeper, "depth"), (backwards, "direction")]))
+def test_a_fault_in_a_record_that_is_cut_off_is_still_only_that(seed, size, fault):
+    stream, (edit, kind) = random_stream(seed, size), fault
     expectation = expect(stream, Capabilities())
-    assume(expectation.passes[0].layout.size > 2 and not judged(stream, list).undecided)
+    assert {each.kind for each in judged(stream, edit).discrepancies} <= {kind}
+    shown = comparison_of(expectation, Editing(edit).run(stream), len(stream) - 1)
+    cut = [record for row in shown.rows for record in row.returned if record.token == "cut off"]
+    assert not any(record.token_wrong for record in cut)
 
-    def deeper(blocks):
-        for _, vertices in (blocks := [Block(token, own.copy()) for token, own in blocks]):
-            vertices[:, 2:3] += 0.25
-        return blocks
 
-    assert {each.kind for each in judged(stream, deeper).discrepancies} <= {"depth"}
-    shown = comparison_of(expectation, Editing(deeper).run(stream), len(stream) - 1)
-    assert not any(record.token_wrong for row in shown.rows for record in row.returned)
+def test_undecided_polygons_with_wrong_values_are_not_taken_for_extra_ones():
+    corners = "2 1 0, 0 1 1, 2 0 -1, -0.1 0.8 0.8, 0 -1 0, 0 0 1, 0 -2 0, -1 0 1, 0 2 1, 1 3 0"
+    vertices = "".join(f"glVertex3f({', '.join(each.split())})\n" for each in corners.split(","))
+    start = "glFeedbackBuffer(4096, GL_3D, buffer)\nglRenderMode(GL_FEEDBACK)\n"
+    end = "glEnd()\nglRenderMode(GL_RENDER)"
+    stream = parse_calls(f"{start}glBegin(GL_QUAD_STRIP)\n{vertices}{end}")
+
+    def far_too_deep(blocks):
+        return deeper(deeper(deeper(deeper(deeper(blocks)))))
+
+    judgement = judged(stream, far_too_deep)
+    assert judgement.undecided > 3 and {e.kind for e in judgement.discrepancies} == {"depth"}
 
 
 PARALLELOGRAM = parse_calls("""

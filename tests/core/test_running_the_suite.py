@@ -114,3 +114,4 @@ def test_selection_alone_judges_no_feedback(faulty, tmp_path):
     assert done.returncode == 0, done.stdout
     assert {name.partition(".")[0] for name in results.decided} == {"select", "driver"}
     assert [each.id for each in results.findings if "GL_FEEDBACK" in each.stream] == []
+    assert "Feedback, derived:  not tested" in done.stdout

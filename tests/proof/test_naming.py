@@ -12,7 +12,7 @@ from conformance.drivers.software import ReferenceDriver
 from conformance.findings.triage import Triage
 from reference.calls_format import parse_calls
 from reports.analysis.grouping import grouped
-from reports.results import PASSED
+from reports.results import NEW, PASSED, Finding
 
 LEAST_SHARE = 0.85  # docs/measurements.md has the share in whole reports
 
@@ -123,6 +123,16 @@ def test_two_entry_points_that_fail_apart_are_two_findings():
     colors = ("glColor4b(1, 2, 3, 4)", "glColor3usv({1, 2, 3})")
     found = findings_of(driver, *(f"{start}; {color}; {point}" for color in colors))
     assert [len(each.cases) for each in found] == [1, 1]
+
+
+def test_crashes_with_other_last_words_are_other_findings():
+    def crash(case, words):
+        summary = f"The driver crashed in glEnd: exit status 1, after printing {words!r}."
+        return Finding(case, NEW, "driver.survives", "crash", summary, summary, "", 0, case=case)
+
+    results = Triage(ReferenceDriver()).new_results()
+    results.findings = [crash("a", "no room"), crash("b", "no room"), crash("c", "bad list")]
+    assert sorted(len(each.cases) for each in grouped(results).findings) == [1, 2]
 
 
 def test_a_lost_command_and_its_lost_error_are_one_finding():
