@@ -7,7 +7,7 @@ from functools import cached_property
 
 from conformance.deviations import expected_on
 from conformance.deviations.exact import Exact, law_label
-from conformance.deviations.experiments import Recognizer
+from conformance.deviations.experiments import Modelled, Recognizer
 from conformance.deviations.probing import Probes
 from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import Pattern, Suspect
@@ -50,7 +50,10 @@ class Referee:
         verdict = self._plain.judge(stream, fresh)
         return self.again(verdict) if verdict.judgement.discrepancies else verdict
 
-    def judge_each(self, streams: Iterable[Stream]) -> Iterator[Verdict]:
+    def modelled(self, stream: Stream) -> Modelled:
+        return stream, self.probes.recognizer.exact.model(stream)
+
+    def judge_each(self, streams: Iterable[Modelled]) -> Iterator[Verdict]:
         """As ``judge`` does in a reused context, but without waiting for the driver."""
         for verdict in self.recognizer.run_each(iter(streams)):
             yield self._with_laws(

@@ -25,6 +25,8 @@ from reference.stream import Stream
 
 MOST_RERUNS = 48  # for one stream; what is not explained by then stays unexplained
 
+Modelled = tuple[Stream, SignedInterpreter]
+
 
 @dataclass
 class _Reruns:
@@ -46,12 +48,12 @@ class Recognizer:
     def run(self, stream: Stream, fresh: bool) -> Verdict:
         model = self.exact.model(stream)
         fresh = fresh or model.expectation.needs_new_context
-        observation, history = self.driver.run(stream, fresh, lambda: _work_out(model.expectation))
+        observation, history = self.driver.run(stream, fresh, lambda: work_out(model.expectation))
         return replace(self.exact.assess(stream, observation, model), history=history)
 
-    def run_each(self, streams: Iterator[Stream]) -> Iterator[Verdict]:
+    def run_each(self, streams: Iterator[Modelled]) -> Iterator[Verdict]:
         """While the driver runs one stream, the one before is judged and the next is made."""
-        ready = [(each, self.exact.model(each)) for each in islice(streams, 1)]
+        ready = list(islice(streams, 1))
         answers: list[tuple[Stream, SignedInterpreter, Observation, tuple[Run, ...]]] = []
         verdicts: list[Verdict] = []
 
@@ -64,8 +66,8 @@ class Recognizer:
 
         def meanwhile() -> None:
             judge()
-            _work_out(model.expectation)
-            ready.extend((each, self.exact.model(each)) for each in islice(streams, not ready))
+            work_out(model.expectation)
+            ready.extend(islice(streams, not ready))
 
         while ready:
             stream, model = ready.pop()
@@ -163,7 +165,7 @@ def _moved_back(found: Discrepancy, rewritten: Rewritten) -> Discrepancy:
     return replace(found, call=origins[found.call], pass_end=end)
 
 
-def _work_out(expectation: Expectation) -> None:
+def work_out(expectation: Expectation) -> None:
     """Fill the model's caches while the driver is busy."""
     with np.errstate(all="ignore"):
         for each in expectation.passes:

@@ -74,6 +74,10 @@ class Driver(ABC):
         ``meanwhile`` is work that may be done while the driver is busy.
         """
 
+    def is_busy(self) -> bool:
+        """During ``meanwhile``: whether there is time for more."""
+        return False
+
     def close(self) -> None:  # noqa: B027 (a driver without resources has nothing to do)
         """Release the contexts and their process. Another run starts a new one."""
 

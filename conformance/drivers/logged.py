@@ -18,6 +18,7 @@ class LoggedDriver:
         self.driver = driver
         self.log: deque[Run] = deque()
         self.hangs = 0
+        self.spare_work: Callable[[], bool] = lambda: False  # does a little, if there is any
 
     def run(
         self, stream: Stream, fresh: bool, meanwhile: Callable[[], object] | None = None
@@ -26,7 +27,14 @@ class LoggedDriver:
         if len(self.log) >= STREAMS_PER_PROCESS:
             self.restart()
         self.log.append(Run(stream, fresh))
-        observation = self.driver.run(stream, fresh=fresh, meanwhile=meanwhile)
+
+        def while_waiting() -> None:
+            if meanwhile:
+                meanwhile()
+            while self.driver.is_busy() and self.spare_work():
+                pass
+
+        observation = self.driver.run(stream, fresh=fresh, meanwhile=while_waiting)
         history = tuple(self.log)
         if observation.failure:
             self.hangs += observation.failure.kind == "timeout"

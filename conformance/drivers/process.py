@@ -188,6 +188,9 @@ class ProcessDriver(Driver):
             self.close()
         return observation
 
+    def is_busy(self) -> bool:
+        return self.worker is not None and self.worker.answers.empty()
+
     def close(self) -> None:
         if self.worker:
             self.worker.close()

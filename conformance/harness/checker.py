@@ -5,12 +5,13 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from conformance.deviations.experiments import Modelled
 from conformance.findings.search import is_alike
 from conformance.findings.triage import Triage
 from conformance.harness.exploring import STEPS, Explorer, Runner, runner_of
@@ -25,6 +26,13 @@ from reports.results import NEW, Finding
 SECONDS_PER_STREAM = 15  # times the profile's number: what a failing test may take
 MOST_SHRUNK = 3  # cases of a run. Hypothesis takes seconds for each; the reducer alone is quicker
 Test = Callable[..., None]
+Build = Callable[[StreamBuilder], object]
+
+
+class Draft(NamedTuple):
+    turn: int
+    row: Sequence[int]  # the settings that it meets
+    modelled: Modelled
 
 
 class Checker:
@@ -46,6 +54,7 @@ class Checker:
         self.deadline = time.monotonic() + SECONDS_PER_STREAM * PROFILES[profile]
         self.explorer: Explorer[list[Verdict]] = Explorer(name, folder, self._may_shrink)
         self.kept: list[Verdict] = []  # of examples that failed in an earlier run, and still do
+        self.drafted: Iterator[Draft] | None = None  # if that was begun during an earlier test
 
     @property
     def new_findings(self) -> list[Finding]:
@@ -88,42 +97,50 @@ class Checker:
 
     # Streams that the model judges
 
-    def check(
-        self,
-        build: Callable[[StreamBuilder], object],
-        weight: float = 1,
-        turns: range | None = None,
-    ) -> None:
+    def check(self, build: Build, weight: float = 1, turns: range | None = None) -> None:
         """The property: every stream that ``build`` makes gives what the model permits."""
-        triage, turn, drawn = self.triage, list[int](), deque[tuple[int, StreamBuilder]]()
-        failed: list[Verdict] = []
+        drafts, waiting = self.drafted or self.drafts(build, weight, turns), deque[Draft]()
+
+        def streams() -> Iterator[Modelled]:
+            while self.has_time() and (draft := next(drafts, None)):
+                waiting.append(draft)
+                yield draft.modelled
+
+        def judging(turn: int | None, earlier: Verdict | None = None) -> Runner:
+            return self._property(
+                build, turn, lambda own: self.assert_permitted(own.stream, own.settings, earlier)
+            )
+
+        self.retry(judging(None))
+        for verdict in self.triage.referee.judge_each(streams()):
+            draft = waiting.popleft()
+            if verdict.judgement.unexplained and self.has_time():
+                self._explore(judging(draft.turn, verdict), draft.turn)
+            else:
+                self._count(verdict, draft.row)
+        self.conclude()
+
+    def drafts(self, build: Build, weight: float, turns: range | None = None) -> Iterator[Draft]:
+        """The examples, not yet judged. One that fails is drawn again, for Hypothesis to shrink."""
+        triage, drawn = self.triage, list[StreamBuilder]()
+        for turn in turns or range(self.seed, self.seed + self.count(weight)):
+            self._explore(self._property(build, turn, drawn.append), turn)
+            while drawn:
+                builder = drawn.pop(0)
+                modelled = triage.referee.modelled(triage.fitted(builder.stream))
+                yield Draft(turn, builder.settings, modelled)
+
+    def _property(
+        self, build: Build, turn: int | None, assertion: Callable[[StreamBuilder], object]
+    ) -> Runner:
+        turns = None if turn is None else [turn]
+        strategy = stream_builders(build, self.capabilities, self.triage.avoided, turns=turns)
 
         @given(st.data())
         def gives_what_the_model_permits(data: st.DataObject) -> None:
-            strategy = stream_builders(build, self.capabilities, triage.avoided, turns=turn or None)
-            builder = data.draw(strategy)
-            if failed or self.explorer.is_retrying:
-                self.assert_permitted(builder.stream, builder.settings, *failed)
-            else:  # it is judged while the driver runs the next, and is back here if it fails
-                drawn.append((turn[0], builder))
+            assertion(data.draw(strategy))
 
-        def streams() -> Iterator[Stream]:
-            for number in turns or range(self.seed, self.seed + self.count(weight)):
-                turn[:], before = [number], len(drawn)
-                self._explore(run, number)
-                yield from (triage.fitted(each.stream) for _, each in list(drawn)[before:])
-
-        run = runner_of(gives_what_the_model_permits)
-        self.retry(run)
-        for verdict in triage.referee.judge_each(streams()):
-            number, builder = drawn.popleft()
-            if verdict.judgement.unexplained and self.has_time():
-                turn[:], failed[:] = [number], [verdict]
-                self._explore(run, number)
-                failed.clear()
-            else:
-                self._count(verdict, builder.settings)
-        self.conclude()
+        return runner_of(gives_what_the_model_permits)
 
     def explore(self, run: Runner, weight: float) -> None:
         """For another kind of Hypothesis test, which calls ``assert_permitted``."""
@@ -211,7 +228,7 @@ def holds(
     features = (needs,) if isinstance(needs, str) else needs
 
     def decorate(build: Test) -> Test:
-        def test(checker: Checker, **parameters: Any) -> None:
+        def plan(checker: Checker, **parameters: Any) -> tuple[Build, float]:
             def fill(builder: StreamBuilder) -> None:
                 builder.selecting = all(
                     CLAUSES[clause].mode == "selection" for clause in checker.clauses
@@ -219,12 +236,15 @@ def holds(
                 build(builder, **parameters)
 
             checker.require(*features)
-            checker.check(fill, weight)
+            return fill, weight
+
+        def test(checker: Checker, **parameters: Any) -> None:
+            checker.check(*plan(checker, **parameters))
 
         builder, *others = inspect.signature(build).parameters.values()
         test.__signature__ = inspect.Signature([builder.replace(name="checker"), *others])  # type: ignore[attr-defined]
         test.__name__, test.__doc__ = build.__name__, build.__doc__
-        test.__dict__.update(build.__dict__)
+        test.__dict__.update(build.__dict__, plan=plan)
         marked: Test = pytest.mark.clauses(*clauses)(test)
         return marked
 

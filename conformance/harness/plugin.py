@@ -16,6 +16,7 @@ from conformance.findings.baseline_options import Baselines
 from conformance.findings.triage import Triage
 from conformance.harness import options
 from conformance.harness.checker import Checker
+from conformance.harness.lookahead import Lookahead
 from conformance.harness.properties import DriverUnderTest
 from conformance.harness.proving import prove
 from conformance.harness.recorder import Recorder
@@ -30,6 +31,7 @@ SUITE = Path(__file__).resolve().parents[1] / "suite"
 CHECKER = pytest.StashKey[Checker]()
 TRIAGE = pytest.StashKey[Triage]()
 BASELINES = pytest.StashKey[Baselines]()
+LOOKAHEAD = pytest.StashKey[Lookahead]()
 
 
 def pytest_addoption(parser: pytest.Parser) -> None:
@@ -109,15 +111,28 @@ def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item
         items[:] = filter(is_wanted, items)
 
 
+def _checker_of(item: pytest.Item) -> Checker:
+    config, option = item.config, item.config.option
+    folder = config.invocation_params.dir / option.gl_out
+    own = (name_of(item), clauses_of(item), option.gl_profile, option.gl_seed, folder)
+    return Checker(config.stash[TRIAGE], *own)
+
+
+def pytest_runtestloop(session: pytest.Session) -> None:
+    """After the recorder's, which probes the driver. Beside other workers, no core is idle."""
+    config = session.config
+    if TRIAGE in config.stash and not hasattr(config, "workerinput"):
+        referee = config.stash[TRIAGE].referee
+        config.stash[LOOKAHEAD] = Lookahead(session.items, _checker_of)
+        referee.logged.spare_work = config.stash[LOOKAHEAD].step
+
+
 @pytest.fixture
 def checker(request: pytest.FixtureRequest) -> Iterator[Checker]:
     config, item = request.config, request.node
-    name, option = name_of(item), config.option
-    triage = config.stash[TRIAGE]
-    folder = config.invocation_params.dir / option.gl_out
-    item.stash[CHECKER] = Checker(
-        triage, name, clauses_of(item), option.gl_profile, option.gl_seed, folder
-    )
+    item.stash[CHECKER] = _checker_of(item)
+    if lookahead := config.stash.get(LOOKAHEAD, None):
+        item.stash[CHECKER].drafted = lookahead.take(item)
     yield item.stash[CHECKER]
     del item.stash[CHECKER]
 

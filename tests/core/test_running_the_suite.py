@@ -45,6 +45,15 @@ def test_either_mode_alone(mode, tmp_path):
 
 
 @pytest.mark.slow
+def test_streams_that_are_made_ahead_are_those_that_a_worker_makes(tmp_path):
+    options = ["--gl-driver", "egl", "-k", "test_polygons or test_generation or test_all_eight"]
+    glfeedback("run", *options, "--gl-out", "alone", cwd=tmp_path)
+    glfeedback("run", *options, "--gl-out", "shared", "-n", "2", cwd=tmp_path)
+    alone, shared = (load_results(tmp_path / name) for name in ("alone", "shared"))
+    assert alone.decided == shared.decided and alone.primitives == shared.primitives > 0
+
+
+@pytest.mark.slow
 def test_the_seed_decides_the_streams(tmp_path):
     for name, seed in (("a", 5), ("b", 5), ("c", 6)):
         options = ["--gl-driver", "reference", "--gl-seed", seed, "--gl-out", name]
