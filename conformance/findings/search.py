@@ -5,8 +5,11 @@ import time
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 
+import numpy as np
+
 from conformance.deviations import features, rewrites
 from conformance.deviations.rewrites import Edits
+from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import FATAL
 from conformance.deviations.trail import Trail
 from conformance.findings import oddities, variations
@@ -17,7 +20,7 @@ from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.referee import Referee, Verdict
 from reference.errors import Refused
 from reference.machine.interpreter import Interpreter
-from reference.permitted.expectation import Raised
+from reference.permitted.expectation import FeedbackPass, Raised
 from reference.stream import Call, Stream, call
 from reports.text import progress
 
@@ -78,6 +81,22 @@ def _misplaced_beside(verdict: Verdict, found: Discrepancy) -> set[str]:
         return set()
     own = (each for each in verdict.judgement.discrepancies if not each.deviation)
     return {each.symptom for each in own if each.family == GEOMETRY} - {found.symptom}
+
+
+def _is_the_start_of(roomy: Verdict, tight: Verdict) -> bool:
+    """Whether the driver cuts its own output rightly."""
+    if roomy.observation.failure:
+        return False
+    for each in (each for each in tight.expectation.passes if each.end is not None):
+        seen, end = (roomy.observation, tight.observation), each.end or 0
+        whole, cut = (e.contents.get(end, {}).get(each.array, np.empty(0)) for e in seen)
+        count, result = (e.returned[end] for e in seen)
+        length = count if isinstance(each, FeedbackPass) and isinstance(count, int) else len(whole)
+        kept = min(max(length, 0), each.size)
+        is_same = np.array_equal(cut[:kept], whole[:kept])
+        if not is_same or result != (count if length <= each.size else -1):
+            return False
+    return True
 
 
 @dataclass
@@ -171,9 +190,24 @@ class Search:
         return None
 
     def unmasked(self) -> Shown | None:
+        """Another fault, if the best stream's is only how that one looks in it."""
+        return self._of_each_call() if self.best[1].kind == "error" else self._with_room()
+
+    def _with_room(self) -> Shown | None:
+        """A record too many or too short looks like a fault of the overflow that it brings."""
+        verdict, found = self.best
+        roomy = tuple(map(features.with_room, verdict.stream))
+        if not (found.family == GEOMETRY or found.components) or roomy == verdict.stream:
+            return None
+        again = self.referee.judge(roomy, fresh=self.fresh)
+        left = (e for e in again.judgement.discrepancies if not has_signature(e.deviation or ""))
+        other = min(left, key=lambda e: (e.is_explained, e.record == ARRAY), default=None)
+        return again.source_of(other) if other and _is_the_start_of(again, verdict) else None
+
+    def _of_each_call(self) -> Shown | None:
         """A wrong code may be an earlier call's. Read after every call, it shows as that one's."""
         verdict, found = self.best
-        if found.kind != "error" or found.manner.startswith(NO_ERROR):
+        if found.manner.startswith(NO_ERROR):
             return None
         asked = variations.asking_for_errors(Trail(verdict.stream, self.referee.capabilities))
         stream = rewrites.edited(verdict.stream, asked).stream

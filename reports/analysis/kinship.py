@@ -32,7 +32,9 @@ _FACTS = {CLIPPED, MATRIX}
 # Many bugs need these, and another case of the same bug may get by without them.
 _CIRCUMSTANCES = {*ODDITIES, HOMOGENEOUS, BEHIND, "glUseProgram"}
 # A draw from arrays cannot always be reduced to the plainest command that would do.
-_ROUTE = re.compile(r"gl((Multi)?Draw(Arrays|Elements|Range)|ArrayElement|(Bind|Named)?Buffer).*")
+_ROUTE = re.compile(
+    r"gl((Multi)?Draw(Arrays|Elements|Range)|ArrayElement|BindBuffer|(Named)?BufferData).*"
+)
 # These move a vertex or give it in another way, so they may just help a small error to show.
 _HELPING = re.compile(
     r"GL_(POINTS|LINE|TRIANGLE|QUAD|POLYGON)\w*|gl(Rect|Ortho|Frustum|Rotate|Scale|Translate)"
