@@ -10,6 +10,7 @@ from reference.permitted.expectation import ErrorQuery, Expectation, PixelRead, 
 from reference.stream import Call, Stream
 
 NO_ERROR = "no error"  # how the manner of a missing error starts
+FIRST_KEPT = "error.first-kept"
 
 
 class ErrorFlags:
@@ -19,14 +20,17 @@ class ErrorFlags:
         self.stream, self.judgement = stream, judgement
         self.required: Raised | None = None
         self.optional: list[Raised] = []
+        self.overtaken = False  # whether a later error came back while the required one has not
         self.was_set = False  # since glGetError last gave GL_NO_ERROR
         self.blamed: set[int] = set()  # the wrong codes since then: a flag may never clear
 
     def raised(self, event: Raised) -> None:
+        if self.required and not event.optional:
+            self.judgement.count((FIRST_KEPT,))
         if event.optional or self.required:
             self.optional.append(event)
         else:
-            self.required = event
+            self.required, self.overtaken = event, False
 
     def returned(self, query: ErrorQuery, code: int) -> None:
         required, judgement = self.required, self.judgement
@@ -37,6 +41,7 @@ class ErrorFlags:
         elif later := next((event for event in self.optional if code in event.codes), None):
             self.optional.remove(later)
             self._drained(later, code)
+            self.overtaken = True
             if required and later.call <= required.call:
                 self.optional.append(required)
                 self.required = None
@@ -64,13 +69,15 @@ class ErrorFlags:
         wanted = " or ".join(error_name(each) for each in sorted(event.codes))
         name, got = self.stream[event.call].name, error_name(code) if code else NO_ERROR
         message = f"{name} must raise {wanted}, but glGetError then gave {got}."
-        if code == gl.NO_ERROR:
+        clauses = event.clauses
+        if code == gl.NO_ERROR and self.overtaken:
+            message = f"{name} must raise {wanted}, but glGetError gave only a later call's error."
+            clauses, got = (FIRST_KEPT, *clauses), "a later error"
+        elif code == gl.NO_ERROR:
             message = f"{name} raised no error; it must raise {wanted}."
         if event.clauses[0] == "error.negative-size" and code == gl.INVALID_ENUM:
             message += " Microsoft's reference page gives GL_INVALID_ENUM here; it is mistaken."
-        self.judgement.report(
-            "error", event.clauses, event.call, message, manner=f"{got} for {wanted}"
-        )
+        self.judgement.report("error", clauses, event.call, message, manner=f"{got} for {wanted}")
 
     def _report_needless(self, query: ErrorQuery, code: int) -> None:
         self.blamed.add(code)

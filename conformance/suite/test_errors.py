@@ -131,7 +131,7 @@ def test_pipeline_errors_during_a_pass(builder: StreamBuilder) -> None:
         drawing.primitive(builder, gl.TRIANGLES, count=3)
 
 
-@holds("error.bad-type", "error.negative-size", "error.bad-mode", weight=2)
+@holds("error.first-kept", "error.bad-type", "error.negative-size", "error.bad-mode", weight=2)
 def test_the_first_of_several_errors_is_kept(builder: StreamBuilder) -> None:
     mistakes = [
         ("FeedbackBuffer", -1, gl.TYPE_2D),
@@ -157,4 +157,11 @@ def test_calls_in_order_raise_nothing(builder: StreamBuilder) -> None:
             protocol.bind(builder)
         if mode != gl.SELECT:
             builder.do("SelectBuffer", 50)
+        builder.do("GetError")
+    builder.do("FeedbackBuffer", 1, gl.TYPE_2D)  # nor does an overflow
+    builder.do("SelectBuffer", 1)
+    for mode in (gl.FEEDBACK, gl.SELECT):
+        builder.do("RenderMode", mode)
+        drawing.primitive(builder, gl.POINTS)
+        builder.do("RenderMode", gl.RENDER)
         builder.do("GetError")

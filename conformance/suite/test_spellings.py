@@ -56,7 +56,11 @@ def test_positions_that_hit(builder: StreamBuilder) -> None:
 @pytest.mark.parametrize(
     "shown",
     [
-        case("color", (spellings.fraction, "Color SecondaryColor"), clause="vertex.conversion"),
+        case(
+            "color",
+            (spellings.fraction, "Color SecondaryColor"),
+            clause=("vertex.conversion", "vertex.color"),
+        ),
         case("index", (spellings.index, "Index"), clause=("vertex.index", "vertex.color")),
         case(
             "texture",

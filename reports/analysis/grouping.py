@@ -18,10 +18,7 @@ def _simplest_first(case: Case) -> tuple[object, ...]:
 
 
 def _groups(findings: list[Finding], leading: set[str]) -> Iterator[list[Finding]]:
-    """The case that accounts for the most makes a group, and so on with the rest.
-
-    It leads the group, unless a plainer one accounts for it.
-    """
+    """The case that accounts for the most leads them, and so on with the rest."""
     left = sorted(map(Case, findings), key=_simplest_first)
     direct = {a: {b for b in left if a is b or accounts_for(a, b)} for a in left}
     # Likeness would chain them all. So a case also takes only what its equals account for, and
@@ -33,10 +30,7 @@ def _groups(findings: list[Finding], leading: set[str]) -> Iterator[list[Finding
     }
     while rest := set(left):
         first = max(left, key=lambda e: (e.finding.case in leading, len(reach[e] & rest)))
-        own = [each for each in left if each in reach[first]]
-        plainer = (e for e in own if first in direct[e] and e.has <= first.has)
-        leader = first if first.finding.case in leading else next(plainer)
-        yield [leader.finding, *(each.finding for each in own if each is not leader)]
+        yield [first.finding, *(e.finding for e in left if e in reach[first] and e is not first)]
         left = [each for each in left if each not in reach[first]]
 
 

@@ -48,3 +48,8 @@ def test_a_flag_that_never_clears_is_one_fault():
 def test_a_second_error_is_not_said_to_come_where_no_call_is_in_error():
     (found,) = discrepancies([frozenset({gl.INVALID_ENUM})], [gl.INVALID_ENUM, gl.STACK_OVERFLOW])
     assert "a further error, GL_STACK_OVERFLOW" in found.message
+
+
+def test_an_error_that_a_later_one_replaced_is_not_said_to_be_missing():
+    (found,) = discrepancies([frozenset({code}) for code in CODES[:2]], [CODES[1]])
+    assert found.clause == "error.first-kept" and "raised no error" not in found.message

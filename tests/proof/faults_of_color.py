@@ -157,7 +157,7 @@ FAULTS = {
         "s t", lambda v: v.clip(0, 1), of_type(gl.TYPE_3D_COLOR_TEXTURE)
     ),
     "vertex.texture: an omitted q stays": omitted_component_stays("TexCoord", "texcoord", 3),
-    "vertex.conversion: an omitted alpha stays": omitted_component_stays("Color", "color", 3),
+    "vertex.color: an omitted alpha stays": omitted_component_stays("Color", "color", 3),
     "vertex.conversion: unsigned shorts are 2% too dark": scaled_type("uint16", 0.98),
     "vertex.conversion: bytes are scaled as unsigned": scaled_type("int8", 0.5),
     "shading.flat: a polygon takes its last colour": provoked_by(gl.POLYGON, -1),

@@ -297,7 +297,7 @@ FAULTS = {
     "error.bad-type: only 16 bits are looked at": arguments(
         "FeedbackBuffer", lambda _, size, kind: (size, kind & 0xFFFF)
     ),
-    "error.bad-type: a later error replaces it": context_method("fail", last_error_wins),
+    "error.first-kept: a later error replaces it": context_method("fail", last_error_wins),
     "error.negative-size: is GL_INVALID_ENUM": raising("error.negative-size", gl.INVALID_ENUM),
     "error.negative-size: the least integer passes": arguments(
         "FeedbackBuffer", lambda _, size, kind: size == -(2**31) and (0, kind)
@@ -373,7 +373,7 @@ FAULTS = {
     "overflow.next-pass: the first record is lost": records(
         lambda blocks: blocks[1:], lambda out: out.after_overflow
     ),
-    "overflow.next-pass: overflow raises an error": rule("RenderMode", marks_overflow),
+    "error.none: overflow raises an error": rule("RenderMode", marks_overflow),
     "overflow.size-zero: is GL_INVALID_VALUE": rule("FeedbackBuffer", refusing_size_zero),
     "overflow.size-zero: never overflows": never_overflowing_at_size_zero(FeedbackPass),
     "mode.reentry: does not rewind": rule("RenderMode", reentry_keeps_output),

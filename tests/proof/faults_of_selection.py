@@ -157,7 +157,7 @@ FAULTS = {
         Z, lambda z: np.append(z[:-1], z[0]), lambda primitives, _: primitives.size > 3
     ),
     "select.depth-ends: 1 wraps to 0": hit_depths(lambda *both: [z % DEPTH_SCALE for z in both]),
-    "select.depth-ends: saturates at 2^31": hit_depths(lambda *both: [min(z, 2**31) for z in both]),
+    "select.depth: saturates at 2^31": hit_depths(lambda *both: [min(z, 2**31) for z in both]),
     "select.clip: depths are taken before it": primitives_method(
         "permitted", depths_before_clipping
     ),

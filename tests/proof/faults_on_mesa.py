@@ -110,7 +110,7 @@ FAULTS = {
     "lighting-ignores-w / lighting.positional: the light's w is ignored too": arguments(
         "Lightfv", lambda _, light, name, v: name == gl.POSITION and (light, name, (*v[:3], 1))
     ),
-    "stale-components / vertex.conversion: an omitted alpha is 0": replacing(
+    "stale-components / vertex.color: an omitted alpha is 0": replacing(
         "Color3ub Color3us Color3f Color3d", lambda _, *rgb: [("Color4f", *np.clip(rgb, 0, 1), 0)]
     ),
     "raster-color-unclamped / shading.clamp: vertices are not clamped either": preceding(
