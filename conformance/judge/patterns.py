@@ -131,8 +131,10 @@ class Patterns:
         rows = primitives.alike.starts[first : first + len(numbers)].repeat(counts) + corners
         there = slice(place, place + int(self.records[numbers].sum()))
         offsets = ranges(parsed.starts[there], parsed.counts[there], size)
-        returned = parsed.values.take(offsets + np.arange(size)[:, None]).T
-        return returned, primitives.alike.rows.take(rows)
+        columns = np.empty((size, len(offsets)), np.float32)
+        for i, column in enumerate(columns):
+            parsed.values[i:].take(offsets, out=column, mode="clip")  # unchecked is unbuffered
+        return columns.T, primitives.alike.rows.take(rows)
 
     def _with_right_values(
         self, primitives: Primitives, numbers: Ints, returned: Values, expected: Bounded

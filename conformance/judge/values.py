@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conformance.observation import MASKED, UNTOUCHED
-from reference.bounds.numbers import Bools, Bounded, Floats, Ints
+from reference.bounds.numbers import MANY, Bools, Bounded, Floats, Ints
 from reference.bounds.outputs import Columns, Reading
 from reference.grammar import Layout, Values
 from reference.permitted import aspects
@@ -66,6 +66,11 @@ def fitting(returned: Values, expected: Bounded) -> Bools:
 
 def mismatches(returned: Values, rows: Bounded, layout: Layout, columns: Columns) -> list[Mismatch]:
     """The vertices that fit no legal reading, by channel and by the excuse that they do fit."""
+    if len(returned) > MANY and all(  # without gathering the columns
+        fitting(returned[..., each.returned], each.expected(rows, each.readings[0])).all()
+        for each in channels(layout, columns)
+    ):
+        return []
     fits = fitting(returned, nominal(rows, layout, columns))
     if fits.all():
         return []

@@ -105,6 +105,10 @@ class Bounded:
         return _spanning(self.value**exponent, low, high).widened(PRECISION * high)
 
     def clamped(self, low: float, high: float = np.inf) -> Bounded:
+        if len(self) > MANY:
+            slack = self.error.max()
+            if low <= self.value.min() - slack and self.value.max() + slack <= high:
+                return self
         least = np.fmin(np.fmax(self.low, low), high)
         most = np.fmax(np.fmin(self.high, high), low)
         return _spanning(np.fmin(np.fmax(self.value, low), high), least, most)
@@ -134,17 +138,21 @@ def taken(table: NDArray[Any], rows: Ints) -> NDArray[Any]:
 def rounded(value: Floats, error: Floats) -> Bounded:
     """The result of one operation on operands that contributed ``error``."""
     size = abs(value)
-    if size.max(initial=0) <= LARGEST:
-        return Bounded(value, PRECISION * size + error)
-    return within(LARGEST, Bounded(value, PRECISION * size + error))
+    is_representable = size.max(initial=0) <= LARGEST
+    size *= PRECISION  # in place: a new array costs as much as the arithmetic
+    if size.shape == error.shape:
+        size += error
+    else:
+        size = size + error
+    return Bounded(value, size) if is_representable else within(LARGEST, Bounded(value, size))
 
 
 def within(largest: float, numbers: Bounded) -> Bounded:
     """Past the magnitude that must be representable, nothing is known of a number."""
-    size = abs(numbers.value)
-    if size.max(initial=0) <= largest:
+    value = numbers.value
+    if -largest <= value.min(initial=0) and value.max(initial=0) <= largest:
         return numbers
-    return Bounded(numbers.value, np.where(size > largest, np.inf, numbers.error))
+    return Bounded(value, np.where(abs(value) > largest, np.inf, numbers.error))
 
 
 def exact(value: ArrayLike) -> Bounded:

@@ -98,6 +98,8 @@ class Classified(VertexStage):
     @cached_property
     def outside(self) -> Bools:
         """Whether each primitive is surely beyond one plane that it must be clipped to."""
+        if self.inside.all():
+            return ~self.inside
         beyond = _each(self.distances.high < 0)[:, clipping.XY_PLANES if self.may_skip_xy else 0 :]
         return np.asarray(beyond.any(1))
 

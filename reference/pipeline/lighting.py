@@ -140,5 +140,6 @@ def finished(state: State, capabilities: Capabilities, color: Bounded) -> Bounde
         return index.widened(PRECISION * abs(color.value))
     color = within(LARGEST_COLOR, color)
     clamped = color.clamped(0, 1) if state.clamp_color else color
-    clamped = clamped.widened(np.where(np.isfinite(color.value), 0, np.inf))  # unspecified (2.1.1)
+    if not (is_finite := np.isfinite(color.value)).all():
+        clamped = clamped.widened(np.where(is_finite, 0, np.inf))  # unspecified (2.1.1)
     return clamped.widened(1 / (2.0**capabilities.color_bits - 1) + PRECISION * abs(clamped.value))
