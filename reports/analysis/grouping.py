@@ -17,6 +17,10 @@ def _simplest_first(case: Case) -> tuple[object, ...]:
     return standing, place, needs, len(own.stream), own.id
 
 
+def _are_equals(first: Case, other: Case) -> bool:
+    return other.rare <= first.rare and (other.kind != "error" or first.kind == "error")
+
+
 def _groups(findings: list[Finding], leading: set[str]) -> Iterator[list[Finding]]:
     """The case that accounts for the most leads them, and so on with the rest."""
     left = sorted(map(Case, findings), key=_simplest_first)
@@ -24,7 +28,7 @@ def _groups(findings: list[Finding], leading: set[str]) -> Iterator[list[Finding
     # Likeness would chain them all. So a case also takes only what its equals account for, and
     # what turns into one of its own.
     reach = {
-        a: {c for b in direct[a] for c in direct[b] if b.rare <= a.rare or turns_into(c, b)}
+        a: {c for b in direct[a] for c in direct[b] if _are_equals(a, b) or turns_into(c, b)}
         | direct[a]
         for a in left
     }

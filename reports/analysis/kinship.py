@@ -159,8 +159,9 @@ def _may_be_set_off(first: Case, other: Case) -> bool:
     is_helped = all(_HELPING.fullmatch(each) or _ROUTE.fullmatch(each) for each in more)
     if not (is_helped or other.finding.deviation):
         return False
-    if other.is_selection and not first.is_selection:  # the two modes share a pipeline
-        return other.finding.clause in in_selection(first.topics) or not (first.topics or more)
+    if other.is_selection and not first.is_selection:  # they share a pipeline, but no array
+        is_plain = not (first.topics or more or first.finding.record == "array")
+        return is_plain or other.finding.clause in in_selection(first.topics)
     has_topic = set(first.topics[:1]) <= set(other.topics) and bool(first.topics or not first.rare)
     return has_topic or bool(first.needs and first.needs <= other.has)
 
@@ -218,7 +219,7 @@ def _by_errors(first: Case, other: Case) -> bool:
         return bool(other.failing) and is_named and not first.failing
     if other.kind != "error":  # one that should have failed has its effect
         is_one_topic = bool(first.topics) and first.topics[0] in other.topics[:1]
-        return is_one_topic or (has_its_needs and bool(first.failing))
+        return is_one_topic or (has_its_needs and bool(first.failing and other.failing))
     if not first.failing:
         is_related = not first.rare or not first.traits.isdisjoint(other.traits)
         return has_its_needs or (a.manner == b.manner and is_related)
