@@ -354,7 +354,7 @@ def matrices(builder: StreamBuilder) -> None:
         for name in (*view.MATRIX_STEPS, "LoadTransposeMatrix"):
             builder.do("LoadIdentity")
             builder.do("Translatef", *builder.reals(3, -0.2, 0.2))
-            view.matrix_step(builder, name)
+            view.matrix_step(builder, name, affine=False)  # so that every entry shows
             drawing.primitive(builder, gl.POINTS, count=2)
 
     in_each_spelling(builder, draw, *view.MATRIX_STEPS, "LoadTransposeMatrix")

@@ -11,8 +11,8 @@ POLYGON_MODES = (gl.LINE, gl.POINT, gl.FILL)
 MATRIX_STEPS = ("Translate", "Rotate", "Scale", "MultMatrix", "MultTransposeMatrix", "LoadMatrix")
 
 
-def matrix_step(builder: StreamBuilder, name: str | None = None) -> None:
-    """One well-conditioned affine change of the current matrix."""
+def matrix_step(builder: StreamBuilder, name: str | None = None, *, affine: bool = True) -> None:
+    """One well-conditioned change of the current matrix."""
     name = name or builder.pick(*MATRIX_STEPS[:4])
     suffix = builder.pick("f", "d")
     if name == "Translate":
@@ -30,6 +30,8 @@ def matrix_step(builder: StreamBuilder, name: str | None = None) -> None:
     else:
         matrix = np.eye(4)
         matrix[:3] += np.reshape(builder.reals(12, -0.25, 0.25), (3, 4))
+        if not affine:
+            matrix[3] += builder.reals(4, 0.03, 0.15)
         transposed = "Transpose" in name and builder.has("OpenGL 1.3")
         name = name if transposed else name.replace("Transpose", "")
         builder.do(name + suffix, (matrix if transposed else matrix.T).ravel())
