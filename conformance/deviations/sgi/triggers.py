@@ -1,6 +1,6 @@
 """The triggers that essentials cannot describe."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from conformance.deviations import features
 from conformance.deviations.rewrites import Edits
@@ -9,6 +9,7 @@ from conformance.deviations.trail import Moment, Trail
 from reference import gl
 from reference.bounds.matrices import IDENTITY
 from reference.pipeline import texgen
+from reference.state.variables import State
 
 CACHED = 36  # vertices
 
@@ -50,16 +51,34 @@ def rescaling_by_an_older_matrix(trail: Trail) -> Iterator[Moment]:
         yield from unit if is_on and not is_safe else ()
 
 
+def _under(trail: Trail, is_bad: Callable[[State], object]) -> Iterator[Moment]:
+    """An image reports a raster position that may have been set at any time."""
+    was_bad = False
+    for unit in trail.units():
+        is_image = unit[0].step.rule in ("Bitmap", "DrawPixels", "CopyPixels")
+        was_bad |= (now := bool(is_bad(unit[-1].state)))
+        yield from unit if (was_bad if is_image else now) else ()
+
+
 @trigger("untextured-in-part")
 def without_texturing(trail: Trail) -> Iterator[Moment]:
-    """An image reports a raster position that may have been set at any time."""
-    was_changed = False
-    for unit in trail.units():
-        state, is_image = (
-            unit[-1].state,
-            unit[0].step.rule in ("Bitmap", "DrawPixels", "CopyPixels"),
-        )
+    def is_bad(state: State) -> object:
         is_changed = state.texture_matrix is not IDENTITY or texgen.enabled_modes(state)
-        is_off = not state.textured or trail.capabilities.color_index
-        was_changed |= bool(is_changed and is_off)
-        yield from unit if (was_changed if is_image else is_changed and is_off) else ()
+        return is_changed and (not state.textured or trail.capabilities.color_index)
+
+    return _under(trail, is_bad)
+
+
+@trigger("texgen-adds-r")
+def generating_just_s_and_t(trail: Trail) -> Iterator[Moment]:
+    both = [{0: mode, 1: mode} for mode in (gl.OBJECT_LINEAR, gl.EYE_LINEAR)]
+    return _under(trail, lambda state: texgen.enabled_modes(state) in both)
+
+
+@trigger("texgen-stale-eye")
+def only_r_or_q_from_the_eye(trail: Trail) -> Iterator[Moment]:
+    def is_bad(state: State) -> bool:
+        modes = texgen.enabled_modes(state)
+        return min((i for i in modes if modes[i] != gl.OBJECT_LINEAR), default=0) > 1
+
+    return _under(trail, is_bad)
