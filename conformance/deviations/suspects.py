@@ -201,10 +201,10 @@ class Catalogued(Suspect):
 
     def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
         possible = [each for each in found if self._may_spoil(each)]
+        possible = [each for each in possible if failing.has(self.entry.needs, each)]
         if self.entry.id not in TRIGGERS:
-            shown = [each for each in possible if failing.has(self.entry.needs, each)]
             is_one_value = "hit depth" in self.entry.spoils
-            return shown if is_one_value else _with_consequences(shown, found)
+            return possible if is_one_value else _with_consequences(possible, found)
         moments = self.spoiled(failing) if possible else []
         if not moments:
             return []

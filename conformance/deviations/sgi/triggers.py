@@ -69,6 +69,11 @@ def without_texturing(trail: Trail) -> Iterator[Moment]:
     return _under(trail, is_bad)
 
 
+@trigger("clipped-texture")
+def while_texturing_is_off(trail: Trail) -> Iterator[Moment]:
+    return _under(trail, lambda state: not state.textured or trail.capabilities.color_index)
+
+
 @trigger("texgen-adds-r")
 def generating_just_s_and_t(trail: Trail) -> Iterator[Moment]:
     both = [{0: mode, 1: mode} for mode in (gl.OBJECT_LINEAR, gl.EYE_LINEAR)]
