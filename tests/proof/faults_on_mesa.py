@@ -198,6 +198,9 @@ FAULTS = {
         "Begin", lambda _, mode: mode == gl.POLYGON and (gl.TRIANGLE_FAN,)
     ),
     "color-material-late / lighting.color-material: it never follows": ignoring(gl.COLOR_MATERIAL),
+    "list-material-untracked / lighting.color-material: always the front": arguments(
+        "ColorMaterial", lambda _, face, mode: (gl.FRONT, mode)
+    ),
     "back-material-varies / lighting.two-sided: a constant one is ignored": dropping(
         "Material", lambda _, face, *rest: face == gl.BACK
     ),
