@@ -116,17 +116,18 @@ def test_a_fault_in_a_record_that_is_cut_off_is_still_only_that(seed, size, faul
 
 
 def test_undecided_polygons_with_wrong_values_are_not_taken_for_extra_ones():
-    corners = "2 1 0, 0 1 1, 2 0 -1, -0.1 0.8 0.8, 0 -1 0, 0 0 1, 0 -2 0, -1 0 1, 0 2 1, 1 3 0"
+    corners = "2 1 0, 0 1 1, 2 0 -1, -0.1 0.8 0.8, 0 -1 0, 0 0 1, 0 -2 0, -1 0 1"
     vertices = "".join(f"glVertex3f({', '.join(each.split())})\n" for each in corners.split(","))
     start = "glFeedbackBuffer(4096, GL_3D, buffer)\nglRenderMode(GL_FEEDBACK)\n"
     end = "glEnd()\nglRenderMode(GL_RENDER)"
     stream = parse_calls(f"{start}glBegin(GL_QUAD_STRIP)\n{vertices}{end}")
 
     def far_too_deep(blocks):
-        return deeper(deeper(deeper(deeper(deeper(blocks)))))
+        pieces = in_any_pieces(random.Random(0))(blocks)
+        return [Block(token, own + np.float32([0, 0, 2])) for token, own in pieces]
 
     judgement = judged(stream, far_too_deep)
-    assert judgement.undecided > 3 and {e.kind for e in judgement.discrepancies} == {"depth"}
+    assert judgement.undecided == 3 and {e.kind for e in judgement.discrepancies} == {"depth"}
 
 
 PARALLELOGRAM = parse_calls("""
