@@ -200,8 +200,7 @@ class Catalogued(Suspect):
         return is_its_kind and (not records or found.record in records)
 
     def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
-        possible = [each for each in found if self._may_spoil(each)]
-        possible = [each for each in possible if failing.has(self.entry.needs, each)]
+        possible = [e for e in found if self._may_spoil(e) and failing.has(self.entry.needs, e)]
         if self.entry.id not in TRIGGERS:
             is_one_value = "hit depth" in self.entry.spoils
             return possible if is_one_value else _with_consequences(possible, found)

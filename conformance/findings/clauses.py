@@ -133,7 +133,6 @@ def _of_passes(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) 
     own += found.clauses * (found.kind != "stray write")  # those are all that a write could break
     own += ["overflow.next-pass"] * _follows_a_tight_pass(verdict, found, essentials)
     yield from ["state.large-pass"] * (verdict.judgement.primitives >= MANY_PRIMITIVES)
-    is_selection = any(isinstance(each, SelectionPass) for each in passes)
     yield from (clause for name in _OF_PASSES for clause in own if clause.endswith(name))
     is_rebound = "mode.rebind" in (*own, *found.clauses) or found.kind == "result"
     if sum(each.name == "glFeedbackBuffer" for each in verdict.stream) > 1 and is_rebound:
@@ -141,6 +140,7 @@ def _of_passes(verdict: Verdict, found: Discrepancy, essentials: Sequence[str]) 
     if sum(each.name == "glPushName" for each in verdict.stream) > MANY_NAMES:
         yield "select.stack-depth"
     if TIGHT in essentials and found.kind not in ("result", "error"):
+        is_selection = any(isinstance(each, SelectionPass) for each in passes)
         overflow = (each for each in found.clauses if each.startswith("overflow."))
         yield "select.overflow" if is_selection else next(overflow, "overflow.prefix")
 

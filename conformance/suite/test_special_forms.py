@@ -65,9 +65,8 @@ def test_each_form_of_matrix_that_is_given_whole(builder: StreamBuilder) -> None
             for command, size in (("LoadMatrixf", 4), ("MultMatrixf", 2 + number % 2)):
                 starting_afresh(builder, mode)
                 forms.given(builder, command, pattern)
-                builder.do(
-                    "TexGenfv", gl.T, gl.EYE_PLANE, builder.reals(4, 0.5, 2)
-                )  # by its inverse
+                # A plane goes through the matrix's inverse.
+                builder.do("TexGenfv", gl.T, gl.EYE_PLANE, builder.reals(4, 0.5, 2))
                 forms.with_so_many_coordinates(builder, size)
 
 

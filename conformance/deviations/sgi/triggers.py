@@ -60,18 +60,22 @@ def _under(trail: Trail, is_bad: Callable[[State], object]) -> Iterator[Moment]:
         yield from unit if (was_bad if is_image else now) else ()
 
 
+def _is_untextured(trail: Trail, state: State) -> bool:
+    return not state.textured or trail.capabilities.color_index
+
+
 @trigger("untextured-in-part")
 def without_texturing(trail: Trail) -> Iterator[Moment]:
     def is_bad(state: State) -> object:
         is_changed = state.texture_matrix is not IDENTITY or texgen.enabled_modes(state)
-        return is_changed and (not state.textured or trail.capabilities.color_index)
+        return is_changed and _is_untextured(trail, state)
 
     return _under(trail, is_bad)
 
 
 @trigger("clipped-texture")
 def while_texturing_is_off(trail: Trail) -> Iterator[Moment]:
-    return _under(trail, lambda state: not state.textured or trail.capabilities.color_index)
+    return _under(trail, lambda state: _is_untextured(trail, state))
 
 
 @trigger("texgen-adds-r")
