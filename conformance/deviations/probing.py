@@ -109,19 +109,21 @@ class Probes:
             wrong = {each.family for each in self.answers[name].judgement.unexplained}
             left = {each.family for each in together.judgement.unexplained}
             own = _labelled(verdict, name)
-            if own and wrong - left and own.family not in left and self._needs_its_trigger(name):
+            cured = wrong - left
+            if own and cured and own.family not in left and self._needs_its_trigger(name, cured):
                 self.shown[name] = (verdict, own)
         signatures = frozenset(filter(has_signature, self.shown))
         exact = replace(self.recognizer.exact, signatures=signatures)
         self.recognizer = replace(self.recognizer, exact=exact)
 
-    def _needs_its_trigger(self, name: str) -> bool:
+    def _needs_its_trigger(self, name: str, families: set[str]) -> bool:
         """For a signature that accepts any value somewhere: that must not be wrong anyway."""
         entry = DEVIATIONS[name]
         if not entry.without:
             return True
         control = self.without_trigger(entry, self.answers[name].stream)
-        return not self.recognizer.run(control, fresh=True).judgement.unexplained
+        faults = self.recognizer.run(control, fresh=True).judgement.unexplained
+        return not any(each.family in families for each in faults)
 
     def _try_rewrite(self, entry: Deviation) -> None:
         """One shows if its stream fails in the recorded way, and does not without the trigger."""

@@ -67,7 +67,7 @@ def test_fuzz_saves_a_finding_at_once_and_ctrl_c_loses_nothing(faulty, tmp_path)
         printed = run.communicate()[0]
     results = load_results(tmp_path / "gl-fuzz")
     assert run.returncode == 1 and not results.complete and "Traceback" not in printed
-    assert results.with_status("new")[0].clause == "overflow.bounds"
+    assert reproducer.stem in [each.id for each in results.with_status("new")]
     assert glfeedback("replay", reproducer, *faulty, cwd=tmp_path, FAULT="before").returncode == 1
 
 

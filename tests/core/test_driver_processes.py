@@ -7,7 +7,16 @@ import subprocess
 
 import psutil
 import pytest
-from core_helpers import COMMAND, ENVIRONMENT, glfeedback, require, require_mesa, start, wait_until
+from core_helpers import (
+    COMMAND,
+    ENVIRONMENT,
+    ROOT,
+    glfeedback,
+    require,
+    require_mesa,
+    start,
+    wait_until,
+)
 
 from conformance.drivers import DriverOptions, open_driver
 from conformance.referee import Referee
@@ -92,6 +101,15 @@ def test_guards_catch_a_stray_write(fault, offset, faulty, tmp_path):
     assert glfeedback(*MARKERS, "-x", *faulty, cwd=tmp_path, FAULT=fault).returncode == 1
     (finding,) = load_results(tmp_path / "gl-report").findings
     assert finding.clause == "overflow.bounds" and offset in finding.detail
+
+
+@pytest.mark.slow
+def test_a_known_bug_keeps_its_name_beside_a_fault_of_every_pass(faulty, tmp_path):
+    stream = ROOT / "conformance/deviations/mesa/streams/flat-clipped-color.calls"
+    glfeedback("replay", stream, *faulty, "--gl-out", "out", cwd=tmp_path, FAULT="before")
+    results = load_results(tmp_path / "out")
+    assert [each.clause for each in results.with_status("new")] == ["overflow.bounds"]
+    assert "flat-clipped-color" in [each.id for each in results.with_status("known")]
 
 
 @pytest.mark.slow
