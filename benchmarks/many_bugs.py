@@ -2,14 +2,13 @@
 
 import sys
 import tempfile
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from measuring import GLFEEDBACK, seconds_of, show
 
-from conformance.drivers import Driver, DriverOptions, open_driver
-from conformance.observation import Observation
+from conformance.drivers import DriverOptions
+from conformance.drivers.process import ProcessDriver
 from reference import gl
 from reference.stream import Call, Stream
 from reports.results import NEW
@@ -26,24 +25,20 @@ LOST_CALLS = {
 }
 
 
-class Renamed(Driver):
+class Renamed(ProcessDriver):
     """Under another vendor's name, each of Mesa's bugs is new."""
 
     def __init__(self, options: DriverOptions) -> None:
-        self.mesa = open_driver(DriverOptions("egl", expect="llvmpipe"))
-        self.capabilities = self.mesa.capabilities
-        self.identity = replace(self.mesa.identity, vendor="Other", renderer="Other", version="4.5")
+        super().__init__(replace(options, driver="egl"))
+        self.check_isolation()
+        other = {"vendor": "Other", "renderer": "Software Rasterizer", "version": "4.5"}
+        self.identity = replace(self.identity, **other)
 
-    def run(
-        self, stream: Stream, *, fresh: bool = True, meanwhile: Callable[[], object] | None = None
-    ) -> Observation:
-        return self.mesa.run(tuple(map(self.changed, stream)), fresh=fresh, meanwhile=meanwhile)
+    def send(self, stream: Stream, fresh: bool) -> None:
+        super().send(tuple(map(self.changed, stream)), fresh)
 
     def changed(self, made: Call) -> Call:
         return made
-
-    def close(self) -> None:
-        self.mesa.close()
 
 
 class Broken(Renamed):

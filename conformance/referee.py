@@ -1,7 +1,7 @@
 """Judging a stream on a driver, with the bugs that were met before told apart from new ones."""
 
 import contextlib
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -53,18 +53,12 @@ class Referee:
     def modelled(self, stream: Stream) -> Modelled:
         return stream, self.probes.recognizer.exact.model(stream)
 
-    def judge_each(self, streams: Iterable[Modelled]) -> Iterator[Verdict]:
-        """As ``judge`` does in a reused context, but without waiting for the driver."""
-        for verdict in self.recognizer.run_each(iter(streams)):
-            yield self._with_laws(
-                self.recognizer.explained(verdict, verdict.expectation.needs_new_context)
-            )
-
     def assess(self, stream: Stream, observation: Observation) -> Verdict:
         """Judge what the driver made of a stream earlier."""
-        return self._explained(self.recognizer.exact.assess(stream, observation))
+        return self.explained(self.recognizer.exact.assess(stream, observation))
 
-    def _explained(self, verdict: Verdict) -> Verdict:
+    def explained(self, verdict: Verdict) -> Verdict:
+        """With each fault put down to its bug, where an experiment shows that."""
         fresh = not verdict.history or verdict.history[-1].fresh
         return self._with_laws(self.recognizer.explained(verdict, fresh))
 
@@ -85,7 +79,7 @@ class Referee:
         exact, anew = self.recognizer.exact, verdict.reruns.get(verdict.stream)
         if not anew or anew.signatures != exact.signatures:
             anew = exact.assess(verdict.stream, verdict.observation)
-        return self._explained(replace(anew, history=verdict.history, reruns=verdict.reruns))
+        return self.explained(replace(anew, history=verdict.history, reruns=verdict.reruns))
 
     def assess_plainly(self, stream: Stream, observation: Observation) -> Verdict:
         """Judge by the specification alone, as if there were no catalogue."""

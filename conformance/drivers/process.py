@@ -1,6 +1,7 @@
 """A real driver, as the suite sees it: a worker process that is replaced when it dies."""
 
 import contextlib
+import copy
 import os
 import pickle
 import queue
@@ -12,7 +13,7 @@ import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, Self
 
 from conformance.drivers.base import (
     CAUGHT_CRASH,
@@ -170,23 +171,38 @@ class ProcessDriver(Driver):
     def run(
         self, stream: Stream, *, fresh: bool = True, meanwhile: Callable[[], object] | None = None
     ) -> Observation:
+        self.send(stream, fresh)
+        try:
+            if meanwhile:
+                meanwhile()
+            observation = self.receive(stream)
+        except BaseException:  # its answer would be taken for the next stream's
+            self.close()
+            raise
+        if observation.failure or self.isolation is Isolation.NEW_PROCESS:
+            self.close()
+        return observation
+
+    def send(self, stream: Stream, fresh: bool) -> None:
         known = (self.identity, self.capabilities)
         self.worker = self.worker or start("open", self.options, known)[0]
         fresh = fresh or self.isolation is not Isolation.RESET_CONTEXT
         self.worker.send(list(map(tuple, stream)), fresh)  # a named tuple is slow to pickle
+
+    def receive(self, stream: Stream) -> Observation:
+        """The answer to the first stream that was sent and has none yet."""
+        assert self.worker
         try:
-            if meanwhile:
-                meanwhile()
             observation: Observation = self.worker.receive(self.timeout * _weight(stream))
         except WorkerFailed as error:
-            self.close()
             return Observation(failure=error.failure)
-        except BaseException:  # its answer would be taken for the next stream's
-            self.close()
-            raise
-        if self.isolation is Isolation.NEW_PROCESS:
-            self.close()
         return observation
+
+    def twin(self) -> Self:
+        """The same driver, with a process of its own."""
+        twin = copy.copy(self)
+        twin.worker = None
+        return twin
 
     def is_busy(self) -> bool:
         return self.worker is not None and self.worker.answers.empty()

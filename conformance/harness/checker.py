@@ -4,6 +4,7 @@ import inspect
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from functools import wraps
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -27,6 +28,12 @@ SECONDS_PER_STREAM = 15  # times the profile's number: what a failing test may t
 MOST_SHRUNK = 3  # cases of a run. Hypothesis takes seconds for each; the reducer alone is quicker
 Test = Callable[..., None]
 Build = Callable[[StreamBuilder], object]
+
+
+class Plan(NamedTuple):
+    build: Build
+    weight: float = 1
+    turns: range | None = None
 
 
 class Draft(NamedTuple):
@@ -54,7 +61,7 @@ class Checker:
         self.deadline = time.monotonic() + SECONDS_PER_STREAM * PROFILES[profile]
         self.explorer: Explorer[list[Verdict]] = Explorer(name, folder, self._may_shrink)
         self.kept: list[Verdict] = []  # of examples that failed in an earlier run, and still do
-        self.drafted: Iterator[Draft] | None = None  # if that was begun during an earlier test
+        self.answers: Iterator[tuple[Draft, Verdict]] | None = None  # if they are got elsewhere
 
     @property
     def new_findings(self) -> list[Finding]:
@@ -99,12 +106,6 @@ class Checker:
 
     def check(self, build: Build, weight: float = 1, turns: range | None = None) -> None:
         """The property: every stream that ``build`` makes gives what the model permits."""
-        drafts, waiting = self.drafted or self.drafts(build, weight, turns), deque[Draft]()
-
-        def streams() -> Iterator[Modelled]:
-            while self.has_time() and (draft := next(drafts, None)):
-                waiting.append(draft)
-                yield draft.modelled
 
         def judging(turn: int | None, earlier: Verdict | None = None) -> Runner:
             return self._property(
@@ -112,13 +113,26 @@ class Checker:
             )
 
         self.retry(judging(None))
-        for verdict in self.triage.referee.judge_each(streams()):
-            draft = waiting.popleft()
+        for draft, answer in self.answers or self._answered(self.drafts(build, weight, turns)):
+            verdict = self.triage.referee.explained(answer)
             if verdict.judgement.unexplained and self.has_time():
                 self._explore(judging(draft.turn, verdict), draft.turn)
             else:
                 self._count(verdict, draft.row)
+            if self.answers and not self.has_time():
+                break
         self.conclude()
+
+    def _answered(self, drafts: Iterator[Draft]) -> Iterator[tuple[Draft, Verdict]]:
+        waiting = deque[Draft]()
+
+        def streams() -> Iterator[Modelled]:
+            while self.has_time() and (draft := next(drafts, None)):
+                waiting.append(draft)
+                yield draft.modelled
+
+        for verdict in self.triage.referee.recognizer.run_each(streams()):
+            yield waiting.popleft(), verdict
 
     def drafts(self, build: Build, weight: float, turns: range | None = None) -> Iterator[Draft]:
         """The examples, not yet judged. One that fails is drawn again, for Hypothesis to shrink."""
@@ -221,6 +235,18 @@ class Checker:
                 self.results.notes += [note] * (note not in self.results.notes)
 
 
+def planned(plan: Callable[..., Plan]) -> Test:
+    """Make a test of a pure function that gives the arguments of ``Checker.check``."""
+
+    def test(checker: Checker, **parameters: Any) -> None:
+        checker.check(*plan(checker, **parameters))
+
+    test.__signature__ = inspect.signature(plan)  # type: ignore[attr-defined]
+    test.__name__, test.__doc__ = plan.__name__, plan.__doc__
+    test.__dict__.update(plan.__dict__, plan=plan)
+    return test
+
+
 def holds(
     *clauses: str, needs: str | tuple[str, ...] = (), weight: float = 1
 ) -> Callable[[Test], Test]:
@@ -228,7 +254,8 @@ def holds(
     features = (needs,) if isinstance(needs, str) else needs
 
     def decorate(build: Test) -> Test:
-        def plan(checker: Checker, **parameters: Any) -> tuple[Build, float]:
+        @wraps(build)
+        def plan(checker: Checker, **parameters: Any) -> Plan:
             def fill(builder: StreamBuilder) -> None:
                 builder.selecting = all(
                     CLAUSES[clause].mode == "selection" for clause in checker.clauses
@@ -236,16 +263,11 @@ def holds(
                 build(builder, **parameters)
 
             checker.require(*features)
-            return fill, weight
-
-        def test(checker: Checker, **parameters: Any) -> None:
-            checker.check(*plan(checker, **parameters))
+            return Plan(fill, weight)
 
         builder, *others = inspect.signature(build).parameters.values()
-        test.__signature__ = inspect.Signature([builder.replace(name="checker"), *others])  # type: ignore[attr-defined]
-        test.__name__, test.__doc__ = build.__name__, build.__doc__
-        test.__dict__.update(build.__dict__, plan=plan)
-        marked: Test = pytest.mark.clauses(*clauses)(test)
+        plan.__signature__ = inspect.Signature([builder.replace(name="checker"), *others])  # type: ignore[attr-defined]
+        marked: Test = pytest.mark.clauses(*clauses)(planned(plan))
         return marked
 
     return decorate

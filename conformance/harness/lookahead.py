@@ -1,68 +1,135 @@
-"""Making the streams of later tests while the driver is busy with this one's."""
+"""Making the streams of later tests ahead of their turn, for a second process of the driver."""
 
-import itertools
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import hypothesis
 import pytest
 
 from conformance.deviations.experiments import work_out
+from conformance.drivers.queued import RunQueue, Ticket
 from conformance.harness.checker import Checker, Draft
+from conformance.referee import Referee, Verdict
+from reference.calls_format import Run
 
-MOST_AHEAD = 100_000  # calls, which bounds the memory
+MOST_AHEAD = 150_000  # calls, which bounds the memory
+MADE_FOR_EACH_TAKEN = 3  # so that the driver is soon ahead, and the first tests still get on
 
 
-@dataclass
-class _Ahead:
+@dataclass(eq=False)
+class _Job:
+    draft: Draft
+    ticket: Ticket
+    verdict: Verdict | None = None
+
+
+@dataclass(eq=False)
+class _Test:
     item: pytest.Function
-    ready: list[Draft] = field(default_factory=list)
+    jobs: deque[_Job] = field(default_factory=deque)
     rest: Iterator[Draft] | None = None
+    error: BaseException | None = None  # in making its streams, to be raised in its turn
 
 
 class Lookahead:
-    """Only for tests under ``holds``: they are pure, so nothing but the time can change."""
+    """Only for tests with a ``plan``: they are pure, so nothing but the time can change."""
 
     def __init__(
-        self, items: Sequence[pytest.Item], checker_of: Callable[[pytest.Item], Checker]
+        self,
+        items: Sequence[pytest.Function],
+        checker_of: Callable[[pytest.Item], Checker],
+        referee: Referee,
+        queue: RunQueue,
     ) -> None:
-        functions = (each for each in items if isinstance(each, pytest.Function))
-        self.waiting = deque(_Ahead(each) for each in functions if hasattr(each.obj, "plan"))
-        self.begun: dict[pytest.Item, _Ahead] = {}
-        self.checker_of, self.calls = checker_of, 0
+        self.checker_of, self.referee, self.queue = checker_of, referee, queue
+        self.tests = {item: _Test(item) for item in items}
+        self.unmade = deque(self.tests.values())
+        self.unjudged: deque[_Job] = deque()
+        self.unprepared: deque[_Job] = deque()
+        self.calls = 0
 
-    def take(self, item: pytest.Item) -> Iterator[Draft] | None:
-        """For a test that is about to run: its drafts, if a start was made on them."""
-        self.waiting = deque(each for each in self.waiting if each.item is not item)
-        ahead = self._forget(item)
-        return itertools.chain(ahead.ready, ahead.rest) if ahead and ahead.rest else None
+    def answers(self, item: pytest.Function) -> Iterator[tuple[Draft, Verdict]]:
+        """For the test whose turn it is: each draft, with its answer judged but not explained."""
+        test = self.tests[item]
+        while True:
+            while not test.jobs and test in self.unmade:
+                self._make()
+            if not test.jobs:
+                break
+            for _ in range(MADE_FOR_EACH_TAKEN):
+                self._make_ahead()
+            job = test.jobs[0]
+            while self._is_awaited(job):
+                if not self.step() and self._is_awaited(job):
+                    self.queue.wait()
+            verdict = self._verdict(job)
+            self._drop(test.jobs.popleft())
+            yield job.draft, verdict
+        if test.error:
+            raise test.error
 
-    def _forget(self, item: pytest.Item) -> _Ahead | None:
-        ahead = self.begun.pop(item, None)
-        self.calls -= sum(len(each.modelled[0]) for each in ahead.ready) if ahead else 0
-        return ahead
+    def forget(self, item: pytest.Function) -> None:
+        """A test may end before its streams do."""
+        test = self.tests.pop(item)
+        if test in self.unmade:
+            self.unmade.remove(test)
+        for job in test.jobs:
+            self._drop(job)
 
     def step(self) -> bool:
-        """Make one stream. Says whether there was any to make."""
-        if not self.waiting or self.calls > MOST_AHEAD or hypothesis.currently_in_test_context():
-            return False
-        ahead = self.waiting[0]
-        self.begun[ahead.item] = ahead
+        """Do a little of the work that is to come. Says whether there was any."""
+        self.queue.poll()
+        if self._make_ahead():
+            return True
+        if self.unjudged and self.unjudged[0].ticket.answer:
+            self._verdict(self.unjudged.popleft())
+            return True
+        if self.unprepared:
+            work_out(self.unprepared.popleft().draft.modelled[1].expectation)
+            return True
+        return False
+
+    def _is_awaited(self, job: _Job) -> bool:
+        return self.queue.is_open and not job.ticket.answer
+
+    def _make_ahead(self) -> bool:
+        has_room = self.calls < MOST_AHEAD and self.queue.is_open
+        if may := bool(self.unmade) and has_room and not hypothesis.currently_in_test_context():
+            self._make()
+        return may
+
+    def _make(self) -> None:
+        test = self.unmade[0]
         try:
-            ahead.rest = ahead.rest or self._drafts(ahead.item)
-            if draft := next(ahead.rest, None):
-                ahead.ready.append(draft)
-                self.calls += len(draft.modelled[0])
-                work_out(draft.modelled[1].expectation)
-        except (Exception, pytest.skip.Exception):  # the test will meet that itself
-            draft = None
-            self._forget(ahead.item)
+            test.rest = test.rest or self._drafts(test.item)
+            draft = next(test.rest, None)
+        except (Exception, pytest.skip.Exception) as error:
+            draft, test.error = None, error
         if not draft:
-            self.waiting.popleft()
-        return True
+            self.unmade.popleft()
+            return
+        stream, model = draft.modelled
+        job = _Job(draft, self.queue.put(Run(stream, model.expectation.needs_new_context)))
+        for jobs in (test.jobs, self.unjudged, self.unprepared):
+            jobs.append(job)
+        self.calls += len(stream)
 
     def _drafts(self, item: pytest.Function) -> Iterator[Draft]:
         checker = self.checker_of(item)
         parameters = item.callspec.params if hasattr(item, "callspec") else {}
         return checker.drafts(*item.obj.plan(checker, **parameters))
+
+    def _verdict(self, job: _Job) -> Verdict:
+        if not job.verdict:
+            (stream, model), referee = job.draft.modelled, self.referee
+            seen, history = job.ticket.answer or referee.logged.run(*job.ticket.run)
+            verdict = referee.probes.recognizer.exact.assess(stream, seen, model)
+            job.verdict = replace(verdict, history=history)
+        return job.verdict
+
+    def _drop(self, job: _Job) -> None:
+        self.calls -= len(job.ticket.run.stream)
+        for jobs in (self.unjudged, self.unprepared):
+            if jobs and jobs[0] is job:
+                jobs.popleft()

@@ -11,6 +11,8 @@ import pytest
 from hypothesis.configuration import set_hypothesis_home_dir
 
 from conformance.drivers import DriverUnavailable, open_driver
+from conformance.drivers.process import ProcessDriver
+from conformance.drivers.queued import RunQueue
 from conformance.findings import entry_points
 from conformance.findings.baseline_options import Baselines
 from conformance.findings.triage import Triage
@@ -121,19 +123,40 @@ def _checker_of(item: pytest.Item) -> Checker:
 def pytest_runtestloop(session: pytest.Session) -> None:
     """After the recorder's, which probes the driver. Beside other workers, no core is idle."""
     config = session.config
-    if TRIAGE in config.stash and not hasattr(config, "workerinput"):
-        referee = config.stash[TRIAGE].referee
-        config.stash[LOOKAHEAD] = Lookahead(session.items, _checker_of)
+    if TRIAGE not in config.stash or hasattr(config, "workerinput"):
+        return
+    referee = config.stash[TRIAGE].referee
+    # On a GPU, a stream that hangs it could take the other process's stream with it.
+    if isinstance(referee.driver, ProcessDriver) and referee.driver.identity.is_software:
+        queue = RunQueue(referee.driver)
+        config.add_cleanup(queue.close)
+        items = [e for e in session.items if isinstance(e, pytest.Function) and _is_planned(e)]
+        config.stash[LOOKAHEAD] = Lookahead(items, _checker_of, referee, queue)
         referee.logged.spare_work = config.stash[LOOKAHEAD].step
+
+
+def _is_planned(item: pytest.Function) -> bool:
+    is_marked = any(each.name in ("skip", "skipif") for each in item.iter_markers())
+    return hasattr(item.obj, "plan") and not (is_marked or _reason_to_skip(item))
+
+
+def _reason_to_skip(item: pytest.Item) -> str:
+    baselines, name = item.config.stash[BASELINES], name_of(item)
+    if baselines.tests.get(name) == statuses.SKIP:
+        return "the baseline skips it"
+    return "--gl-skips lists it" if name in baselines.skips else ""
 
 
 @pytest.fixture
 def checker(request: pytest.FixtureRequest) -> Iterator[Checker]:
     config, item = request.config, request.node
     item.stash[CHECKER] = _checker_of(item)
-    if lookahead := config.stash.get(LOOKAHEAD, None):
-        item.stash[CHECKER].drafted = lookahead.take(item)
+    lookahead = config.stash.get(LOOKAHEAD, None)
+    if lookahead and item in lookahead.tests:
+        item.stash[CHECKER].answers = lookahead.answers(item)
     yield item.stash[CHECKER]
+    if lookahead and item in lookahead.tests:
+        lookahead.forget(item)
     del item.stash[CHECKER]
 
 
@@ -162,12 +185,8 @@ def pytest_pyfunc_call(pyfuncitem: pytest.Function) -> bool | None:
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_call(item: pytest.Item) -> None:
-    if CHECKER in item.stash:
-        baselines, name = item.config.stash[BASELINES], name_of(item)
-        if baselines.tests.get(name) == statuses.SKIP:
-            pytest.skip("the baseline skips it")
-        if name in baselines.skips:
-            pytest.skip("--gl-skips lists it")
+    if CHECKER in item.stash and (reason := _reason_to_skip(item)):
+        pytest.skip(reason)
 
 
 @pytest.hookimpl(wrapper=True, tryfirst=True)
