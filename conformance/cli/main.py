@@ -52,7 +52,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         if others and arguments.command != "run":
             parser.error(f"unrecognized arguments: {' '.join(others)}")
         gc.freeze()  # a stream is millions of small objects, in hardly any cycle
-        gc.set_threshold(50_000)
+        gc.set_threshold(100_000, 50)
         arguments.words = words[1:]
         has_its_own = arguments.command == "run" and not sys.stderr.isatty()  # a log has the dots
         with contextlib.nullcontext() if has_its_own else progress.showing():

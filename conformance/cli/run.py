@@ -12,6 +12,7 @@ PACKAGE = Path(__file__).resolve().parents[1]
 PYTEST_OPTIONS = (
     *("-c", str(PACKAGE / "harness/suite.ini"), "--rootdir", str(PACKAGE.parent)),
     *("--noconftest", "-p", "conformance.harness.plugin", "-p", "no:cacheprovider"),
+    *("-p", "no:unraisableexception"),  # it collects garbage five times over at the end
 )
 
 

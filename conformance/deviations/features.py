@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from conformance.deviations import rewrites
@@ -14,7 +14,7 @@ from reference.api import enums
 from reference.calls_format import format_argument
 from reference.permitted.expectation import Expectation, Raised
 from reference.pipeline import assembly
-from reference.stream import Call, Stream
+from reference.stream import Call, Stream, call
 from reports.analysis.essentials import (
     BEHIND,
     BETWEEN_DRAWS,
@@ -52,6 +52,9 @@ _POINTED = {
     "glTexCoordPointer": gl.TEXTURE_COORD_ARRAY,
     "glEdgeFlagPointer": gl.EDGE_FLAG_ARRAY,
 }
+_SWITCHING_ARRAYS = (
+    *("glPopClientAttrib", "glBindVertexArray", "glInterleavedArrays", "glClientActiveTexture"),
+)
 _NUMBERED = re.compile(r"(GL_LIGHT|GL_CLIP_PLANE|GL_TEXTURE|GL_TEXTURE_GEN_)(\d+|[STRQ])")
 _CONSTANTS = {0, 1, *(value for value in enums.USED.values() if value > gl.NEVER)}
 _PLAIN_CHOICES = (
@@ -155,12 +158,12 @@ def facts_of(discrepancy: Discrepancy) -> set[str]:
     return {fact for fact, clauses in _FACTS.items() if clauses.intersection(discrepancy.clauses)}
 
 
-def unit_of(stream: Stream, call: int) -> range:
+def unit_of(stream: Stream, first: int) -> range:
     """One call; or from a glBegin to its glEnd."""
-    if stream[call].name != "glBegin" or stream[call].args[0] not in assembly.MODES:
-        return range(call, call + 1)
-    ends = (i for i in range(call, len(stream)) if stream[i].name == "glEnd")
-    return range(call, next(ends, len(stream) - 1) + 1)
+    if stream[first].name != "glBegin" or stream[first].args[0] not in assembly.MODES:
+        return range(first, first + 1)
+    ends = (i for i in range(first, len(stream)) if stream[i].name == "glEnd")
+    return range(first, next(ends, len(stream) - 1) + 1)
 
 
 def with_room(made: Call) -> Call:
@@ -175,8 +178,26 @@ def without(trail: Trail, calls: Iterable[int]) -> Edits:
         return rewrites.inlined(trail)
     if all(TIGHT in _of_call(stream[i]) for i in chosen):
         return {i: [with_room(stream[i])] for i in chosen}
-    arrays = {_POINTED[stream[i].name] for i in chosen if stream[i].name in _POINTED}
-    chosen += [
-        i for i, e in enumerate(stream) if e.name == "glEnableClientState" and e.args[0] in arrays
-    ]
-    return {each: () for i in chosen for each in unit_of(stream, i)}
+    edits: dict[int, Sequence[Call]] = {each: () for i in chosen for each in unit_of(stream, i)}
+    for name in _POINTED.keys() & {stream[i].name for i in chosen}:
+        edits |= _disabled_meanwhile(stream, name, set(chosen))
+    return edits
+
+
+def _disabled_meanwhile(stream: Stream, pointer: str, gone: set[int]) -> dict[int, Sequence[Call]]:
+    """An array is off while its pointer is one that is gone. Its other pointers stay in use."""
+    enable, disable = (call(f"gl{e}ClientState", _POINTED[pointer]) for e in ("Enable", "Disable"))
+    kept = [i for i, each in enumerate(stream) if each.name == pointer and i not in gone]
+    if not kept or any(each.name in _SWITCHING_ARRAYS for each in stream):
+        return {i: () for i, each in enumerate(stream) if each == enable}
+    edits: dict[int, Sequence[Call]] = {}
+    is_wanted = is_gone = False
+    for i, made in enumerate(stream):
+        if made.name == pointer:
+            was_gone, is_gone = is_gone, i in gone
+            if is_wanted and is_gone != was_gone:
+                edits[i] = [disable] if is_gone else [made, enable]
+        elif made in (enable, disable):
+            is_wanted = made == enable
+            edits |= {i: ()} if is_wanted and is_gone else {}
+    return edits

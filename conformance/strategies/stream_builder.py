@@ -231,22 +231,24 @@ def stream_builders(
         turn = st.tuples(_DIGITS[TURNS // 60 - 1], _DIGITS[59])
     else:
         turn = st.tuples(*map(_just, divmod(first, 60)))
-    return _filled(build, capabilities, avoided, salt, turn)
+
+    def filled(seed: bytes, turn: int, draw: st.DrawFn) -> StreamBuilder:
+        rng = random.Random(salt.encode() + seed)
+        builder = StreamBuilder(rng, capabilities, avoided, turn, draw)
+        build(builder)
+        return builder
+
+    return _drawn(filled, turn)  # Hypothesis prints the arguments, which is quick for a function
 
 
 @st.composite
-def _filled(
+def _drawn(
     draw: st.DrawFn,
-    build: Callable[[StreamBuilder], object],
-    capabilities: Capabilities,
-    avoided: frozenset[str],
-    salt: str,
+    filled: Callable[[bytes, int, st.DrawFn], StreamBuilder],
     turn: st.SearchStrategy[tuple[int, ...]],
 ) -> StreamBuilder:
-    rng, (high, low) = random.Random(salt.encode() + draw(SEEDS)), draw(turn)
-    builder = StreamBuilder(rng, capabilities, avoided, 60 * high + low, draw)
-    build(builder)
-    return builder
+    seed, (high, low) = draw(SEEDS), draw(turn)
+    return filled(seed, 60 * high + low, draw)
 
 
 def _just(number: int) -> st.SearchStrategy[int]:
