@@ -31,8 +31,7 @@ class Renamed(ProcessDriver):
     def __init__(self, options: DriverOptions) -> None:
         super().__init__(replace(options, driver="egl"))
         self.check_isolation()
-        other = {"vendor": "Other", "renderer": "Software Rasterizer", "version": "4.5"}
-        self.identity = replace(self.identity, **other)
+        self.identity = replace(self.identity, vendor="Other", renderer="Software", version="4.5")
 
     def send(self, stream: Stream, fresh: bool) -> None:
         super().send(tuple(map(self.changed, stream)), fresh)

@@ -45,8 +45,8 @@ class Recognizer:
     def judge(self, stream: Stream, fresh: bool) -> Verdict:
         return self.explained(self.run(stream, fresh), fresh)
 
-    def run(self, stream: Stream, fresh: bool) -> Verdict:
-        model = self.exact.model(stream)
+    def run(self, stream: Stream, fresh: bool, model: SignedInterpreter | None = None) -> Verdict:
+        model = model or self.exact.model(stream)
         fresh = fresh or model.expectation.needs_new_context
         observation, history = self.driver.run(stream, fresh, lambda: work_out(model.expectation))
         return replace(self.exact.assess(stream, observation, model), history=history)

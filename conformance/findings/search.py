@@ -20,7 +20,7 @@ from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.referee import Referee, Verdict
 from reference.errors import Refused
 from reference.machine.interpreter import Interpreter
-from reference.permitted.expectation import FeedbackPass, Raised
+from reference.permitted.expectation import Expectation, FeedbackPass, Raised
 from reference.stream import Call, Stream, call
 from reports.text import progress
 
@@ -59,13 +59,18 @@ def _is_the_same(found: Discrepancy, first: Discrepancy) -> bool:
 
 def _side_effects(verdict: Verdict) -> set[object]:
     """What a reduction must not bring in, or it could end at a different bug."""
-    errors = {e.clauses for e in verdict.expectation.events if isinstance(e, Raised)}
-    unfinished = {"unfinished"} if any(p.end is None for p in verdict.expectation.passes) else set()
-    names = [each.name for each in verdict.stream]
+    failure, stream = verdict.observation.failure, verdict.stream
+    at_the_end = {"dies as its context goes"} if failure and failure.call == len(stream) else set()
+    return {*_foreseen(stream, verdict.expectation), *at_the_end, *verdict.triggers}
+
+
+def _foreseen(stream: Stream, expectation: Expectation) -> set[object]:
+    """The side effects that need no run to tell. Most would need a new context, which is slow."""
+    errors = {e.clauses for e in expectation.events if isinstance(e, Raised)}
+    unfinished = {"unfinished"} if any(p.end is None for p in expectation.passes) else set()
+    names = [each.name for each in stream]
     unfinished |= {"open list"} if names.count("glNewList") > names.count("glEndList") else set()
-    failure = verdict.observation.failure
-    at_the_end = {"dies as its context goes"} if failure and failure.call == len(names) else set()
-    return {*errors, *unfinished, *at_the_end, *verdict.triggers}
+    return {*errors, *unfinished}
 
 
 def _is_less_plain(new: Shown, old: Shown, is_rounding: bool) -> bool:
@@ -132,13 +137,17 @@ class Search:
         """The stream's own faults that are like the first, whatever they are put down to."""
         self.attempts += 1
         hanging, started = self.first[1].kind == "timeout", time.monotonic()
+        referee, allowed = self.referee, _side_effects(self.first[0])
         try:
-            with self.referee.logged.for_hangs() if hanging else contextlib.nullcontext():
-                again = self.referee.judge(stream, fresh=fresh)
+            _, model = referee.modelled(stream)
+            if not (model.departures or _foreseen(stream, model.expectation) <= allowed):
+                return []
+            with referee.logged.for_hangs() if hanging else contextlib.nullcontext():
+                again = referee.explained(referee.recognizer.run(stream, fresh, model))
         except Refused:
             return []
         self.last_run = time.monotonic() - started
-        if not _side_effects(again) <= _side_effects(self.first[0]):
+        if not _side_effects(again) <= allowed:
             return []
         own = (each for each in again.judgement.discrepancies if each not in again.sources)
         alike = [each for each in own if test(each, self.first[1])]

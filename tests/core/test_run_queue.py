@@ -1,0 +1,50 @@
+"""The second process, which runs the streams of later tests."""
+
+import pytest
+from core_helpers import glfeedback
+
+from conformance.drivers import DriverOptions, open_driver
+from conformance.drivers.queued import MOST_SENT, RunQueue
+from reference.calls_format import Run, parse_calls
+
+pytestmark = [pytest.mark.driver, pytest.mark.slow]
+
+
+def markers(*values):
+    passes = "".join(f"glPassThrough({value})\n" for value in values)
+    start = "glFeedbackBuffer(999, GL_2D, buffer)\nglRenderMode(GL_FEEDBACK)\n"
+    return Run(parse_calls(f"{start}{passes}glRenderMode(GL_RENDER)"), False)
+
+
+def answers(library, fault, runs):
+    options = DriverOptions(library=str(library), environment=(("FAULT", fault),), timeout=2)
+    with open_driver(options) as driver:
+        queue = RunQueue(driver)
+        tickets = [queue.put(run) for run in runs]
+        while queue.waiting:
+            queue.wait()
+        queue.close()
+    return [ticket.answer for ticket in tickets]
+
+
+def test_a_crash_costs_no_other_stream_its_answer_or_its_history(faulty):
+    later = [markers(*[1] * count) for count in range(2 * MOST_SENT)]
+    before, crashed, *after = answers(faulty[1], "crash", [markers(1), markers(3), *later])
+    assert not before[0].failure
+    assert crashed[0].failure.kind == "crash" and crashed[1] == (markers(1), markers(3))
+    for count, (seen, history) in enumerate(after):
+        assert list(seen.returned.values())[-1] == 2 * count
+        assert history == tuple(later[: count + 1])
+
+
+def test_after_a_hang_the_rest_is_left_to_the_first_process(faulty, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    before, hung, after = answers(faulty[1], "hang", [markers(1), markers(3), markers(1)])
+    assert (before[0].failure, hung[0].failure.kind, after) == (None, "timeout", None)
+
+
+def test_a_skipped_test_is_not_run_ahead(faulty, tmp_path):
+    (tmp_path / "skips.txt").write_text("bit_for_bit\n")
+    options = ["-k", "bit_for_bit or test_query", "--gl-skips", "skips.txt", "--gl-timeout", 3]
+    assert glfeedback("run", *options, *faulty, cwd=tmp_path, FAULT="hang").returncode == 0
+    assert not (tmp_path / "hanging").exists()
