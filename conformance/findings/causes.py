@@ -123,6 +123,8 @@ class Causes:
             finding = description.as_unreduced(finding, *search.best)
         elif earlier:
             finding = description.under(finding, earlier.clause, finding.depends_on, earlier.topics)
+        if name := search.call_before_error():
+            finding.detail += f" Asked after every call, glGetError first gives it after {name}."
         finding.kin = sorted(search.kin)
         finding.disguises = sorted(search.disguises())
         return finding

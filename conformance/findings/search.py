@@ -15,7 +15,7 @@ from conformance.deviations.trail import Trail
 from conformance.findings import oddities, variations
 from conformance.findings.reduction import Reducer
 from conformance.judge import Discrepancy, compare
-from conformance.judge.calls import NO_ERROR
+from conformance.judge.calls import NO_ERROR, WITHOUT_CAUSE
 from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.referee import Referee, Verdict
 from reference.errors import Refused
@@ -218,15 +218,26 @@ class Search:
         verdict, found = self.best
         if found.manner.startswith(NO_ERROR):
             return None
-        asked = variations.asking_for_errors(Trail(verdict.stream, self.referee.capabilities))
-        stream = rewrites.edited(verdict.stream, asked).stream
-        if stream == verdict.stream:
-            return None
-        again = self.referee.judge(stream, fresh=True)
-        errors = [each for each in again.judgement.discrepancies if each.kind == "error"]
-        if not errors or any(is_alike(each, found) for each in errors):
+        again, errors = self._asked_after_each_call()
+        if again.stream == verdict.stream or not errors or any(is_alike(e, found) for e in errors):
             return None
         return again.source_of(min(errors, key=lambda each: each.is_explained))
+
+    def _asked_after_each_call(self) -> tuple[Verdict, list[Discrepancy]]:
+        stream = self.best[0].stream
+        asked = variations.asking_for_errors(Trail(stream, self.referee.capabilities))
+        again = self.referee.judge(rewrites.edited(stream, asked).stream, fresh=True)
+        return again, [each for each in again.judgement.discrepancies if each.kind == "error"]
+
+    def call_before_error(self) -> str | None:
+        """For an error without a cause: the command after which glGetError first gives it."""
+        if not self.best[1].manner.endswith(WITHOUT_CAUSE):
+            return None
+        again, errors = self._asked_after_each_call()
+        if len(errors) != 1 or errors[0].message != self.best[1].message:
+            return None
+        names = [each.name for each in again.stream[: errors[0].call + 1]]
+        return next((name for name in reversed(names) if name != "glGetError"), None)
 
     def essentials(self) -> list[str]:
         """What the best stream has in common with all its variations that fail too."""

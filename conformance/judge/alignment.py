@@ -200,10 +200,10 @@ class Aligner:
     def _cut_match(self, outputs: Sequence[Output], place: int, primitives: Source) -> Match | None:
         rest, found = (self.parsed, place, primitives.columns), []
         for each in outputs:
-            if not isinstance(each, Pieces):
+            if isinstance(each, Pieces):
+                found.append(pieces.cut_match(each, *rest))
+            else:
                 found.append(cut.match(each, *rest))
-            elif pieces.starts(each, *rest):
-                found.append(Match(each, len(self.parsed)))
         return min(filter(None, found), key=lambda e: (bool(e.flaws), _cost(e)), default=None)
 
     def _has_patterns(self, primitives: Primitives) -> bool:

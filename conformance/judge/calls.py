@@ -10,6 +10,7 @@ from reference.permitted.expectation import ErrorQuery, Expectation, PixelRead, 
 from reference.stream import Call, Stream
 
 NO_ERROR = "no error"  # how the manner of a missing error starts
+WITHOUT_CAUSE = "without cause"  # how that of a needless one ends
 FIRST_KEPT = "error.first-kept"
 
 
@@ -86,7 +87,8 @@ class ErrorFlags:
         if self.was_set or self.optional:
             message = f"glGetError gave a further error, {name}, which no call accounts for."
         clauses = (*query.clauses, "error.none")
-        self.judgement.report("error", clauses, query.call, message, manner=f"{name} without cause")
+        manner = f"{name} {WITHOUT_CAUSE}"
+        self.judgement.report("error", clauses, query.call, message, manner=manner)
 
 
 def judge_calls(

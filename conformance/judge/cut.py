@@ -1,5 +1,7 @@
 """Whether all that is left of a full array could be the beginning of an output."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from conformance.judge import values
@@ -20,14 +22,10 @@ def match(output: Output, parsed: Parsed, start: int, columns: Columns) -> Match
         return Match(output, len(parsed))
 
     def flaws_against(rows: Bounded) -> list[Flaw] | None:
-        flaws: list[Flaw] = []
-        for i, vertex in enumerate(vertices(parsed, start)):
-            own = rows[i : i + 1] if isinstance(output, Record) else rows
-            if not begins_one_of(vertex, own, parsed, columns):
-                if not (wrong := _flaws(vertex, own, parsed, columns)):
-                    return None
-                flaws += wrong
-        return flaws
+        def own(i: int, _: Values) -> Bounded:
+            return rows[i : i + 1] if isinstance(output, Record) else rows
+
+        return flaws_of(parsed, start, columns, own)
 
     flaws = flaws_against(output.vertices)
     is_segment = isinstance(output, Record) and len(output.vertices) == 2 and not output.excuses
@@ -35,6 +33,21 @@ def match(output: Output, parsed: Parsed, start: int, columns: Columns) -> Match
         message = "The segment that the array's end cut off starts at its second end."
         flaws = [Flaw(DIRECTION, message, manner="reversed"), *other]
     return None if flaws is None else Match(output, len(parsed), flaws)
+
+
+def flaws_of(
+    parsed: Parsed, start: int, columns: Columns, rows_for: Callable[[int, Values], Bounded | None]
+) -> list[Flaw] | None:
+    """Of the vertices that are left. None if one is in the place of none of its rows."""
+    flaws: list[Flaw] = []
+    for i, vertex in enumerate(vertices(parsed, start)):
+        if (rows := rows_for(i, vertex)) is None:
+            return None
+        if not begins_one_of(vertex, rows, parsed, columns):
+            if not (wrong := _flaws(vertex, rows, parsed, columns)):
+                return None
+            flaws += wrong
+    return flaws
 
 
 def _has_its_form(output: Output, parsed: Parsed, start: int) -> bool:

@@ -7,9 +7,9 @@ import numpy as np
 from conformance.judge import cut, matching
 from conformance.judge.matching import Flaw, Match
 from reference import gl
-from reference.bounds.numbers import Bounded, Floats, joined
+from reference.bounds.numbers import Bounded, Floats, joined, unknown
 from reference.bounds.outputs import Columns, Record, Ring
-from reference.grammar import Parsed
+from reference.grammar import Parsed, Values
 from reference.permitted.pieces import Pieces
 from reference.permitted.polygons import TOKENS
 from reference.pipeline import clipping
@@ -48,20 +48,20 @@ def matches(output: Pieces, parsed: Parsed, start: int, columns: Columns) -> Ite
             yield Match(output, end, list(flaws))
 
 
-def starts(output: Pieces, parsed: Parsed, start: int, columns: Columns) -> bool:
-    """Whether all that is left of a full array could be the first pieces."""
-    rows = list(_on_primitive(output, parsed, start))
-    tail, size = parsed.values[parsed.end :], parsed.layout.size
+def cut_match(output: Pieces, parsed: Parsed, start: int, columns: Columns) -> Match | None:
+    """If all that is left of a full array could be the first pieces."""
+    rows, tail = list(_on_primitive(output, parsed, start)), parsed.values[parsed.end :]
     if start + len(rows) < len(parsed) or (len(tail) and tail[0] not in TOKENS[_mode(output)]):
-        return False
-    vertices = [vertex for block in parsed.blocks(start) for vertex in block.vertices]
-    rest = tail[2 if _mode(output) == gl.FILL else 1 :]
-    vertices += [rest[offset : offset + size] for offset in range(0, len(rest) - 1, size)]
-    for vertex in vertices:
+        return None
+
+    def row_at(_: int, vertex: Values) -> Bounded | None:
+        if len(vertex) < 2:
+            return unknown(1, output.whole.vertices.value.shape[-1])  # an x alone places nothing
         row = output.vertex_at(vertex[:2].astype(np.float64))
-        if row is None or not cut.begins_one_of(vertex, row[None], parsed, columns):
-            return False
-    return True
+        return None if row is None else row[None]
+
+    flaws = cut.flaws_of(parsed, start, columns, row_at)
+    return None if flaws is None else Match(output, len(parsed), flaws)
 
 
 def _has_its_tokens(output: Pieces, tokens: np.ndarray) -> bool:

@@ -3,6 +3,7 @@
 import random
 
 import numpy as np
+import pytest
 from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
@@ -113,6 +114,33 @@ def test_a_fault_in_a_record_that_is_cut_off_is_still_only_that(seed, size, faul
     shown = comparison_of(expectation, Editing(edit).run(stream), len(stream) - 1)
     cut = [record for row in shown.rows for record in row.returned if record.token == "cut off"]
     assert not any(record.token_wrong for record in cut)
+
+
+def in_halves(blocks):
+    for token, own in blocks:
+        middle = own.mean(0, keepdims=True)
+        yield Block(token, np.vstack([own[:1], middle]))
+        yield Block(gl.LINE_TOKEN, np.vstack([middle, own[1:]]))
+
+
+@pytest.mark.parametrize("size", range(11, 14))
+def test_so_is_one_in_a_piece_that_is_cut_off(size):
+    stream = parse_calls(f"""
+        glFeedbackBuffer({size}, GL_3D, buffer)
+        glRenderMode(GL_FEEDBACK)
+        glBegin(GL_LINES)
+        glVertex2f(-0.5, -0.25)
+        glVertex2f(0.5, 0.25)
+        glEnd()
+        glRenderMode(GL_RENDER)
+    """)
+    expectation = expect(stream, Capabilities(version=(4, 6)))
+
+    def kinds(edit):
+        seen = Editing(lambda blocks: edit(list(in_halves(blocks)))).run(stream)
+        return {each.kind for each in compare(stream, expectation, seen).discrepancies}
+
+    assert kinds(list) == set() and kinds(deeper) == {"depth"}
 
 
 def test_undecided_polygons_with_wrong_values_are_not_taken_for_extra_ones():

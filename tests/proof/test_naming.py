@@ -7,10 +7,12 @@ from all_faults import FAULTS, SAMPLE, faulty_driver
 from driver_changes import dropping, together
 from suite_runner import suite_tests
 from trials import clause_of, generated_tests_of
+from wrapper_drivers import Wrapper
 
 from conformance.drivers.software import ReferenceDriver
 from conformance.findings.triage import Triage
 from reference.calls_format import parse_calls
+from reference.stream import call
 from reports.analysis.grouping import grouped
 from reports.results import NEW, PASSED, Finding
 
@@ -114,6 +116,16 @@ def test_a_wrong_code_is_put_down_to_the_call_that_set_it():
     driver = faulty_driver("select.outside: popping underflows")
     (finding,) = findings_of(driver, "glPopName(); glSelectBuffer(-1, buffer)")
     assert finding.clause == "select.outside" and "glSelectBuffer" not in finding.stream
+
+
+def test_an_error_without_cause_names_the_call_that_it_follows():
+    class Fussy(Wrapper):
+        def run(self, stream, *, fresh=True, meanwhile=None):
+            wrong = call("glMatrixMode", 0)
+            return self.inner.run(tuple(wrong if e.name == "glInitNames" else e for e in stream))
+
+    (finding,) = findings_of(Fussy(ReferenceDriver()), "glFlush(); glInitNames(); glFinish()")
+    assert finding.detail.endswith("first gives it after glInitNames.")
 
 
 def test_two_entry_points_that_fail_apart_are_two_findings():
