@@ -43,8 +43,8 @@ def _pass(builder: StreamBuilder, size: int = 8192) -> AbstractContextManager[No
 
 
 def _sparse(builder: StreamBuilder, count: int, shown: int = 12) -> Data:
-    """Positions, of which only the first few and the last few are in view."""
-    table = np.tile(np.array([3, 0, 0], np.float32), (count, 1))
+    """Only the first few and the last few are in view. Under 4.6, only z surely hides the rest."""
+    table = np.tile(np.array([0, 0, 3], np.float32), (count, 1))
     table[:3], table[-shown:] = (
         np.reshape(builder.reals(3 * n, -0.9, 0.9), (n, 3)) for n in (3, shown)
     )

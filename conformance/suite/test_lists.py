@@ -11,7 +11,7 @@ from conformance.strategies.arrays import ArrayPath
 from conformance.strategies.geometry import Place
 from conformance.strategies.stream_builder import TYPES
 from reference import gl
-from reference.stream import DATA_TYPES, Data
+from reference.stream import DATA_TYPES, Data, call
 
 CHANGES: tuple[Callable[[StreamBuilder], None], ...] = (
     view.polygon_modes,
@@ -107,6 +107,22 @@ def test_a_primitive_may_span_lists(builder: StreamBuilder) -> None:
         builder.calls.append(begin)
         builder.do("CallList", 1)
         builder.calls += [*vertices[len(vertices) // 2 :], end]
+
+
+@pytest.mark.parametrize("callee", ["earlier", "later"])
+@holds("list.nested", weight=0.5)
+def test_a_list_may_call_another_within_a_primitive(builder: StreamBuilder, callee: str) -> None:
+    mode = builder.cycle((gl.LINE_STRIP, gl.TRIANGLES, gl.POINTS))
+    drawing.immediate(builder, mode, geometry.vertices(builder, mode, count=6))
+    (begin, *vertices, end), builder.calls = builder.calls, []
+    third = len(vertices) // 3
+    outer = [begin, *vertices[:third], call("glCallList", 2), *vertices[2 * third :], end]
+    lists = {1: outer, 2: vertices[third : 2 * third]}
+    for name in sorted(lists, reverse=callee == "earlier"):
+        with protocol.compiling(builder, name):
+            builder.calls += lists[name]
+    with builder.feedback():
+        builder.do("CallList", 1)
 
 
 @holds("list.nested", weight=2)

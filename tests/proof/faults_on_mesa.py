@@ -216,6 +216,10 @@ FAULTS = {
     "list-strip-midway / list.replay: strips in a list are lost": arguments(
         "Begin", lambda c, mode: mode == gl.TRIANGLE_STRIP and in_a_list(c) and (gl.POINTS,)
     ),
+    "list-loop-misses-start / list.replay: a loop in a list is a strip": arguments(
+        "Begin", lambda c, mode: mode == gl.LINE_LOOP and in_a_list(c) and (gl.LINE_STRIP,)
+    ),
+    "list-callee-crash / list.nested: a list cannot call another": dropping("CallList", in_a_list),
     "flat-segments / shading.flat: a third colour": shifted("B", 0.02, FLAT, LINE_TOKENS),
     "nested-pop-forgets / state.attrib-stack: the viewport is never restored": arguments(
         "PushAttrib", lambda _, mask: (mask & ~gl.VIEWPORT_BIT,)

@@ -179,6 +179,35 @@ midway(
 )
 
 
+def _is_replayed_call_by_call(unit: Unit) -> bool:
+    """One such primitive changes how all of its list is drawn, and the lists that it calls."""
+    inner = (m for m in unit[1:] if m.listed)
+    calls_out = any(m.step.rule.startswith(("Eval", "CallList")) for m in inner)
+    return calls_out or any(each.listed for each in late_attributes(unit))
+
+
+@trigger("list-loop-misses-start", inlined)
+def loop_in_a_replayed_list(trail: Trail) -> Moments:
+    calls = {unit[0].call for unit in trail.units() if _is_replayed_call_by_call(unit)}
+    return draws(trail, lambda m, d: m.listed and d.mode == gl.LINE_LOOP and m.call in calls)
+
+
+@trigger("list-callee-crash", inlined)
+def undefined_callee_in_a_primitive(trail: Trail) -> Moments:
+    defined, ends, name, is_inside, is_bad = set(), set(), None, False, False
+    for i, made in enumerate(trail.stream):
+        if made.name == "glNewList":
+            name, is_bad = made.args[0], False
+        elif made.name == "glEndList":
+            defined.add(name)
+            ends |= {i} if is_bad else set()
+        elif made.name in ("glBegin", "glEnd"):
+            is_inside = made.name == "glBegin"
+        elif made.name == "glCallList" and is_inside and i in trail.compiled:
+            is_bad |= made.args[0] not in defined
+    return (moment for moment in trail.moments if moment.call in ends)
+
+
 def _read_one_by_one(array_type: str, trail: Trail) -> Moments:
     """Compiling a draw into a list reads its arrays element by element too."""
     for unit in trail.units():
