@@ -1,7 +1,7 @@
 """Judging a stream on a driver, with the bugs that were met before told apart from new ones."""
 
 import contextlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -37,6 +37,7 @@ class Referee:
         self.capabilities = driver.capabilities
         self.expected = expected_on(driver.identity)
         self.logged = LoggedDriver(driver)
+        self.foresee: Callable[[frozenset[str]], object] = lambda _: None  # for Probes
         self._learned: list[Suspect] = []
         self._excused: set[str] = set()
 
@@ -104,7 +105,7 @@ class Referee:
 
     @cached_property
     def probes(self) -> Probes:
-        probes = Probes(self._plain)
+        probes = Probes(self._plain, self.foresee)
         if probes.shown:
             self.logged.restart()  # some of those streams corrupt memory
         return probes

@@ -1,7 +1,7 @@
 """Which catalogued bugs a driver has: each is asked for with its own stream."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 from conformance.deviations import distortions, rewrites
@@ -33,8 +33,17 @@ def _is_fatal(entry: Deviation) -> bool:
     return bool(entry.avoids) and "crash" in entry.shows
 
 
+def _is_recorded(entry: Deviation, found: Discrepancy) -> bool:
+    starts = (each.split(", ") for each in entry.shows)
+    return any(symptom_of(found)[: len(start)] == start for start in starts)
+
+
 class Probes:
-    def __init__(self, plain: Recognizer) -> None:
+    """``foresee`` is told early which of the bugs that generators avoid are likely to show."""
+
+    def __init__(
+        self, plain: Recognizer, foresee: Callable[[frozenset[str]], object] = lambda _: None
+    ) -> None:
         self.shown: dict[str, tuple[Verdict, Discrepancy]] = {}
         self.answers: dict[str, Verdict] = {}  # to each entry's stream, if it could be run
         capabilities = plain.exact.capabilities
@@ -44,12 +53,7 @@ class Probes:
         self.calibration = (stream, answer)
         laws = distortions.laws_of(stream, answer, capabilities)
         self.recognizer = replace(plain, exact=Exact(capabilities, laws=laws))
-        # Crashes first, so that no other stream is run into one in vain.
-        entries = sorted(DEVIATIONS.values(), key=lambda entry: not _is_fatal(entry))
-        for entry in progress.counted(entries, "Trying known bugs", "streams", len(entries)):
-            self._ask(entry)
-            if _is_fatal(entry) and entry in self._failing():
-                self._try_rewrite(entry)
+        self._ask_all(foresee)
         self._try_signatures([entry.id for entry in self._failing() if has_signature(entry.id)])
         for is_expected in (True, False):
             for entry in self._failing():
@@ -61,6 +65,26 @@ class Probes:
             ]
             suspects = self._narrowest_first(list(map(Catalogued, unsigned)))
             self.recognizer = replace(self.recognizer, suspects=suspects)
+
+    def _ask_all(self, foresee: Callable[[frozenset[str]], object]) -> None:
+        """Crashes first, so that no other stream is run into one in vain."""
+        entries = sorted(DEVIATIONS.values(), key=lambda entry: not _is_fatal(entry))
+        avoidable = [each for each in entries if each.avoids]
+        order = [*avoidable, *(each for each in entries if not each.avoids)]
+        for entry in progress.counted(order, "Trying known bugs", "streams", len(order)):
+            self._ask(entry)
+            if _is_fatal(entry) and entry in self._failing():
+                self._try_rewrite(entry)
+            if entry is avoidable[-1]:
+                likely = frozenset(self.shown).union(filter(self._looks_recorded, self.answers))
+                foresee(likely)
+                if likely:
+                    self.recognizer.driver.restart()  # some of them corrupt memory
+        self.answers = {e.id: self.answers[e.id] for e in entries if e.id in self.answers}
+
+    def _looks_recorded(self, name: str) -> bool:
+        entry, faults = DEVIATIONS[name], self.answers[name].judgement.unexplained
+        return not entry.withdrawn and any(_is_recorded(entry, each) for each in faults)
 
     def _is_unexplained(self, entry: Deviation) -> bool:
         """A bug that is expected here may spoil the stream of one that is gone."""
@@ -127,14 +151,10 @@ class Probes:
 
     def _try_rewrite(self, entry: Deviation) -> None:
         """One shows if its stream fails in the recorded way, and does not without the trigger."""
-        answer, recorded = self._under(entry.id), [each.split(", ") for each in entry.shows]
-
-        def is_recorded(found: Discrepancy) -> bool:
-            return any(symptom_of(found)[: len(start)] == start for start in recorded)
-
+        answer = self._under(entry.id)
         faults = answer.judgement.unexplained
-        families = {each.family for each in faults if is_recorded(each)}
-        if families and all(is_recorded(each) for each in faults if each.family in families):
+        families = {each.family for each in faults if _is_recorded(entry, each)}
+        if families and all(_is_recorded(entry, e) for e in faults if e.family in families):
             alone = replace(self.recognizer, suspects=[Catalogued(entry)])
             with alone.driver.for_short_streams():
                 verdict = alone.explained(answer, fresh=True)

@@ -36,9 +36,15 @@ class Plan(NamedTuple):
     turns: range | None = None
 
 
-class Draft(NamedTuple):
+class Example(NamedTuple):
     turn: int
     row: Sequence[int]  # the settings that it meets
+    stream: Stream
+
+
+class Draft(NamedTuple):
+    turn: int
+    row: Sequence[int]
     modelled: Modelled
 
 
@@ -108,12 +114,14 @@ class Checker:
         """The property: every stream that ``build`` makes gives what the model permits."""
 
         def judging(turn: int | None, earlier: Verdict | None = None) -> Runner:
-            return self._property(
-                build, turn, lambda own: self.assert_permitted(own.stream, own.settings, earlier)
-            )
+            def assertion(own: StreamBuilder) -> None:
+                self.assert_permitted(own.stream, own.settings, earlier)
+
+            return self._property(build, self.triage.avoided, turn, assertion)
 
         self.retry(judging(None))
-        for draft, answer in self.answers or self._answered(self.drafts(build, weight, turns)):
+        drawn = self.drawn(Plan(build, weight, turns), self.triage.avoided)
+        for draft, answer in self.answers or self._answered(map(self.draft_of, drawn)):
             verdict = self.triage.referee.explained(answer)
             if verdict.judgement.unexplained and self.has_time():
                 self._explore(judging(draft.turn, verdict), draft.turn)
@@ -134,21 +142,28 @@ class Checker:
         for verdict in self.triage.referee.recognizer.run_each(streams()):
             yield waiting.popleft(), verdict
 
-    def drafts(self, build: Build, weight: float, turns: range | None = None) -> Iterator[Draft]:
+    def drawn(self, plan: Plan, avoided: frozenset[str]) -> Iterator[Example]:
         """The examples, not yet judged. One that fails is drawn again, for Hypothesis to shrink."""
-        triage, drawn = self.triage, list[StreamBuilder]()
-        for turn in turns or range(self.seed, self.seed + self.count(weight)):
-            self._explore(self._property(build, turn, drawn.append), turn)
-            while drawn:
-                builder = drawn.pop(0)
-                modelled = triage.referee.modelled(triage.fitted(builder.stream))
-                yield Draft(turn, builder.settings, modelled)
+        builders = list[StreamBuilder]()
+        for turn in plan.turns or range(self.seed, self.seed + self.count(plan.weight)):
+            self._explore(self._property(plan.build, avoided, turn, builders.append), turn)
+            while builders:
+                builder = builders.pop(0)
+                yield Example(turn, builder.settings, builder.stream)
+
+    def draft_of(self, example: Example) -> Draft:
+        modelled = self.triage.referee.modelled(self.triage.fitted(example.stream))
+        return Draft(example.turn, example.row, modelled)
 
     def _property(
-        self, build: Build, turn: int | None, assertion: Callable[[StreamBuilder], object]
+        self,
+        build: Build,
+        avoided: frozenset[str],
+        turn: int | None,
+        assertion: Callable[[StreamBuilder], object],
     ) -> Runner:
         turns = None if turn is None else [turn]
-        strategy = stream_builders(build, self.capabilities, self.triage.avoided, turns=turns)
+        strategy = stream_builders(build, self.capabilities, avoided, turns=turns)
 
         @given(st.data())
         def gives_what_the_model_permits(data: st.DataObject) -> None:

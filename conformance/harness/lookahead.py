@@ -3,13 +3,14 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain
 
 import hypothesis
 import pytest
 
 from conformance.deviations.experiments import work_out
 from conformance.drivers.queued import RunQueue, Ticket
-from conformance.harness.checker import Checker, Draft
+from conformance.harness.checker import Checker, Draft, Example
 from conformance.referee import Referee, Verdict
 from reference.calls_format import Run
 
@@ -29,6 +30,7 @@ class _Test:
     item: pytest.Function
     jobs: deque[_Job] = field(default_factory=deque)
     rest: Iterator[Draft] | None = None
+    early: tuple[frozenset[str], Iterator[Example]] | None = None  # drawn to avoid these bugs
     error: BaseException | None = None  # in making its streams, to be raised in its turn
 
 
@@ -48,6 +50,26 @@ class Lookahead:
         self.unjudged: deque[_Job] = deque()
         self.unprepared: deque[_Job] = deque()
         self.calls = 0
+
+    def foresee(self, likely: frozenset[str]) -> None:
+        """Draw while the catalogue is still being tried. A wrong guess only wastes that work."""
+        steps = self._draw_early(likely)
+        self.referee.logged.spare_work = lambda: next(steps, False)
+
+    def _draw_early(self, avoided: frozenset[str]) -> Iterator[bool]:
+        calls = 0
+        for test in self.tests.values():
+            drawn: list[Example] = []
+            try:
+                for example in (rest := self._examples(test.item, avoided)):
+                    drawn.append(example)
+                    test.early = (avoided, chain(drawn, rest))
+                    calls += len(example.stream)
+                    if calls > MOST_AHEAD:
+                        return
+                    yield True
+            except (Exception, pytest.skip.Exception):  # it comes again in the test's turn
+                test.early = None
 
     def answers(self, item: pytest.Function) -> Iterator[tuple[Draft, Verdict]]:
         """For the test whose turn it is: each draft, with its answer judged but not explained."""
@@ -102,7 +124,7 @@ class Lookahead:
     def _make(self) -> None:
         test = self.unmade[0]
         try:
-            test.rest = test.rest or self._drafts(test.item)
+            test.rest = test.rest or self._drafts(test)
             draft = next(test.rest, None)
         except (Exception, pytest.skip.Exception) as error:
             draft, test.error = None, error
@@ -115,10 +137,17 @@ class Lookahead:
             jobs.append(job)
         self.calls += len(stream)
 
-    def _drafts(self, item: pytest.Function) -> Iterator[Draft]:
+    def _drafts(self, test: _Test) -> Iterator[Draft]:
+        checker = self.checker_of(test.item)
+        avoided = checker.triage.avoided
+        if test.early and test.early[0] == avoided:
+            return map(checker.draft_of, test.early[1])
+        return map(checker.draft_of, self._examples(test.item, avoided))
+
+    def _examples(self, item: pytest.Function, avoided: frozenset[str]) -> Iterator[Example]:
         checker = self.checker_of(item)
         parameters = item.callspec.params if hasattr(item, "callspec") else {}
-        return checker.drafts(*item.obj.plan(checker, **parameters))
+        return checker.drawn(item.obj.plan(checker, **parameters), avoided)
 
     def _verdict(self, job: _Job) -> Verdict:
         if not job.verdict:

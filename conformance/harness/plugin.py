@@ -120,8 +120,8 @@ def _checker_of(item: pytest.Item) -> Checker:
     return Checker(config.stash[TRIAGE], *own)
 
 
-def pytest_runtestloop(session: pytest.Session) -> None:
-    """After the recorder's, which probes the driver. Beside other workers, no core is idle."""
+def pytest_collection_finish(session: pytest.Session) -> None:
+    """Beside other workers, no core is idle."""
     config = session.config
     if TRIAGE not in config.stash or hasattr(config, "workerinput"):
         return
@@ -132,7 +132,13 @@ def pytest_runtestloop(session: pytest.Session) -> None:
         config.add_cleanup(queue.close)
         items = [e for e in session.items if isinstance(e, pytest.Function) and _is_planned(e)]
         config.stash[LOOKAHEAD] = Lookahead(items, _checker_of, referee, queue)
-        referee.logged.spare_work = config.stash[LOOKAHEAD].step
+        referee.foresee = config.stash[LOOKAHEAD].foresee
+
+
+def pytest_runtestloop(session: pytest.Session) -> None:
+    """After the recorder's, which probes the driver."""
+    if lookahead := session.config.stash.get(LOOKAHEAD, None):
+        lookahead.referee.logged.spare_work = lookahead.step
 
 
 def _is_planned(item: pytest.Function) -> bool:
