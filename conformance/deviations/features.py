@@ -74,7 +74,9 @@ def stem_of(made: Call) -> str:
 def is_plainly_spelled(made: Call) -> bool:
     command, suffix = made.command, made.name.removeprefix(stem_of(made)).lstrip("1234")
     if command.component and command.leading and command.rule != "MultiTexCoord":
-        return suffix in ("f", "fv") or (suffix == "i" and made.args[-1] in _CONSTANTS)
+        takes_constants = command.rule not in ("Light", "Material")
+        is_constant = suffix == "i" and takes_constants and made.args[-1] in _CONSTANTS
+        return suffix in ("f", "fv") or is_constant
     return suffix in ("", "f") or made.name == "glGetIntegerv"
 
 

@@ -7,6 +7,7 @@ from conformance.deviations.exact import law_label
 from conformance.drivers.logged import HANG_SECONDS
 from conformance.findings import catalogued, description, history
 from conformance.findings.clauses import clauses_of
+from conformance.findings.relatives import Relatives
 from conformance.findings.search import (
     NEARLY_REDUCED,
     Search,
@@ -45,6 +46,7 @@ class Causes:
     def __init__(self, referee: Referee, may_reduce: Callable[[], bool], own_streams: bool) -> None:
         self.referee, self.may_reduce, self.own_streams = referee, may_reduce, own_streams
         self.findings: dict[str, Finding] = {}  # by the label of their discrepancies
+        self.relatives = Relatives()
 
     def findings_of(self, verdict: Verdict) -> Iterator[Finding]:
         done: list[Discrepancy] = []
@@ -53,7 +55,11 @@ class Causes:
             pending = [each for each in verdict.judgement.unexplained if each not in done]
             if not pending:
                 break
-            done.append(first := min(pending, key=_plainest_first))
+            first = min(pending, key=_plainest_first)
+            if self._reduce_a_relative(*verdict.source_of(first)):
+                verdict = self.referee.again(verdict)
+                continue
+            done.append(first)
             finding = self._confirmed(*verdict.source_of(first))
             is_new |= finding.status == NEW
             yield finding
@@ -83,11 +89,24 @@ class Causes:
             self.findings[label] = as_listed(finding, listed) if listed else finding
         return self.findings[label]
 
-    def _confirmed(self, verdict: Verdict, found: Discrepancy) -> Finding:
-        """A fault counts as its stream's only if a new process shows it."""
+    def _reduce_a_relative(self, verdict: Verdict, found: Discrepancy) -> bool:
+        """Says whether there was one. It takes an experiment to put this fault down to it."""
+        for short, fault in self.relatives.take(verdict, found) if self.may_reduce() else ():
+            is_open = fault in self.referee.again(short).judgement.unexplained
+            for shown in self._in_a_new_process(short, fault) if is_open else ():
+                if not shown[1].is_explained:
+                    self._reduced(shown)
+                    return True
+        return False
+
+    def _in_a_new_process(self, verdict: Verdict, found: Discrepancy) -> list[Shown]:
         search = Search(self.referee, (verdict, found), self.may_reduce)
         self.referee.logged.restart()
-        again = search.alike_in(verdict.stream, True, _is_it_again)
+        return search.alike_in(verdict.stream, True, _is_it_again)
+
+    def _confirmed(self, verdict: Verdict, found: Discrepancy) -> Finding:
+        """A fault counts as its stream's only if a new process shows it."""
+        again = self._in_a_new_process(verdict, found)
         if not again:
             return self._with_history(verdict, found)
         if unexplained := [each for each in again if not each[1].is_explained]:
@@ -107,6 +126,7 @@ class Causes:
         if listed := self.referee.listed_as(*sorted(search.kin)):
             finding = replace(as_listed(finding, listed), case=finding.case)
             finding.id = f"{listed.name}-{finding.case}"
+        self.relatives.keep(finding, search.relatives.values())
         self.referee.learn(finding, listed=listed is not None)
         return self.findings.setdefault(finding.case, finding)
 

@@ -33,6 +33,7 @@ class Reducer:
     may_go_on: Callable[[], bool] = lambda: True
     culprit: int | None = None  # the call that the failure is put down to
     tried: set[int] = field(default_factory=set)
+    needed: set[Call] = field(default_factory=set)  # each was once removed alone, in vain
 
     def reduce(self) -> Stream:
         self.shrink()
@@ -123,10 +124,21 @@ class Reducer:
             end = len(units)
             while end > 0 and self.may_go_on():
                 start = max(end - size, 0)
-                if self.attempt(self._without([i for unit in units[start:end] for i in unit])):
+                if self._remove([i for unit in units[start:end] for i in unit], end - start):
                     units = find_units()
                 end = min(start, len(units))
             size = size - 1 if size <= 4 else size // 2
+
+    def _remove(self, chunk: list[int], units: int) -> bool:
+        """A call that cannot go alone seldom can with its neighbours, unless they are vertices."""
+        calls = [self.stream[i] for i in chunk]
+        if units > 1 and not self.needed.isdisjoint(calls):
+            return False
+        if self.attempt(self._without(chunk)):
+            return True
+        if len(calls) == 1 and not calls[0].command.per_vertex and self.stream.count(calls[0]) == 1:
+            self.needed.add(calls[0])
+        return False
 
     def _remove_brackets(self) -> None:
         """Drop a pair such as push and pop, keeping what is between; or a whole pass."""

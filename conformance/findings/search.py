@@ -112,6 +112,7 @@ class Search:
     seconds: float = MOST_SECONDS
     fresh: bool = False
     kin: set[str] = field(default_factory=set)  # the earlier cases that its stream turned into
+    relatives: dict[tuple[str, str], Shown] = field(default_factory=dict)  # by family and record
 
     def __post_init__(self) -> None:
         self.best, self.is_rounding, self.is_finished = self.first, False, False
@@ -143,15 +144,29 @@ class Search:
             if not (model.departures or _foreseen(stream, model.expectation) <= allowed):
                 return []
             with referee.logged.for_hangs() if hanging else contextlib.nullcontext():
-                again = referee.explained(referee.recognizer.run(stream, fresh, model))
+                again = referee.recognizer.run(stream, fresh, model)
+                if not self._may_be_alike(again, test):  # which spares the experiments
+                    return []
+                again = referee.explained(again)
         except Refused:
             return []
-        self.last_run = time.monotonic() - started
+        finally:
+            self.last_run = time.monotonic() - started
         if not _side_effects(again) <= allowed:
             return []
-        own = (each for each in again.judgement.discrepancies if each not in again.sources)
+        own = [each for each in again.judgement.discrepancies if each not in again.sources]
+        if len(stream) <= NEARLY_REDUCED:
+            self.relatives |= {(e.family, e.record): (again, e) for e in own if not e.is_explained}
         alike = [each for each in own if test(each, self.first[1])]
         return [(again, each) for each in sorted(alike, key=lambda each: each.record == ARRAY)]
+
+    def _may_be_alike(self, unexplained: Verdict, test: Likeness) -> bool:
+        first = self.first[1]
+        found = unexplained.judgement
+        relabelled = (
+            replace(e, deviation=first.deviation, cause=first.cause) for e in found.unexplained
+        )
+        return any(test(each, first) for each in (*found.discrepancies, *relabelled))
 
     def shown_by(self, stream: Stream, fresh: bool) -> Shown | None:
         alike = self.alike_in(stream, fresh)
@@ -264,7 +279,7 @@ class Search:
         if found.kind not in FATAL and self.may_go_on():
             # Unless it stays through a change that cannot matter, its going proved nothing.
             placebos = (verdict.stream, (call("glFlush"), *verdict.stream))
-            self.is_steady = all(self.alike_in(each, self.fresh) for each in placebos)
+            self.is_steady &= all(self.alike_in(each, self.fresh) for each in placebos)
         return sorted(common)
 
     def _oddities(self) -> Iterator[str]:
@@ -306,11 +321,17 @@ class _Ignoring(Interpreter):
             super().issue(made)
 
 
+def _what(found: Discrepancy) -> tuple[str, int]:
+    return found.kind, found.call
+
+
 def as_if_ignored(referee: Referee, verdict: Verdict, essentials: list[str]) -> list[str]:
     """The essentials without whose calls the driver's answer would have been right."""
     stream, found = verdict.stream, []
     if verdict.observation.failure or max(len(stream), verdict.judgement.primitives) > MOST_IGNORED:
         return []
+    # Many drivers have a known wrong line token in every pass.
+    known = {_what(e) for e in verdict.judgement.discrepancies if e.deviation and e.kind == "token"}
     for name, calls in features.features_of(stream).items():
         is_asking = any(stream[i].name.startswith(_ASKING) for i in calls)
         if name in essentials and not is_asking:
@@ -318,10 +339,8 @@ def as_if_ignored(referee: Referee, verdict: Verdict, essentials: list[str]) -> 
             model.ignored = frozenset(calls)
             with contextlib.suppress(Refused, KeyError):
                 judgement = compare(stream, model.run(stream), verdict.observation)
-                is_right = judgement.decided and not (
-                    judgement.discrepancies or judgement.undecided
-                )
-                found += [name] * bool(is_right)
+                wrong = [each for each in judgement.discrepancies if _what(each) not in known]
+                found += [name] * bool(judgement.decided and not (wrong or judgement.undecided))
     return sorted(found)
 
 
@@ -334,6 +353,9 @@ def reduced(
         if not fresh and (shown[1].kind in FATAL or not search.shown_by(shown[0].stream, False)):
             continue
         verdict, found = search.reduce()
+        if found.kind not in FATAL and len(verdict.stream) > NEARLY_REDUCED and may_reduce():
+            # What the other tries left in memory may be why it got no shorter.
+            search.is_steady = bool(search.shown_by(verdict.stream, fresh))
         referee.logged.restart()
         if confirmed := search.shown_by(verdict.stream, fresh=True):
             repeats = confirmed[1].values == found.values

@@ -196,6 +196,8 @@ class Aligner:
                         primitives, i, outputs, later, match.end, match, skipped=later - place
                     )
                     yield step, NEW // 8 if is_wrong else NEW
+                    if isinstance(match.output, Marker):
+                        return  # it came back, so the records around it are not in its place
 
     def _cut_match(self, outputs: Sequence[Output], place: int, primitives: Source) -> Match | None:
         rest, found = (self.parsed, place, primitives.columns), []

@@ -43,6 +43,12 @@ _HELPING = re.compile(
     rf"|{TIGHT}|glRenderMode in \w+ mode|glPopName|glInitNames( in selection mode)?"
 )
 _SPELLED = re.compile(r"gl\w*(\d|Rect|Scale|ate|Matrix|Light|Material|Gen|Index)N?u?[bsifd]v?")
+# Drivers convert these apart from the values of a vertex.
+_ROLES = {
+    "parameter ": r"gl(Light|Material|TexGen)",
+    "matrix ": r"gl(Scale|Rotate|Translate|\w+Matrix)",
+    "evaluator ": r"gl(Eval|Map)",
+}
 _IMPLIED = {
     r"gl(Feedback|Select)Buffer\(size = 0\)": TIGHT,
     r"glRenderMode in \w+ mode": "glRenderMode in feedback mode",
@@ -80,7 +86,7 @@ class Case:
         rare = {each for each in own if rarity(each) > 1 or each in _CIRCUMSTANCES}
         rare -= {e for e in rare if FAILING.fullmatch(e) or (self.topics and "glGet(" in e)}
         self.rare = {each for each in rare if not _ROUTE.fullmatch(each)} or rare
-        self.traits = {trait for each in self.rare for trait in _traits_of(each)}
+        self.traits = {trait for each in self.rare for trait in _traits_of(each, finding)}
         # They fail where their plainest equivalent does not.
         self.spellings = {each for each in self.rare if _SPELLED.fullmatch(each)}
         # A fault of the whole array needs some record, but which only its essentials tell.
@@ -88,11 +94,15 @@ class Case:
         self.drawn = {kind for kind, words in _DRAWN.items() if re.search(words, shown)}
 
 
-def _traits_of(essential: str) -> Iterator[str]:
+def _traits_of(essential: str, finding: Finding) -> Iterator[str]:
     """What glColor3us, glNormal3usv and an array of GL_UNSIGNED_SHORT have in common."""
     yield essential
-    if essential in COMMANDS and (given := COMMANDS[essential].parameters):
-        yield from {SCALARS.get(given[-1].type, "float32")} - {"float32"}
+    if _SPELLED.fullmatch(essential) and (command := COMMANDS.get(essential)):
+        kind = SCALARS.get(command.parameters[-1].type, "float32")
+        role = next((name for name, rule in _ROLES.items() if re.match(rule, essential)), "")
+        is_lost = essential in finding.as_if_ignored  # which no conversion is to blame for
+        yield essential.removesuffix("v")
+        yield from [f"{command.rule} {kind}", role + kind][: 2 - is_lost] * (kind != "float32")
     for name in re.findall(r"GL_\w+", essential):
         yield DATA_TYPES.get(VALUES.get(name, 0), name)
 
@@ -112,11 +122,17 @@ def accounts_for(first: Case, other: Case) -> bool:
     if a.deviation or b.deviation:
         is_near = a.clause in (b.clause, *other.topics)
         is_like = is_near and _is_alike(first, other) and not first.spellings
+        is_like &= not a.deviation or _needs_nothing_more(other, first)
         may_lead = bool(first.rare) or not a.deviation
         return (is_like and bool(first.topics)) or (may_lead and _leads_to(first, other))
     if "error" in (first.kind, other.kind):
         return _by_errors(first, other)
     return turns_into(other, first) or _leads_to(first, other) or _are_siblings(first, other)
+
+
+def _needs_nothing_more(case: Case, other: Case) -> bool:
+    more = case.rare - _CIRCUMSTANCES - other.has
+    return all(_HELPING.fullmatch(each) or _ROUTE.fullmatch(each) for each in more)
 
 
 def _dies_alike(first: Case, other: Case) -> bool:

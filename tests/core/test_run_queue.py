@@ -1,11 +1,14 @@
 """The second process, which runs the streams of later tests."""
 
+import os
+
 import pytest
-from core_helpers import glfeedback
+from core_helpers import ROOT, glfeedback, require_mesa
 
 from conformance.drivers import DriverOptions, open_driver
 from conformance.drivers.queued import MOST_SENT, RunQueue
 from reference.calls_format import Run, parse_calls
+from reports.storage import load_results
 
 pytestmark = [pytest.mark.driver, pytest.mark.slow]
 
@@ -48,3 +51,21 @@ def test_a_skipped_test_is_not_run_ahead(faulty, tmp_path):
     options = ["-k", "bit_for_bit or test_query", "--gl-skips", "skips.txt", "--gl-timeout", 3]
     assert glfeedback("run", *options, *faulty, cwd=tmp_path, FAULT="hang").returncode == 0
     assert not (tmp_path / "hanging").exists()
+
+
+WRONG_GUESS = """
+from conformance.harness.lookahead import Lookahead
+rightly = Lookahead.foresee
+Lookahead.foresee = lambda self, likely: rightly(self, likely ^ {"fixed-function-crash"})
+"""
+
+
+def test_streams_that_were_drawn_on_a_wrong_guess_are_not_used(tmp_path):
+    require_mesa()
+    (tmp_path / "wrong_guess.py").write_text(WRONG_GUESS)
+    chosen = ("run", "-k", "test_materials", "--gl-profile", "quick", "--gl-out")
+    glfeedback(*chosen, "right", cwd=tmp_path)
+    path = os.pathsep.join([str(ROOT), str(tmp_path)])
+    glfeedback(*chosen, "wrong", "-p", "wrong_guess", cwd=tmp_path, PYTHONPATH=path)
+    right, wrong = (load_results(tmp_path / name) for name in ("right", "wrong"))
+    assert right.decided["lighting.material"] and wrong.decided == right.decided

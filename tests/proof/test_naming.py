@@ -137,6 +137,47 @@ def test_two_entry_points_that_fail_apart_are_two_findings():
     assert [len(each.cases) for each in found] == [1, 1]
 
 
+def test_lost_commands_that_only_share_a_type_are_a_finding_each():
+    driver = dropping("Scaled TexCoord2d TexCoord2dv Color3d")(ReferenceDriver())
+    start = "glFeedbackBuffer(256, GL_3D_COLOR_TEXTURE, buffer); glRenderMode(GL_FEEDBACK)"
+    point = "glBegin(GL_POINTS); glVertex2f(0.25, 0); glEnd(); glRenderMode(GL_RENDER)"
+    lost = (
+        "glScaled(2, 1, 1)",
+        "glTexCoord2d(1, 1)",
+        "glTexCoord2dv({1, 1})",
+        "glColor3d(0, 1, 0)",
+    )
+    found = findings_of(driver, *(f"{start}; {each}; {point}" for each in lost))
+    assert sorted(len(each.cases) for each in found) == [1, 1, 2]
+
+
+def test_a_marker_between_two_extra_records_is_not_blamed():
+    driver = dropping("Translated")(ReferenceDriver())
+    point = "glBegin(GL_POINTS); glVertex2f(0, 0); glEnd()"
+    start = "glTranslated(5, 0, 0); glFeedbackBuffer(256, GL_2D, buffer); glRenderMode(GL_FEEDBACK)"
+    calls = f"{start}; {point}; glPassThrough(1); {point}; glRenderMode(GL_RENDER)"
+    verdict = Triage(driver).referee.judge(parse_calls(calls.replace("; ", "\n")))
+    assert {(each.kind, each.record) for each in verdict.new} == {("extra", "point")}
+
+
+def test_a_bugs_second_kind_of_record_is_reduced_from_the_first_case():
+    class Counting(Wrapper):
+        long_runs = 0
+
+        def run(self, stream, *, fresh=True, meanwhile=None):
+            self.long_runs += len(stream) > 40 and stream[0].name == "glScaled"
+            return self.inner.run(stream)
+
+    driver = Counting(dropping("Scaled")(ReferenceDriver()))
+    start = "glScaled(2, 1, 1); glFeedbackBuffer(4096, GL_2D, buffer); glRenderMode(GL_FEEDBACK)"
+    many = "; ".join(f"glVertex2f({n / 200}, {n % 2})" for n in range(1, 61))
+    draws = ("glBegin(GL_POINTS); glVertex2f(0.25, 0)", f"glBegin(GL_LINES); {many}")
+    streams = (f"{start}; {each}; glEnd(); glRenderMode(GL_RENDER)" for each in draws)
+    (finding,) = findings_of(driver, *streams)
+    assert {each.record for each in finding.cases} == {"point", "line"}
+    assert driver.long_runs == 1
+
+
 def test_crashes_with_other_last_words_are_other_findings():
     def crash(case, words):
         summary = f"The driver crashed in glEnd: exit status 1, after printing {words!r}."
