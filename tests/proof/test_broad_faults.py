@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from all_faults import SAMPLE, faulty_driver
+from all_faults import EVERY_FAULT, SAMPLE, faulty_driver
 from driver_changes import ignoring, values
 from suite_runner import suite_tests
 from trials import HastyTriage, clause_of, first_new_finding, generated_tests_of
@@ -54,7 +54,9 @@ def baseline_of(tmp_path_factory):
     [*(("every w is doubled", s) for s in range(1, 6)), *((n, 1) for n in list(BROAD)[1:])],
 )
 def test_a_baseline_from_one_seed_is_green_on_another(name, seed, baseline_of):
-    results = run(BROAD[name](ReferenceDriver()), seed, baseline_of(name))
+    is_shared_out = name == "every w is doubled" and not EVERY_FAULT  # among its seeds, for time
+    tests = suite_tests()[seed % 3 :: 3] if is_shared_out else None
+    results = run(BROAD[name](ReferenceDriver()), seed, baseline_of(name), tests)
     assert [each.status for each in results.findings] == [BASELINED]
 
 

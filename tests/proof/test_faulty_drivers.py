@@ -4,6 +4,7 @@ import pytest
 from all_faults import FAULTS, faulty_driver
 from trials import HastyTriage, clause_of, first_new_finding, mostly_slow
 
+from conformance.deviations import probing
 from conformance.findings.triage import Triage
 from reference.clauses import CLAUSES
 
@@ -13,10 +14,10 @@ def test_every_clause_has_a_fault():
 
 
 @pytest.mark.parametrize("fault", mostly_slow(FAULTS, 40))
-def test_a_test_of_its_clause_catches_the_fault(fault):
-    triage = HastyTriage(faulty_driver(fault))
-    triage.avoided = frozenset()  # or a fault that looks catalogued would be steered around
-    assert first_new_finding(triage, clause_of(fault))
+def test_a_test_of_its_clause_catches_the_fault(fault, monkeypatch):
+    # Or a fault that looks catalogued would be steered around. It also halves the time.
+    monkeypatch.setattr(probing, "DEVIATIONS", {})
+    assert first_new_finding(HastyTriage(faulty_driver(fault)), clause_of(fault))
 
 
 @pytest.mark.slow

@@ -71,7 +71,7 @@ def test_before_4_6_a_guard_band_or_a_split_segment_is_a_fault(change):
 @pytest.mark.parametrize("chunk", range(CHUNKS))
 @pytest.mark.parametrize("name", COMPOSITES)
 def test_variations_together_are_accepted_over_the_deep_profile(name, chunk):
-    """For time, the composites take turns, and meet the other tests in the default profile."""
-    is_its_turn = EVERY_FAULT or (chunk + list(COMPOSITES).index(name)) % 2 == 0
+    """For time, each meets one chunk in the deep profile, and the others in the default one."""
+    is_its_turn = EVERY_FAULT or (chunk + list(COMPOSITES).index(name)) % CHUNKS == 0
     profile = "deep" if is_its_turn else "default"
     assert_accepted(COMPOSITES[name], profile, suite_tests()[chunk::CHUNKS])

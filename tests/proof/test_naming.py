@@ -3,7 +3,7 @@
 import re
 
 import pytest
-from all_faults import FAULTS, SAMPLE, faulty_driver
+from all_faults import EVERY_FAULT, FAULTS, SAMPLE, faulty_driver
 from driver_changes import dropping, together
 from suite_runner import suite_tests
 from trials import clause_of, generated_tests_of
@@ -29,7 +29,8 @@ def report_on(driver, *clauses):
 
 @pytest.mark.slow
 def test_most_faults_are_one_finding_under_their_clause():
-    reports = {fault: report_on(faulty_driver(fault), clause_of(fault)) for fault in SAMPLE}
+    faults = SAMPLE if EVERY_FAULT else SAMPLE[::2]
+    reports = {fault: report_on(faulty_driver(fault), clause_of(fault)) for fault in faults}
     caught = {fault: each for fault, each in reports.items() if each.findings}
     named = [f for f, each in caught.items() if [e.clause for e in each.findings] == [clause_of(f)]]
     assert len(named) >= LEAST_SHARE * len(caught) > 0, sorted(set(caught) - set(named))
