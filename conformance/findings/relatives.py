@@ -25,9 +25,9 @@ class Relatives:
 
     def take(self, verdict: Verdict, found: Discrepancy) -> Iterator[Shown]:
         """Those that may be this fault, for they look like it and its stream has their needs."""
+        has = features_of(verdict.stream, verdict.expectation).keys()
         for entry in [*self.waiting]:
-            needs, (_, other) = entry
-            is_like = other.record == found.record and is_alike(other, found)
-            if is_like and needs <= features_of(verdict.stream, verdict.expectation).keys():
+            needs, (short, other) = entry
+            if other.record == found.record and is_alike(other, found) and needs <= has:
                 self.waiting = [each for each in self.waiting if each is not entry]
-                yield entry[1]
+                yield short, other

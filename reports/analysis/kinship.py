@@ -100,9 +100,11 @@ def _traits_of(essential: str, finding: Finding) -> Iterator[str]:
     if _SPELLED.fullmatch(essential) and (command := COMMANDS.get(essential)):
         kind = SCALARS.get(command.parameters[-1].type, "float32")
         role = next((name for name, rule in _ROLES.items() if re.match(rule, essential)), "")
-        is_lost = essential in finding.as_if_ignored  # which no conversion is to blame for
         yield essential.removesuffix("v")
-        yield from [f"{command.rule} {kind}", role + kind][: 2 - is_lost] * (kind != "float32")
+        if kind != "float32":
+            yield f"{command.rule} {kind}"
+            if essential not in finding.as_if_ignored:  # no conversion is to blame for a lost call
+                yield role + kind
     for name in re.findall(r"GL_\w+", essential):
         yield DATA_TYPES.get(VALUES.get(name, 0), name)
 
@@ -122,7 +124,7 @@ def accounts_for(first: Case, other: Case) -> bool:
     if a.deviation or b.deviation:
         is_near = a.clause in (b.clause, *other.topics)
         is_like = is_near and _is_alike(first, other) and not first.spellings
-        is_like &= not a.deviation or _needs_nothing_more(other, first)
+        is_like &= not a.deviation or _only_help(other.rare - _CIRCUMSTANCES - first.has)
         may_lead = bool(first.rare) or not a.deviation
         return (is_like and bool(first.topics)) or (may_lead and _leads_to(first, other))
     if "error" in (first.kind, other.kind):
@@ -130,9 +132,8 @@ def accounts_for(first: Case, other: Case) -> bool:
     return turns_into(other, first) or _leads_to(first, other) or _are_siblings(first, other)
 
 
-def _needs_nothing_more(case: Case, other: Case) -> bool:
-    more = case.rare - _CIRCUMSTANCES - other.has
-    return all(_HELPING.fullmatch(each) or _ROUTE.fullmatch(each) for each in more)
+def _only_help(essentials: set[str]) -> bool:
+    return all(_HELPING.fullmatch(each) or _ROUTE.fullmatch(each) for each in essentials)
 
 
 def _dies_alike(first: Case, other: Case) -> bool:
@@ -172,8 +173,7 @@ def _may_be_set_off(first: Case, other: Case) -> bool:
     if first.topics[:1] == ["lighting.normalize"]:
         return first.topics[0] in other.topics
     more = other.rare - _CIRCUMSTANCES
-    is_helped = all(_HELPING.fullmatch(each) or _ROUTE.fullmatch(each) for each in more)
-    if not (is_helped or other.finding.deviation):
+    if not (_only_help(more) or other.finding.deviation):
         return False
     if other.is_selection and not first.is_selection:  # they share a pipeline, but no array
         is_plain = not (first.topics or more or first.finding.record == "array")
