@@ -24,7 +24,6 @@ class Change:
     inputs: Callable[[Vertices], Vertices] | None = None
     light: Callable[[Light], Light] | None = None
     to_eye: Callable[[Light], Bounded | None] | None = None
-    attenuation: Callable[[Lighting, Light], Bounded] | None = None
     incidence: Callable[[Lighting, Incidence], Incidence] | None = None
     afterwards: Callable[[Attribute], Attribute] | None = None  # alone, it spares the work
 
@@ -41,11 +40,6 @@ class _ChangedLighting(Lighting):
     def to_eye(self, light: Light) -> Bounded:
         others = (each.to_eye(light) for each in self.changes if each.to_eye)
         return next(filter(None, others), None) or super().to_eye(light)
-
-    def toward(self, light: Light) -> tuple[Bounded, Bounded]:
-        direction, right = super().toward(light)
-        others = (each.attenuation(self, light) for each in self.changes if each.attenuation)
-        return direction, next(others, right) if light.position.value[0, 3] else right
 
     def incidences(self) -> Iterator[Incidence]:
         edits = [each.incidence for each in self.changes if each.incidence]

@@ -98,6 +98,16 @@ def lighting_ignores_w(primitives: Primitives) -> Change | None:
     return Change(stage={"lit_at": primitives.eye[:, :3], "at_infinity": None}) if matters else None
 
 
+@colors("infinite-vertex-ignored")
+def infinite_vertex_ignored(primitives: Primitives) -> Change | None:
+    matters = (
+        is_lit(primitives)
+        and primitives.at_infinity is not None
+        and not primitives.state.local_viewer
+    )
+    return Change(stage={"lit_at": primitives.lit_at, "at_infinity": None}) if matters else None
+
+
 def _highlight_of_its_own_power(lighting: Lighting, each: Incidence) -> Incidence:
     light, base = each.light, each.diffuse
     factors = (light.constant, light.linear, light.quadratic)

@@ -1,7 +1,6 @@
 """Signatures of the bugs of Mesa's old software pipeline that are too common to step around."""
 
 import math
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -21,8 +20,6 @@ from reference.pipeline.lighting import Incidence, Lighting
 from reference.pipeline.vertex_stage import Attribute
 from reference.state.variables import Light, State
 from reference.state.vertices import Vertices
-
-Power = Callable[[Bounded, Floats | float, int], Bounded]
 
 _SHININESS_STEPS, _SPOT_STEPS = 255, 511
 
@@ -61,14 +58,14 @@ def _from_table(base: Bounded, exponent: Floats | float, steps: int) -> Bounded:
     return between(low, high).widened(2 * PRECISION * high)
 
 
-def by_tables(lighting: Lighting, each: Incidence, power: Power = _from_table) -> Incidence:
+def _by_tables(lighting: Lighting, each: Incidence) -> Incidence:
     light, shininess = each.light, lighting.vertices.material(lighting.side, "shininess").value
     to_light, strength = lighting.toward(light)
     if light.cutoff != 180:
         cosine = (-to_light).dot(light.direction.unit())
         inside = (cosine - math.cos(math.radians(light.cutoff))).widened(2 * PRECISION)
-        strength = strength * gated(inside, power(cosine, light.exponent, _SPOT_STEPS))
-    highlight = power(each.halfway, shininess, _SHININESS_STEPS)
+        strength = strength * gated(inside, _from_table(cosine, light.exponent, _SPOT_STEPS))
+    highlight = _from_table(each.halfway, shininess, _SHININESS_STEPS)
     specular = gated(lighting.normal.dot(to_light), highlight)
     return replace(each, strength=strength, specular=specular)
 
@@ -77,7 +74,7 @@ def by_tables(lighting: Lighting, each: Incidence, power: Power = _from_table) -
 def power_tables(primitives: Primitives) -> Change | None:
     is_shiny = any(each.shininess[0] for pair in primitives.inputs.materials for each in pair)
     has_powers = (is_shiny and may_shine(primitives)) or spots(primitives.state)
-    return Change(incidence=by_tables) if has_powers else None
+    return Change(incidence=_by_tables) if has_powers else None
 
 
 @watcher("spot-direction-as-normal", ["Light"])

@@ -1,5 +1,5 @@
 """SGI's Sample Implementation."""
 
-from conformance.deviations.sgi import signatures, triggers
+from conformance.deviations.sgi import triggers
 
-__all__ = ["signatures", "triggers"]
+__all__ = ["triggers"]

@@ -2,12 +2,14 @@
 
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from conformance.deviations import features
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.suspects import trigger
 from conformance.deviations.trail import Moment, Trail
 from reference import gl
-from reference.bounds.matrices import IDENTITY
+from reference.bounds.matrices import IDENTITY, inverse
 from reference.pipeline import texgen
 from reference.state.variables import State
 
@@ -51,13 +53,47 @@ def rescaling_by_an_older_matrix(trail: Trail) -> Iterator[Moment]:
         yield from unit if is_on and not is_safe else ()
 
 
-def _under(trail: Trail, is_bad: Callable[[State], object]) -> Iterator[Moment]:
+def _units(trail: Trail, is_bad: Callable[[list[Moment]], object]) -> Iterator[Moment]:
     """An image reports a raster position that may have been set at any time."""
     was_bad = False
     for unit in trail.units():
         is_image = unit[0].step.rule in ("Bitmap", "DrawPixels", "CopyPixels")
-        was_bad |= (now := bool(is_bad(unit[-1].state)))
+        was_bad |= (now := bool(is_bad(unit)))
         yield from unit if (was_bad if is_image else now) else ()
+
+
+def _under(trail: Trail, is_bad: Callable[[State], object]) -> Iterator[Moment]:
+    return _units(trail, lambda unit: is_bad(unit[-1].state))
+
+
+@trigger("rescale-by-column")
+def rescaling_where_row_and_column_differ(trail: Trail) -> Iterator[Moment]:
+    def is_bad(state: State) -> bool:
+        if state.enabled & {gl.RESCALE_NORMAL, gl.NORMALIZE} != {gl.RESCALE_NORMAL}:
+            return False
+        upper = inverse(state.modelview).value[:3, :3]
+        return not np.isclose(np.linalg.norm(upper[2]), np.linalg.norm(upper[:, 2]))
+
+    return _under(trail, is_bad)
+
+
+def _has_other_w(unit: list[Moment]) -> bool:
+    """Whether a vertex or the raster position has a w other than 1 in eye coordinates."""
+    last = unit[-1]
+    given = [w for each in last.drawn for w in each.vertices["position"].value[:, 3]]
+    given += last.step.args[0].numbers[3:] if last.step.rule == "RasterPos" else ()
+    return bool(set(given) - {1}) or last.state.modelview.value[3].tolist() != [0, 0, 0, 1]
+
+
+@trigger("attenuation-w")
+def fading_with_another_w(trail: Trail) -> Iterator[Moment]:
+    def is_bad(unit: list[Moment]) -> bool:
+        state = unit[-1].state
+        lights = state.enabled_lights if gl.LIGHTING in state.enabled else ()
+        ws = {each.position.value[0, 3] for each in lights if each.linear or each.quadratic} - {0}
+        return bool(ws) and (ws != {1} or _has_other_w(unit))
+
+    return _units(trail, is_bad)
 
 
 def _is_untextured(trail: Trail, state: State) -> bool:
