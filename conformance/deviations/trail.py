@@ -4,9 +4,11 @@ import copy
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+from reference.bounds.numbers import Floats, Ints
 from reference.capabilities import Capabilities
 from reference.machine.interpreter import Interpreter
 from reference.machine.steps import Step
+from reference.state.client import Client
 from reference.state.variables import State
 from reference.state.vertices import Vertices
 from reference.stream import Call, Stream
@@ -32,13 +34,25 @@ class Moment:
     drawn: list[Drawn] = field(default_factory=list)
 
 
+class _NotingClient(Client):
+    last_read: range | None = None
+
+    def fetch(self, elements: Ints) -> dict[str, Floats]:
+        self.last_read = range(elements.min(), elements.max() + 1)
+        return super().fetch(elements)
+
+
 class Trail(Interpreter):
+    client: _NotingClient
+
     def __init__(self, stream: Stream, capabilities: Capabilities) -> None:
         super().__init__(capabilities)
         self.stream, self.initial = stream, copy.copy(self.state)
         self.moments: list[Moment] = []
         self.compiled: set[int] = set()  # the calls that went into a list
         self.array_types: dict[int, set[str]] = {}  # those enabled, at each call that reads them
+        self.elements: dict[int, range] = {}  # from the least to the greatest of a call's last draw
+        self.client = _NotingClient()
         self.run(stream)
 
     def units(self) -> Iterator[list[Moment]]:
@@ -59,6 +73,8 @@ class Trail(Interpreter):
             pointers = (arrays.pointers[key] for key in arrays.enabled & arrays.pointers.keys())
             self.array_types[self.call] = {"bgra" if e.is_bgra else e.dtype for e in pointers}
         super().issue(call)
+        if self.client.last_read:
+            self.elements[self.call], self.client.last_read = self.client.last_read, None
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
         source = self.call if compiled_at is None else compiled_at

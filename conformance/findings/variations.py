@@ -1,5 +1,6 @@
 """Streams that do what another does, or nearly, by other means. They show what a failure needs."""
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -19,6 +20,7 @@ from reports.analysis.essentials import MID_PASS
 
 MOST_SPELLED_OUT, MOST_PIXELS = 300, 4096  # vertices, and pixels of one image
 _PLACING = ("Vertex", "RasterPos")
+_OF_FRAMEBUFFERS = re.compile("Framebuffer|Renderbuffer")  # none of these calls can go alone
 _NUMBERED = (
     range(gl.LIGHT0, gl.LIGHT7 + 1),
     range(gl.CLIP_PLANE0, gl.CLIP_DISTANCE7 + 1),
@@ -81,6 +83,8 @@ def plainer(trail: Trail) -> Iterator[Edits]:
     yield {i: [_A_BITMAP] for i, each in enumerate(stream) if each.name in _PIXELS[:2]}
     yield _with_plain_pixels(stream)
     yield {i: [_without_indices(each)] for i, each in enumerate(stream)}
+    yield _drawn_directly(trail)
+    yield {i: () for i, each in enumerate(stream) if _OF_FRAMEBUFFERS.search(each.name)}
     yield from _substitutions(stream, to_plainer=True)
     yield {i: [_shortened(each)] for i, each in enumerate(stream)}
 
@@ -322,6 +326,17 @@ def _without_indices(made: Call) -> Call:
     given = dict(zip((each.name for each in made.command.parameters), made.args, strict=False))
     has_own = isinstance(given.get("indices"), Data)
     return call("glDrawArrays", given["mode"], 0, given["count"]) if has_own else made
+
+
+def _drawn_directly(trail: Trail) -> Edits:
+    """glDrawArrays of the same elements, in place of draws that find them in a buffer object."""
+    edits = {}
+    for i, elements in trail.elements.items():
+        made = trail.stream[i]
+        is_routed = any(e.name in ("indices", "indirect") for e in made.command.parameters)
+        if is_routed and not any(isinstance(each, Data) for each in made.args):
+            edits[i] = [call("glDrawArrays", made.args[0], elements.start, len(elements))]
+    return edits
 
 
 def _enumerants(made: Call, rule: str) -> Iterator[tuple[int, int]]:

@@ -11,7 +11,7 @@ from reports.results import NEW, Finding, Results, TestResult
 def _simplest_first(case: Case) -> tuple[object, ...]:
     """A catalogued bug that is one of several cases is only a part of what is wrong."""
     own = case.finding
-    standing = bool(own.deviation), case.is_selection, bool(own.disguises)
+    standing = bool(own.deviation), bool(own.disguises), case.is_selection
     place = own.kind != "error", own.record == "array", own.record == "raster"
     needs = len(case.rare), len(case.topics), len(case.needs)
     return standing, place, needs, len(own.stream), own.id

@@ -18,7 +18,7 @@ from reports.analysis.essentials import (
     is_common,
     rarity,
 )
-from reports.results import BASELINED, Finding
+from reports.results import BASELINED, NEW, Finding
 
 _FIELDS = {"hit depth": "depth", "hit missing": "missing", "hit extra": "extra"}
 _OF_RECORDS = {
@@ -115,15 +115,17 @@ def accounts_for(first: Case, other: Case) -> bool:
         return False
     if a.status == BASELINED and a.name == b.name:
         return True
-    # What a late or flaky case needs is not known, and the catalogue has its own causes.
-    if any(each.history or each.is_flaky for each in (a, b)) or (a.deviation and b.deviation):
+    if any(each.history or each.is_flaky for each in (a, b)):  # what it needs is not known
         return False
+    if a.deviation and b.deviation:  # their causes differ on their own family, but not always here
+        return a.status == NEW and (a.clause, first.needs) == (b.clause, other.needs)
     if first.damage or other.damage:
         is_fatal = a.clause == "driver.survives"
         return first.damage == other.damage and (not is_fatal or _dies_alike(first, other))
     if a.deviation or b.deviation:
         is_near = a.clause in (b.clause, *other.topics)
-        is_like = is_near and _is_alike(first, other) and not first.spellings
+        is_like = _is_alike(first, other) or "state" in (a.kind, b.kind)  # which shows in any way
+        is_like &= is_near and not first.spellings
         is_like &= not a.deviation or _only_help(other.rare - _CIRCUMSTANCES - first.has)
         may_lead = bool(first.rare) or not a.deviation
         return (is_like and bool(first.topics)) or (may_lead and _leads_to(first, other))

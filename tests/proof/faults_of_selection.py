@@ -109,13 +109,17 @@ def depths_before_clipping(usual, primitives, i):
     return [replace(output, vertices=primitives.vertices[i])]
 
 
+def selecting(draw):
+    return draw.selecting
+
+
 def outside_selection(context, *_):
     return context.mode != SELECT
 
 
 FAULTS = {
     "select.hit: loops never hit": losing(
-        lambda primitives, _: primitives.draw.mode == gl.LINE_LOOP
+        lambda primitives, _: selecting(primitives.draw) and primitives.draw.mode == gl.LINE_LOOP
     ),
     "select.hit: no record without names": hits(lambda found: [r for r in found if r[0]]),
     "select.count: counts words": result(SELECT, lambda out, n: n and len(out.words())),
@@ -152,9 +156,9 @@ FAULTS = {
     "select.depth: scaled by 2^31": hit_depths(lambda low, high: (low // 2, high // 2)),
     "select.depth: has 12 bits": hit_depths(lambda *both: [z & 0xFFF00000 for z in both]),
     "select.depth: the least is never reset": hits(depths_are_never_reset),
-    "select.depth: the depth range is ignored": state(depth_range=(0, 1)),
+    "select.depth: the depth range is ignored": state(selecting, depth_range=(0, 1)),
     "select.depth: a polygon's last vertex is left out": column(
-        Z, lambda z: np.append(z[:-1], z[0]), lambda primitives, _: primitives.size > 3
+        Z, lambda z: np.append(z[:-1], z[0]), lambda each, _: selecting(each.draw) and each.size > 3
     ),
     "select.depth-ends: 1 wraps to 0": hit_depths(lambda *both: [z % DEPTH_SCALE for z in both]),
     "select.depth: saturates at 2^31": hit_depths(lambda *both: [min(z, 2**31) for z in both]),
@@ -169,7 +173,7 @@ FAULTS = {
     ),
     "select.cull: not for quads": disabled(gl.CULL_FACE, in_mode(gl.QUADS)),
     "select.cull: not for strips": disabled(gl.CULL_FACE, in_mode(gl.TRIANGLE_STRIP)),
-    "select.cull: the front face is ignored": state(lambda draw: draw.selecting, front_face=gl.CCW),
+    "select.cull: the front face is ignored": state(selecting, front_face=gl.CCW),
     "select.polygon-mode: in point mode a clipped polygon misses": losing(
         lambda primitives, output: (
             gl.POINT in primitives.state.polygon_mode and clipped(primitives, output)
@@ -180,7 +184,9 @@ FAULTS = {
     ),
     "select.polygon-offset: applied": nudged(Z, 2e-4, enabled(gl.POLYGON_OFFSET_FILL)),
     "select.raster: glWindowPos is no hit": dropping("WindowPos"),
-    "select.raster: the depth range is ignored": state(is_raster, depth_range=(0, 1)),
+    "select.raster: the depth range is ignored": state(
+        lambda draw: selecting(draw) and is_raster(draw), depth_range=(0, 1)
+    ),
     "select.no-pixel-hits: glBitmap hits": hit_by("Bitmap"),
     "select.no-pixel-hits: glCopyPixels hits": hit_by("CopyPixels"),
     "select.pick: the region is 2% too wide": arguments(
