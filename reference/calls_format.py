@@ -120,14 +120,14 @@ def format_argument(made: Call, index: int) -> str:
         or (parameter.name == "param" and made.args[index - 1] in _ENUM_VALUED)
         or (parameter.name == "size" and value == gl.BGRA and "Pointer" in made.name)
     )
+    if parameter.type == "primitive" or parameter.name == "primitiveMode":
+        return enums.primitive_name(value)
     if parameter.type == "enum" and command.rule == INERT and value in (0, 1):
         return "GL_ONE" if value else "GL_NONE" if "Buffer" in made.name else "GL_ZERO"
     if parameter.type in ("enum", "boolean") and value in (0, 1):
         return "GL_TRUE" if value else "GL_FALSE"
     if parameter.type == "enum" or (names_a_constant and value in enums.VALUES.values()):
         return enums.name_of(int(value))
-    if parameter.type == "primitive":
-        return enums.primitive_name(value)
     if parameter.type == "bitfield":
         return enums.mask_names(value, client=command.client)
     if parameter.type == "program" and value in shaders.SHADERS:

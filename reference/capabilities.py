@@ -33,6 +33,7 @@ FEATURES: dict[str, tuple[tuple[int, int], str | None]] = {
 }
 # What makes the objects that a parameter of each type names.
 _COMPILING = ("glCreateShader", "glShaderSource", "glCompileShader")
+CAPTURE_MAKER = "glTransformFeedbackVaryings"  # only for a program that captures
 MAKERS = {
     **{kind: (name,) for kind, name in GENERATORS.items()},
     "shader": _COMPILING,

@@ -8,7 +8,7 @@ from reference.bounds.numbers import Floats, Ints
 from reference.capabilities import Capabilities
 from reference.machine.interpreter import Interpreter
 from reference.machine.steps import Step
-from reference.state.client import Client
+from reference.state.client import Client, Pointer
 from reference.state.variables import State
 from reference.state.vertices import Vertices
 from reference.stream import Call, Stream
@@ -50,7 +50,7 @@ class Trail(Interpreter):
         self.stream, self.initial = stream, copy.copy(self.state)
         self.moments: list[Moment] = []
         self.compiled: set[int] = set()  # the calls that went into a list
-        self.array_types: dict[int, set[str]] = {}  # those enabled, at each call that reads them
+        self.pointers: dict[int, list[Pointer]] = {}  # those enabled, at each call that reads them
         self.elements: dict[int, range] = {}  # from the least to the greatest of a call's last draw
         self.client = _NotingClient()
         self.run(stream)
@@ -70,8 +70,8 @@ class Trail(Interpreter):
             self.compiled.add(self.call)
         if "Draw" in call.name or call.name == "glArrayElement":
             arrays = self.client.arrays
-            pointers = (arrays.pointers[key] for key in arrays.enabled & arrays.pointers.keys())
-            self.array_types[self.call] = {"bgra" if e.is_bgra else e.dtype for e in pointers}
+            keys = sorted(arrays.enabled & arrays.pointers.keys())  # the vertex array's is first
+            self.pointers[self.call] = [arrays.pointers[key] for key in keys]
         super().issue(call)
         if self.client.last_read:
             self.elements[self.call], self.client.last_read = self.client.last_read, None

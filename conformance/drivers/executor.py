@@ -15,7 +15,7 @@ from reference.api.commands import COMMANDS, GENERATORS, KEEP_ADDRESS, OBJECTS, 
 from reference.capabilities import WINDOW_HEIGHT, WINDOW_WIDTH, Capabilities
 from reference.machine.rules import inert
 from reference.machine.rules.pixels import COMPONENTS
-from reference.pipeline.shaders import PLAIN, SHADERS
+from reference.pipeline.shaders import INTERLEAVED_ATTRIBS, PLAIN, SHADERS
 from reference.stream import DATA_TYPES, Call, Data, Stream, address_kept_from, objects_in
 
 VERTEX_SHADER, LINK_STATUS = 0x8B31, 0x8B82
@@ -169,13 +169,16 @@ class Executor:
             getattr(api, GENERATORS[kind])(1, ctypes.byref(handle))
             return handle.value
         shader = api.glCreateShader(VERTEX_SHADER)
-        source = ctypes.c_char_p(SHADERS[name if kind == "program" else PLAIN].source.encode())
+        own = SHADERS[name if kind == "program" else PLAIN]
+        source, captured = (ctypes.c_char_p(e.encode()) for e in (own.source, own.captured))
         api.glShaderSource(shader, 1, ctypes.byref(source), None)
         api.glCompileShader(shader)
         if kind == "shader":
             return int(shader)
         program = api.glCreateProgram()
         api.glAttachShader(program, shader)
+        if own.captured:
+            api.glTransformFeedbackVaryings(program, 1, ctypes.byref(captured), INTERLEAVED_ATTRIBS)
         api.glLinkProgram(program)
         return int(program)
 

@@ -18,7 +18,7 @@ from conformance.judge.array import COUNT_CLAUSES
 from conformance.judge.discrepancy import ARRAY, HIT, NOT_COUNTED, POLYGON, RASTER
 from reference.api.commands import COMMANDS, INERT
 from reference.clauses import CLAUSES
-from reference.machine.rules import inert
+from reference.machine.rules import captures, inert
 from reference.permitted import applicable
 from reference.permitted.expectation import FeedbackPass, Raised, SelectionPass
 from reports.analysis.essentials import (
@@ -166,7 +166,8 @@ def _needed(found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
     }
     # A driver may work out texture coordinates only where there is a texture to use them for.
     commands = (e for e in essentials if found.kind != "texture" or not e.startswith("glTex"))
-    if any(each in COMMANDS and COMMANDS[each].rule == INERT for each in commands):
+    is_captured = captures.CLAUSE in found.clauses or f"select.{captures.CLAUSE}" in found.clauses
+    if not is_captured and any(e in COMMANDS and COMMANDS[e].rule == INERT for e in commands):
         yield inert.CLAUSE
     for clause, (pattern, *kinds) in NEEDS.items():
         yield from filter(None, [before.get(clause)])

@@ -3,14 +3,9 @@
 from conformance.drivers.entry_points import core_of
 from conformance.referee import Verdict
 from conformance.strategies.settings import SETTINGS
-from reference.api.commands import COMMANDS
 from reference.capabilities import Capabilities
 from reference.permitted.expectation import Raised
 from reports.results import Inputs
-
-NOT_MODELLED = (
-    "it draws what transform feedback has captured, which takes shaders that a stream cannot give"
-)
 
 
 def called_in_passes(verdict: Verdict) -> set[str]:
@@ -29,10 +24,7 @@ def called_in_passes(verdict: Verdict) -> set[str]:
 
 def possible_on(capabilities: Capabilities, avoided: frozenset[str]) -> Inputs:
     due = sorted(core_of(capabilities.version))
-    left_out = {name: NOT_MODELLED for name in due if name not in COMMANDS}
-    left_out |= dict.fromkeys(
-        sorted(capabilities.missing.intersection(due)), "the library lacks it"
-    )
+    left_out = dict.fromkeys(sorted(capabilities.missing.intersection(due)), "the library lacks it")
     for setting, values in SETTINGS.items():
         reasons = ((each.name, each.obstacle(capabilities, avoided)) for each in values)
         left_out |= {f"{setting}: {name}": reason for name, reason in reasons if reason}

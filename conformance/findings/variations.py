@@ -329,11 +329,11 @@ def _without_indices(made: Call) -> Call:
 
 
 def _drawn_directly(trail: Trail) -> Edits:
-    """glDrawArrays of the same elements, in place of draws that find them in a buffer object."""
+    """glDrawArrays of the same elements, in place of draws that find them in an object."""
     edits = {}
     for i, elements in trail.elements.items():
         made = trail.stream[i]
-        is_routed = any(e.name in ("indices", "indirect") for e in made.command.parameters)
+        is_routed = any(e.name in ("indices", "indirect", "id") for e in made.command.parameters)
         if is_routed and not any(isinstance(each, Data) for each in made.args):
             edits[i] = [call("glDrawArrays", made.args[0], elements.start, len(elements))]
     return edits

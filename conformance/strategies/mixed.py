@@ -41,7 +41,7 @@ def _texture_coordinates(builder: StreamBuilder) -> None:
 
 
 def _shader(builder: StreamBuilder) -> None:
-    usable = [number for number, shader in shaders.SHADERS.items() if builder.has(shader.feature)]
+    usable = [n for n, e in shaders.SHADERS.items() if builder.has(e.feature) and not e.captured]
     if not builder.capabilities.color_index:
         builder.do("UseProgram", builder.pick(*usable))
         builder.attributes.add("normal")

@@ -159,6 +159,10 @@ _EXAMPLES: dict[str, tuple[Any, ...]] = {
             ("BaseVertexBaseInstance", 0, 0),
         )
     },
+    "DrawTransformFeedback": (gl.POINTS, 0),
+    "DrawTransformFeedbackStream": (gl.POINTS, 0, 0),
+    "DrawTransformFeedbackInstanced": (gl.POINTS, 0, 1),
+    "DrawTransformFeedbackStreamInstanced": (gl.POINTS, 0, 0, 1),
     "DepthRangeIndexed": (0, 0.25, 0.5),
     "DepthRangeArrayv": (0, 1, [0.25, 0.5]),
     "ViewportIndexedf": (0, 1, 2, 30, 40),

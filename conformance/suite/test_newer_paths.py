@@ -6,6 +6,7 @@ from conformance.harness.checker import case, holds
 from conformance.strategies import (
     StreamBuilder,
     arrays,
+    captures,
     coloring,
     drawing,
     evaluators,
@@ -115,6 +116,20 @@ def test_indirect_draw(builder: StreamBuilder, _mode: None) -> None:
     names = ["DrawArraysIndirect", "DrawElementsIndirect"]
     names += ["MultiDrawArraysIndirect"] * builder.has("multiple indirect draws")
     draw_by(builder, *(ArrayPath(name) for name in names))
+
+
+@in_both_modes("newer.captured")
+@holds(needs=("OpenGL 4.0", "RGBA"), weight=0.5)
+def test_draw_of_a_captured_count(builder: StreamBuilder, _mode: None) -> None:
+    captures.capture(builder, 6)
+    captures.capture(builder, 8, overflowing=True)
+    names = [name for name, needs in captures.COMMANDS.items() if builder.has(needs)]
+    with builder.selection() if builder.selecting else builder.feedback():
+        for number, mode in enumerate(builder.shuffled(geometry.ALL_MODES)):
+            path = captures.CapturedPath(builder.cycle(names, number))
+            place = builder.cycle(PLACES[:3], number)
+            builder.homogeneous = builder.chance(0.6)  # then as long as a captured position
+            drawing.primitive(builder, mode, place, builder.pick(6, 8), path)
 
 
 @in_both_modes("newer.restart")

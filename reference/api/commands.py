@@ -430,6 +430,7 @@ declare(
     needs="multiple indirect draws",
 )
 _INSTANCED = f"primitive mode, {_ELEMENTS}, sizei instances"
+_CAPTURED = "primitive mode, transformfeedback id"
 _COUNTED = "data indirect, intptr countoffset, sizei most stride"
 for _name, _arguments, _needs in (
     (
@@ -459,6 +460,10 @@ for _name, _arguments, _needs in (
         "primitive mode, enum type, data indirect, sizei draws stride",
         "4.3",
     ),
+    ("DrawTransformFeedback", _CAPTURED, "4.0"),
+    ("DrawTransformFeedbackStream", f"{_CAPTURED}, uint stream", "4.0"),
+    ("DrawTransformFeedbackInstanced", f"{_CAPTURED}, sizei instances", "4.2"),
+    ("DrawTransformFeedbackStreamInstanced", f"{_CAPTURED}, uint stream, sizei instances", "4.2"),
     ("MultiDrawArraysIndirectCount", f"primitive mode, {_COUNTED}", "4.6"),
     ("MultiDrawElementsIndirectCount", f"primitive mode, enum type, {_COUNTED}", "4.6"),
 ):

@@ -67,6 +67,7 @@ class Context(ABC):
         self.objects: dict[tuple[str, int], Any] = {}  # evaluator maps, framebuffer objects
         self.deleted: frozenset[tuple[str, int]] = frozenset()  # objects, by kind and name
         self.gates: frozenset[str] = frozenset()  # what may now keep a draw from being made
+        self.captured: int | None = None  # vertices, while transform feedback is active
         # Render modes
         self.mode = gl.RENDER
         self.bindings: dict[int, Binding] = {}

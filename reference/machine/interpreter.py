@@ -11,7 +11,7 @@ from reference.api.commands import COMMANDS, INERT, VERTEX_RULES
 from reference.capabilities import Capabilities
 from reference.errors import GLError, Refused
 from reference.machine.context import Context
-from reference.machine.rules import DEREFERENCING, RULES, inert
+from reference.machine.rules import DEREFERENCING, RULES, captures, inert
 from reference.machine.steps import Step
 from reference.permitted.expectation import (
     Expectation,
@@ -58,6 +58,8 @@ class Interpreter(Context):
         return expectation
 
     def issue(self, call: Call) -> None:
+        if self.captured is not None:
+            self.captured = captures.captured_after(self, call, self.captured)
         if (
             call.name in _ALWAYS_AT_ONCE
             and self.lists.open is None

@@ -19,6 +19,7 @@ class Origin(Flag):
     EVALUATOR = auto()
     ARRAYS = auto()
     INDIRECT = auto()
+    CAPTURED = auto()  # as many as transform feedback recorded
 
 
 @dataclass(slots=True)  # not frozen, which is slow to make

@@ -4,12 +4,14 @@
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from reference.bounds import matrices
 from reference.bounds.numbers import Bounded, exact, joined
 from reference.state.variables import State
 from reference.state.vertices import Vertices
+
+INTERLEAVED_ATTRIBS = 0x8C8C  # how a program records what it captures
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,7 @@ class Shader:
     source: str
     run: Callable[[State, Vertices], Outputs]
     feature: str = "shaders"
+    captured: str = ""  # the output that transform feedback records
 
 
 def _source(vertex: str, front: str, back: str, texcoord: str, header: str = "#version 110") -> str:
@@ -63,7 +66,7 @@ def _instanced(state: State, vertices: Vertices) -> Outputs:
     return Outputs(eye, color, color, vertices["texcoord"] + vertices.instance)
 
 
-PLAIN, SWIZZLE, INSTANCED = 1, 2, 3
+PLAIN, SWIZZLE, INSTANCED, CAPTURING = 1, 2, 3, 4
 SHADERS = {
     PLAIN: Shader(
         "SHADER_PLAIN",
@@ -95,3 +98,6 @@ SHADERS = {
         "instance number in GLSL 1.20",
     ),
 }
+SHADERS[CAPTURING] = replace(
+    SHADERS[PLAIN], name="SHADER_CAPTURING", feature="OpenGL 3.0", captured="gl_Position"
+)

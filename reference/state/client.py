@@ -40,6 +40,11 @@ class Pointer:
     is_bgra: bool = False
     divisor: int = 0
 
+    @property
+    def step(self) -> int:
+        """The bytes from one element to the next."""
+        return self.stride or self.size * np.dtype(self.dtype).itemsize
+
 
 @dataclass(frozen=True)
 class Format:
@@ -167,8 +172,7 @@ class Client:
             raise Refused(f"the {what} is enabled but has no pointer")
         if pointer.divisor:
             raise Refused("the model lacks arrays that advance with the instance")
-        item = np.dtype(pointer.dtype).itemsize
-        stride = pointer.stride or pointer.size * item
+        item, stride = np.dtype(pointer.dtype).itemsize, pointer.step
         memory = self.memory(pointer.source, pointer.buffer, what)[pointer.skipped :]
         if elements.min() < 0:
             raise Refused(f"the driver would read before the start of the {what}")

@@ -15,7 +15,7 @@ from reference.api.commands import (
 )
 from reference.calls_format import format_argument, format_array, format_data
 from reference.machine.rules import inert
-from reference.pipeline.shaders import PLAIN, SHADERS
+from reference.pipeline.shaders import INTERLEAVED_ATTRIBS, PLAIN, SHADERS
 from reference.stream import Call, Data, Stream, address_kept_from
 
 LONGEST_LITERAL = 120  # characters; a longer array is static, and so stays off the stack
@@ -183,12 +183,16 @@ class CallPrinter:
         if kind in GENERATORS:
             self.variables[name] = [f"GLuint {name};", f"{GENERATORS[kind]}(1, &{name});"]
             return name
-        lines = SHADERS[number if kind == "program" else PLAIN].source.splitlines(keepends=True)
+        own = SHADERS[number if kind == "program" else PLAIN]
+        lines = own.source.splitlines(keepends=True)
         source = "\n".join(f"    {c_string(line)}" for line in lines)
         shader = name if kind == "shader" else f"{name}_shader"
+        outputs = f"(const char *[]){{{c_string(own.captured)}}}"
+        capturing = f"glTransformFeedbackVaryings({name}, 1, {outputs}, 0x{INTERLEAVED_ATTRIBS:X});"
         linking = [
             f"GLuint {name} = glCreateProgram();",
             f"glAttachShader({name}, {shader});",
+            *[capturing] * bool(own.captured),
             f"glLinkProgram({name});",
         ]
         self.variables[name] = [

@@ -9,10 +9,11 @@ from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 from conformance.drivers.entry_points import core_of
-from conformance.findings.inputs import NOT_MODELLED, possible_on
+from conformance.findings.inputs import possible_on
 from conformance.strategies import StreamBuilder, combinations, drawing, stream_builders
 from conformance.strategies.settings import SETTINGS
 from reference import gl
+from reference.api.commands import COMMANDS
 from reference.capabilities import Capabilities
 from reference.machine.rules.rasterization import CAPABILITIES
 from reports.analysis.input_coverage import NOT_REACHED, coverage_of, met
@@ -27,11 +28,8 @@ TESTED_APART = {
 }
 
 
-def test_every_core_entry_point_is_declared_but_four():
-    left_out = possible_on(NEWEST, frozenset()).left_out
-    lacking = {name for name, reason in left_out.items() if reason == NOT_MODELLED}
-    assert lacking == {name for name in core_of((4, 6)) if "DrawTransformFeedback" in name}
-    assert len(lacking) == 4
+def test_every_core_entry_point_is_declared():
+    assert set(core_of((4, 6))) - set(COMMANDS) == set()
 
 
 @pytest.mark.parametrize(("strength", "seed"), [(2, 0), (2, 7), (3, 0)])

@@ -37,6 +37,12 @@ def with_a_corner_repeated(blocks):
 
 
 IN_BOTH_MODES = {
+    "newer.captured: the stream is ignored": arguments(
+        "DrawTransformFeedbackStream", lambda _, mode, name, stream: (mode, name, 0)
+    ),
+    "newer.captured: the count is that of the last capture": arguments(
+        "DrawTransformFeedback", lambda c, mode, _: (mode, c.objects.get(("bound capture", 0), 0))
+    ),
     "newer.vertex-array: a relative offset is ignored": arguments(
         "VertexAttribFormat", lambda _, *args: (*args[:-1], 0)
     ),

@@ -173,6 +173,12 @@ FAULTS = {
     "indirect-draw / newer.instanced: instanced draws are lost too": dropping(
         "DrawArraysInstanced"
     ),
+    "captured-draw / newer.captured: it draws a point of its own": following(
+        "DrawTransformFeedback", lambda *_: [("DrawArrays", gl.POINTS, 0, 1)]
+    ),
+    "captured-by-stride / newer.captured: with a stream it draws a point too": following(
+        "DrawTransformFeedbackStream", lambda *_: [("DrawArrays", gl.POINTS, 0, 1)]
+    ),
     "draws-without-positions / path.draw-arrays: the vertex array is never enabled": dropping(
         "EnableClientState", lambda _, array: array == gl.VERTEX_ARRAY
     ),

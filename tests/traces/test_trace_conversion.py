@@ -27,7 +27,8 @@ FONT = "glXUseXFont(font = 7, first = 0, count = 256, list = 4)"
 BITMAP = "glBitmap(8, 8, 0, 0, 9, 0, blob(32))"
 DRAW = "glDrawArrays(GL_POINTS, 0, 1)"
 ARRAYS_ON = "glEnableClientState(GL_VERTEX_ARRAY)"
-UNKNOWN_DRAW = "glDrawTransformFeedback(GL_POINTS, 1)"
+UNKNOWN = "glMultiDrawArraysIndirectBindlessNV"
+UNKNOWN_DRAW = f"{UNKNOWN}(GL_POINTS, NULL, 1, 0, 1)"
 UNKNOWN_STATE = "glWeightfvARB(1, &1)"
 
 
@@ -52,11 +53,11 @@ def replayed_values(conversion):
     ("calls", "gaps"),
     [
         ([*a_pass(), UNKNOWN_STATE, *a_pass(), *a_pass()], [[], *[["glWeightfvARB"]] * 2]),
-        ([*a_pass(UNKNOWN_DRAW), *a_pass()], [["glDrawTransformFeedback"], []]),
+        ([*a_pass(UNKNOWN_DRAW), *a_pass()], [[UNKNOWN], []]),
         ([UNKNOWN_DRAW, *a_pass()], [[]]),
         (
             [*in_list(UNKNOWN_DRAW), *a_pass(), *a_pass("glCallList(1)"), *a_pass()],
-            [[], ["glDrawTransformFeedback"], []],
+            [[], [UNKNOWN], []],
         ),
         ([*in_list(UNKNOWN_STATE), *a_pass(), "glCallList(1)", *a_pass()], [[], ["glWeightfvARB"]]),
         (

@@ -141,7 +141,8 @@ def polygon_offset(primitives: Primitives, i: int, output: Output) -> Outputs:
 
 
 @outputs("indirect-draw", lambda primitives: Origin.INDIRECT in primitives.draw.origin)
-def indirect_draw(primitives: Primitives, i: int, output: Output) -> Outputs:
+@outputs("captured-draw", lambda primitives: Origin.CAPTURED in primitives.draw.origin)
+def drawn_past_the_pass(primitives: Primitives, i: int, output: Output) -> Outputs:
     if not (output.excuses or isinstance(output, Nothing)):
         yield Nothing()
 

@@ -9,6 +9,7 @@ from conformance.deviations.rewrites import Edits
 from conformance.deviations.suspects import Rewrite, trigger
 from conformance.deviations.trail import Drawn, Moment, Trail
 from reference import gl
+from reference.machine.rules import captures
 from reference.machine.rules.evaluators import FIRST_TARGET, TARGETS
 from reference.machine.rules.inert import attenuates_points
 from reference.machine.steps import Values
@@ -212,12 +213,21 @@ def _read_one_by_one(array_type: str, trail: Trail) -> Moments:
     """Compiling a draw into a list reads its arrays element by element too."""
     for unit in trail.units():
         read = (m.source for m in unit if m.step.rule == "Element" or (m.listed and m.drawn))
-        if any(array_type in trail.array_types.get(source, ()) for source in read):
+        pointers = (each for source in read for each in trail.pointers.get(source, ()))
+        if any(array_type == ("bgra" if each.is_bgra else each.dtype) for each in pointers):
             yield from unit
 
 
 trigger("half-float-element", spelled_out)(partial(_read_one_by_one, "float16"))
 trigger("bgra-element", spelled_out)(partial(_read_one_by_one, "bgra"))
+
+
+@trigger("captured-by-stride", spelled_out)
+def captured_with_another_stride(trail: Trail) -> Moments:
+    for moment in trail.moments:
+        if moment.drawn and trail.stream[moment.call].name.startswith("glDrawTransformFeedback"):
+            for first in trail.pointers[moment.call][:1]:
+                yield from [moment] * (first.step != captures.VERTEX_BYTES)
 
 
 def _taken_out(trail: Trail, spoiled: list[Moment]) -> Edits:

@@ -164,7 +164,7 @@ def _fetch(context: Context, elements: Ints) -> dict[str, Floats]:
     return tables
 
 
-def _draws(
+def draws_of(
     context: Context,
     mode: int,
     runs: Sequence[Ints],
@@ -235,13 +235,13 @@ def _indexed(
 @dereferencing("DrawArrays")
 def draw_arrays(context: Context, mode: int, first: int, count: int) -> list[Step]:
     _check_draw(context, mode, count)
-    return _draws(context, mode, [_sequence(context, first, count)], ["path.draw-arrays"])
+    return draws_of(context, mode, [_sequence(context, first, count)], ["path.draw-arrays"])
 
 
 @dereferencing("DrawElements")
 def draw_elements(context: Context, mode: int, count: int, kind: int, source: Source) -> list[Step]:
     _check_draw(context, mode, count, kind=kind)
-    return _draws(context, mode, *_indexed(context, count, kind, source))
+    return draws_of(context, mode, *_indexed(context, count, kind, source))
 
 
 @dereferencing("DrawRangeElements")
@@ -256,7 +256,7 @@ def draw_range(
     if any(len(run) and not start <= run.min() <= run.max() <= end for run in runs):
         raise Refused("an index outside the stated range is undefined")
     context.client.fetch(np.array([start, end]))  # a driver may copy the whole range
-    return _draws(context, mode, runs, ["newer.range-draw", *route])
+    return draws_of(context, mode, runs, ["newer.range-draw", *route])
 
 
 @dereferencing("DrawElementsBaseVertex")
@@ -265,7 +265,7 @@ def draw_base_vertex(
 ) -> list[Step]:
     _check_draw(context, mode, count, kind=kind)
     runs, route = _indexed(context, count, kind, source, base)
-    return _draws(context, mode, runs, list(dict.fromkeys(["newer.base-vertex", *route])))
+    return draws_of(context, mode, runs, list(dict.fromkeys(["newer.base-vertex", *route])))
 
 
 def _refuse_negative(counts: Sequence[int]) -> None:
@@ -282,7 +282,7 @@ def multi_draw_arrays(
     _check_draw(context, mode, draws)
     context.check_vertex_limit(sum(counts[:draws]))
     runs = [_sequence(context, firsts[i], counts[i]) for i in range(draws)]
-    return _draws(context, mode, runs, ["newer.multi-draw"])
+    return draws_of(context, mode, runs, ["newer.multi-draw"])
 
 
 @dereferencing("MultiDrawElements")
@@ -305,7 +305,7 @@ def multi_draw_elements(
     context.check_vertex_limit(sum(counts[:draws]))
     parts = [_indexed(context, counts[i], kind, offsets[i], bases[i]) for i in range(draws)]
     route = ["newer.multi-draw", *(parts[0][1] if parts else ())]
-    return _draws(context, mode, [run for runs, _ in parts for run in runs], route)
+    return draws_of(context, mode, [run for runs, _ in parts for run in runs], route)
 
 
 @dereferencing("DrawArraysInstanced")
@@ -315,7 +315,9 @@ def draw_arrays_instanced(
 ) -> list[Step]:
     """A base instance moves only arrays with a divisor, and not gl_InstanceID."""
     _check_draw(context, mode, count, instances, compilable=False)
-    return _draws(context, mode, [_sequence(context, first, count)], ["newer.instanced"], instances)
+    return draws_of(
+        context, mode, [_sequence(context, first, count)], ["newer.instanced"], instances
+    )
 
 
 @dereferencing("DrawElementsInstanced")
@@ -326,7 +328,7 @@ def draw_elements_instanced(
 ) -> list[Step]:
     _check_draw(context, mode, count, instances, kind=kind, compilable=False)
     runs, route = _indexed(context, count, kind, source, *bases[:1])
-    return _draws(context, mode, runs, ["newer.instanced", *route], instances)
+    return draws_of(context, mode, runs, ["newer.instanced", *route], instances)
 
 
 @dereferencing("DrawElementsInstancedBaseInstance")
@@ -355,7 +357,7 @@ def _indirect(context: Context, source: Source, words: int) -> list[int]:
 def draw_arrays_indirect(context: Context, mode: int, source: Source) -> list[Step]:
     _check_draw(context, mode, compilable=False)
     count, instances, first = _indirect(context, source, 4)
-    return _draws(
+    return draws_of(
         context,
         mode,
         [_sequence(context, first, count)],
@@ -373,7 +375,7 @@ def draw_elements_indirect(context: Context, mode: int, kind: int, source: Sourc
         raise Refused("the model has indirect draws from buffer objects only")
     offset = first * np.dtype(DATA_TYPES[kind]).itemsize
     runs, route = _indexed(context, count, kind, offset, base)
-    return _draws(context, mode, runs, ["newer.indirect", *route], instances, Origin.INDIRECT)
+    return draws_of(context, mode, runs, ["newer.indirect", *route], instances, Origin.INDIRECT)
 
 
 def _several_indirect(one: Callable[..., list[Step]], size: int, *args: Any) -> list[Step]:

@@ -9,6 +9,8 @@ import numpy as np
 from reference import gl
 from reference.bounds import matrices
 from reference.bounds.numbers import given
+from reference.capabilities import CAPTURE_MAKER
+from reference.errors import Refused
 from reference.machine.context import Context
 from reference.machine.rules.immediate import texture_unit
 from reference.machine.rules.registry import check, dereferencing, finite, first, modelled, rule
@@ -165,6 +167,8 @@ def find_program(context: Context, program: int) -> list[Step]:
     modelled(program, (0, *SHADERS), "the program")
     if program:
         context.require(SHADERS[program].feature)
+        if SHADERS[program].captured and CAPTURE_MAKER in context.capabilities.missing:
+            raise Refused(f"the library has no {CAPTURE_MAKER}")
     return [Step("UseProgram", (program,))]
 
 

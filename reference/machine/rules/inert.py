@@ -13,7 +13,7 @@ from reference.api.commands import INERT, OBJECTS
 from reference.api.enums import VALUES
 from reference.errors import Refused
 from reference.machine.context import Context
-from reference.machine.rules import buffers, textures, vertex_arrays
+from reference.machine.rules import buffers, captures, textures, vertex_arrays
 from reference.machine.rules.registry import rule
 from reference.machine.steps import Step
 from reference.permitted.expectation import Raised
@@ -118,6 +118,7 @@ def execute(context: Context, made: Call) -> None:
     if _CHANGES_A_BUFFER.fullmatch(name) or name.startswith("glGetQueryBuffer"):
         _lose_buffers(context, name, given)
     _check_framebuffers(context, name, given)
+    captures.follow(context, made)
     if re.search("Tex|Sampler", name):
         textures.follow(context, made)
 
