@@ -10,7 +10,7 @@ from conformance.deviations.exact import Exact, law_label
 from conformance.deviations.experiments import Modelled, Recognizer
 from conformance.deviations.probing import Probes
 from conformance.deviations.signature import has_signature
-from conformance.deviations.suspects import Pattern, Suspect
+from conformance.deviations.suspects import Lookalike, Pattern, Suspect
 from conformance.deviations.verdict import Verdict
 from conformance.drivers import Driver
 from conformance.drivers.fitting import MODES, missing_for
@@ -25,6 +25,7 @@ from reports.results import Finding
 __all__ = ["Referee", "Verdict"]
 
 TRIES = 3  # for a baseline's stream: a bug that reads stale memory does not show every time
+MANY_BUGS = 6  # new ones, each with a rare essential of its own
 
 
 class Referee:
@@ -38,7 +39,9 @@ class Referee:
         self.expected = expected_on(driver.identity)
         self.logged = LoggedDriver(driver)
         self.foresee: Callable[[frozenset[str]], object] = lambda _: None  # for Probes
+        self.is_thorough = True  # about each bug, even where there are many
         self._learned: list[Suspect] = []
+        self._lookalikes: dict[str, Lookalike] = {}
         self._excused: set[str] = set()
 
     def judge(self, stream: Stream, *, fresh: bool = True, naming: bool = True) -> Verdict:
@@ -94,6 +97,13 @@ class Referee:
         """From now on, put failures like this one down to it."""
         self._learned.append(Pattern(finding))
         self._excused |= {finding.case} if listed else set()
+        for each in () if listed else Lookalike.of(finding):
+            self._lookalikes.setdefault(each.key, each)
+
+    @property
+    def is_hurried(self) -> bool:
+        """Among many new bugs, reducing each for every part that it spoils takes most of a run."""
+        return not self.is_thorough and len(self._lookalikes) >= MANY_BUGS
 
     def pattern_of(self, case: str | None) -> Finding | None:
         patterns = (each for each in self.recognizer.suspects if isinstance(each, Pattern))
@@ -124,6 +134,7 @@ class Referee:
         patterns = [Pattern(each) for each in self.listed if each.is_a_pattern]
         labels = {each.deviation or each.case for each in self.listed} | self._excused
         suspects = [*catalogued.suspects, *patterns, *self._learned]
+        suspects += self._lookalikes.values() if self.is_hurried else ()
         return replace(catalogued, suspects=suspects, listed=frozenset(labels))
 
     def _shows(self, finding: Finding) -> bool:

@@ -15,9 +15,10 @@ from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import ARRAY, GEOMETRY, HIT, MARKER, family_of
 from conformance.observation import Observation
 from reference import gl
+from reference.api.commands import COMMANDS
 from reference.permitted.expectation import Expectation
 from reference.stream import Stream
-from reports.analysis.essentials import CLIPPED, ODDITIES, by_rarity, is_common
+from reports.analysis.essentials import CLIPPED, ODDITIES, by_rarity, is_common, rarity
 from reports.results import Finding
 
 Trigger = Callable[[Trail], Iterable[Moment]]  # gives the moments that the bug spoils
@@ -174,6 +175,32 @@ class Pattern(Suspect):
         blamed = [each.call for each in claimed if self.is_like(each) and spoils_more]
         if blamed := [i for i in blamed if features.OUTPUT.match(stream[i].name)]:
             yield {each: () for i in blamed for each in features.unit_of(stream, i)}
+
+
+@dataclass
+class Lookalike(Suspect):
+    """A finding in any other part of any record. Its rarest essential is all that tells it."""
+
+    finding: Finding
+    key: str
+
+    @staticmethod
+    def of(finding: Finding) -> "list[Lookalike]":
+        """None for one that needs nothing rare, or that ends in a crash or an error."""
+        lost = [each for each in finding.as_if_ignored if each in COMMANDS]
+        rarest = by_rarity(finding.essentials, lost or finding.as_if_ignored)[:1]
+        is_of_output = finding.kind not in (*FATAL, "error")
+        return [Lookalike(finding, key) for key in rarest if is_of_output and rarity(key) > 1]
+
+    def labelled(self, found: Discrepancy) -> Discrepancy:
+        return replace(found, cause=self.finding.case)
+
+    def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
+        of_output = (each for each in found if each.kind not in (*FATAL, "error"))
+        return [each for each in of_output if failing.has([self.key], each)]
+
+    def experiments(self, failing: Failing, claimed: list[Discrepancy]) -> Iterator[Edits]:
+        yield features.without(failing.trail, failing.calls_with(self.key))
 
 
 @dataclass

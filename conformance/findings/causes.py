@@ -104,19 +104,32 @@ class Causes:
         self.referee.logged.restart()
         return search.alike_in(verdict.stream, True, _is_it_again)
 
+    def _in_a_rewritten_stream(self, verdict: Verdict, found: Discrepancy) -> Shown | None:
+        """The first experiments may have run out. Further ones then carry the fault on."""
+        self.referee.logged.restart()
+        anew = self.referee.judge(verdict.stream)
+        moved = (e for e in anew.judgement.discrepancies if e in anew.sources)
+        return next((anew.source_of(e) for e in moved if _is_it_again(e, found)), None)
+
     def _confirmed(self, verdict: Verdict, found: Discrepancy) -> Finding:
         """A fault counts as its stream's only if a new process shows it."""
         again = self._in_a_new_process(verdict, found)
         if not again:
+            moved = self._in_a_rewritten_stream(verdict, found)
+            if moved and not moved[1].is_explained:
+                return self._confirmed(*moved)
+            again = [moved] if moved else []
+        if not again:
             return self._with_history(verdict, found)
         if unexplained := [each for each in again if not each[1].is_explained]:
-            return self._reduced(unexplained[0])
+            was_reused = bool(verdict.history) and not verdict.history[-1].fresh
+            return self._reduced(unexplained[0], was_reused)
         return self.finding(again[0][1].deviation or again[0][1].cause or "", *again[0])
 
-    def _reduced(self, shown: Shown) -> Finding:
+    def _reduced(self, shown: Shown, was_reused: bool = False) -> Finding:
         if shown[1].kind == "timeout" and self.referee.logged.hangs > 2:
             self.referee.driver.timeout = min(self.referee.driver.timeout, 2 * HANG_SECONDS)
-        search = reduced(self.referee, shown, self.may_reduce)
+        search = reduced(self.referee, shown, self.may_reduce, was_reused=was_reused)
         if search.is_reduced and (cause := search.unmasked()):
             label = cause[1].deviation or cause[1].cause
             return self.finding(label, *cause) if label else self._reduced(cause)

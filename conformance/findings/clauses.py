@@ -166,7 +166,7 @@ def _needed(found: Discrepancy, essentials: Sequence[str]) -> Iterator[str]:
     }
     # A driver may work out texture coordinates only where there is a texture to use them for.
     commands = (e for e in essentials if found.kind != "texture" or not e.startswith("glTex"))
-    is_captured = captures.CLAUSE in found.clauses or f"select.{captures.CLAUSE}" in found.clauses
+    is_captured = any(re.fullmatch(NEEDS[captures.CLAUSE][0], each) for each in essentials)
     if not is_captured and any(e in COMMANDS and COMMANDS[e].rule == INERT for e in commands):
         yield inert.CLAUSE
     for clause, (pattern, *kinds) in NEEDS.items():

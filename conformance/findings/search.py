@@ -345,12 +345,22 @@ def as_if_ignored(referee: Referee, verdict: Verdict, essentials: list[str]) -> 
 
 
 def reduced(
-    referee: Referee, shown: Shown, may_reduce: Callable[[], bool], seconds: float = MOST_SECONDS
+    referee: Referee,
+    shown: Shown,
+    may_reduce: Callable[[], bool],
+    seconds: float = MOST_SECONDS,
+    *,
+    was_reused: bool = False,
 ) -> Search:
-    """A reused context is many times faster, but its result counts only if a new one agrees."""
+    """A reused context is many times faster, but its result counts only if a new one agrees.
+
+    ``was_reused`` says that the fault has shown in one already.
+    """
     for fresh in (False, True):
         search = Search(referee, shown, may_reduce, seconds, fresh)
-        if not fresh and (shown[1].kind in FATAL or not search.shown_by(shown[0].stream, False)):
+        if not fresh and shown[1].kind in FATAL:
+            continue
+        if not (fresh or was_reused or search.shown_by(shown[0].stream, False)):
             continue
         verdict, found = search.reduce()
         if found.kind not in FATAL and len(verdict.stream) > NEARLY_REDUCED and may_reduce():

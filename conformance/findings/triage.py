@@ -14,6 +14,12 @@ from reference.clauses import CLAUSES
 from reference.stream import Stream
 from reports.results import Finding, Results
 
+HURRIED = (
+    "Many failures were new. So a later failure that went away without a finding's rarest "
+    "essential was put down to that finding, and not reduced. The deep profile reduces each, and "
+    "so does a run that writes a baseline."
+)
+
 
 class Triage:
     """``own_streams`` are a user's, which a finding then shows in the place of the catalogue's."""
@@ -75,6 +81,7 @@ class Triage:
         found = {finding.id: finding for finding in self.causes.findings_of(verdict)}
         for finding in found.values():
             results.add_finding(finding)
+        results.notes += [HURRIED] * (self.referee.is_hurried and HURRIED not in results.notes)
         return list(found.values())
 
     def can_probe(self, name: str) -> bool:

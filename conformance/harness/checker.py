@@ -25,6 +25,7 @@ from reference.stream import Stream
 from reports.results import NEW, Finding
 
 SECONDS_PER_STREAM = 15  # times the profile's number: what a failing test may take
+HURRIED_SECONDS_PER_STREAM = 0.5
 MOST_SHRUNK = 3  # cases of a run. Hypothesis takes seconds for each; the reducer alone is quicker
 Test = Callable[..., None]
 Build = Callable[[StreamBuilder], object]
@@ -64,7 +65,7 @@ class Checker:
         self.capabilities = triage.driver.capabilities
         self.profile, self.seed, self.salt = profile, seed, f"{seed} {name}"
         self.results = triage.new_results()
-        self.deadline = time.monotonic() + SECONDS_PER_STREAM * PROFILES[profile]
+        self.started = time.monotonic()
         self.explorer: Explorer[list[Verdict]] = Explorer(name, folder, self._may_shrink)
         self.kept: list[Verdict] = []  # of examples that failed in an earlier run, and still do
         self.answers: Iterator[tuple[Draft, Verdict]] | None = None  # if they are got elsewhere
@@ -90,7 +91,8 @@ class Checker:
         )
 
     def has_time(self) -> bool:
-        if self.new_findings and time.monotonic() > self.deadline:
+        each = HURRIED_SECONDS_PER_STREAM if self.triage.referee.is_hurried else SECONDS_PER_STREAM
+        if self.new_findings and time.monotonic() > self.started + each * PROFILES[self.profile]:
             note = "A test that had failed was cut short, for lack of time."
             self.results.notes += [note] * (note not in self.results.notes)
             return False

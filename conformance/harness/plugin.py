@@ -82,6 +82,7 @@ def pytest_sessionstart(session: pytest.Session) -> None:
         config.add_cleanup(driver.close)
         modes = options.chosen_modes(config.option)
         triage = Triage(driver, baseline=baselines.findings, modes=modes)
+        triage.referee.is_thorough = bool(baselines.target) or config.option.gl_profile == "deep"
         config.stash[TRIAGE] = triage
         if not hasattr(config, "workerinput"):
             config.pluginmanager.register(Recorder(config, triage, baselines))
