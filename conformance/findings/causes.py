@@ -104,21 +104,16 @@ class Causes:
         self.referee.logged.restart()
         return search.alike_in(verdict.stream, True, _is_it_again)
 
-    def _in_a_rewritten_stream(self, verdict: Verdict, found: Discrepancy) -> Shown | None:
+    def _when_rewritten(self, verdict: Verdict, found: Discrepancy) -> list[Shown]:
         """The first experiments may have run out. Further ones then carry the fault on."""
         self.referee.logged.restart()
         anew = self.referee.judge(verdict.stream)
         moved = (e for e in anew.judgement.discrepancies if e in anew.sources)
-        return next((anew.source_of(e) for e in moved if _is_it_again(e, found)), None)
+        return [anew.source_of(each) for each in moved if _is_it_again(each, found)]
 
     def _confirmed(self, verdict: Verdict, found: Discrepancy) -> Finding:
         """A fault counts as its stream's only if a new process shows it."""
-        again = self._in_a_new_process(verdict, found)
-        if not again:
-            moved = self._in_a_rewritten_stream(verdict, found)
-            if moved and not moved[1].is_explained:
-                return self._confirmed(*moved)
-            again = [moved] if moved else []
+        again = self._in_a_new_process(verdict, found) or self._when_rewritten(verdict, found)
         if not again:
             return self._with_history(verdict, found)
         if unexplained := [each for each in again if not each[1].is_explained]:
