@@ -25,7 +25,7 @@ from reference.stream import Stream
 from reports.results import NEW, Finding
 
 SECONDS_PER_STREAM = 15  # times the profile's number: what a failing test may take
-HURRIED_SECONDS_PER_STREAM = 0.5
+HURRIED_SECONDS_PER_STREAM, CROWD = 0.5, 3  # for a test with that many uncatalogued findings
 MOST_SHRUNK = 3  # cases of a run. Hypothesis takes seconds for each; the reducer alone is quicker
 Test = Callable[..., None]
 Build = Callable[[StreamBuilder], object]
@@ -91,8 +91,10 @@ class Checker:
         )
 
     def has_time(self) -> bool:
-        each = HURRIED_SECONDS_PER_STREAM if self.triage.referee.is_hurried else SECONDS_PER_STREAM
-        if self.new_findings and time.monotonic() > self.started + each * PROFILES[self.profile]:
+        new = self.new_findings
+        is_crowded = self.triage.referee.is_hurried and sum(not e.deviation for e in new) >= CROWD
+        seconds = HURRIED_SECONDS_PER_STREAM if is_crowded else SECONDS_PER_STREAM
+        if new and time.monotonic() > self.started + seconds * PROFILES[self.profile]:
             note = "A test that had failed was cut short, for lack of time."
             self.results.notes += [note] * (note not in self.results.notes)
             return False
