@@ -179,6 +179,9 @@ FAULTS = {
     "captured-by-stride / newer.captured: with a stream it draws a point too": following(
         "DrawTransformFeedbackStream", lambda *_: [("DrawArrays", gl.POINTS, 0, 1)]
     ),
+    "long-polygon-split / state.large-pass: a long draw loses its end": arguments(
+        "DrawArrays", lambda _, mode, first, count: count > 1000 and (mode, first, count - 4)
+    ),
     "draws-without-positions / path.draw-arrays: the vertex array is never enabled": dropping(
         "EnableClientState", lambda _, array: array == gl.VERTEX_ARRAY
     ),

@@ -402,6 +402,14 @@ def late_loops(trail: Trail) -> Moments:
     return draws(trail, lambda _, drawn: many and drawn.mode == gl.LINE_LOOP)
 
 
+@trigger("long-polygon-split", as_mode(gl.LINE_STRIP))
+def late_outlines(trail: Trail) -> Moments:
+    def may_be_split(last: Moment, drawn: Drawn) -> bool:
+        return drawn.mode == gl.POLYGON and last.step.rule == "End" and is_outlined(last.state)
+
+    return draws(trail, may_be_split) if trail.vertex_total >= _FEWEST_STORED else iter(())
+
+
 def _parameter_buffers(trail: Trail) -> dict[int, int]:
     """The one that is bound, at each indirect draw that should not read it."""
     bound, found = 0, {}
