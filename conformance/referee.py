@@ -97,8 +97,8 @@ class Referee:
         """From now on, put failures like this one down to it."""
         self._learned.append(Pattern(finding))
         self._excused |= {finding.case} if listed else set()
-        for each in () if listed else Lookalike.of(finding):
-            self._lookalikes.setdefault(each.key, each)
+        if not listed and (lookalike := Lookalike.of(finding)):
+            self._lookalikes.setdefault(lookalike.key, lookalike)
 
     @property
     def is_hurried(self) -> bool:

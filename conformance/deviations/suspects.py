@@ -29,6 +29,7 @@ TRIGGERS: dict[str, tuple[Trigger, Rewrite | None]] = {}
 WORKAROUNDS: dict[str, Workaround] = {}  # for bugs that have a signature
 VALUES = ("depth", "w", "color", "texture", "token", "winding", "direction")
 FATAL = ("crash", "timeout")
+_NOT_OUTPUT = (*FATAL, "error")
 THE_PRIMITIVE = "the primitive"  # as an entry's ``without``, where no state is the trigger
 
 
@@ -185,18 +186,19 @@ class Lookalike(Suspect):
     key: str
 
     @staticmethod
-    def of(finding: Finding) -> "list[Lookalike]":
+    def of(finding: Finding) -> "Lookalike | None":
         """None for one that needs nothing rare, or that ends in a crash or an error."""
         lost = [each for each in finding.as_if_ignored if each in COMMANDS]
-        rarest = by_rarity(finding.essentials, lost or finding.as_if_ignored)[:1]
-        is_of_output = finding.kind not in (*FATAL, "error")
-        return [Lookalike(finding, key) for key in rarest if is_of_output and rarity(key) > 1]
+        ranked = by_rarity(finding.essentials, lost or finding.as_if_ignored)
+        if finding.kind in _NOT_OUTPUT or not ranked or rarity(ranked[0]) <= 1:
+            return None
+        return Lookalike(finding, ranked[0])
 
     def labelled(self, found: Discrepancy) -> Discrepancy:
         return replace(found, cause=self.finding.case)
 
     def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
-        of_output = (each for each in found if each.kind not in (*FATAL, "error"))
+        of_output = (each for each in found if each.kind not in _NOT_OUTPUT)
         return [each for each in of_output if failing.has([self.key], each)]
 
     def experiments(self, failing: Failing, claimed: list[Discrepancy]) -> Iterator[Edits]:

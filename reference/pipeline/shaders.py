@@ -6,12 +6,13 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from reference.api.enums import VALUES
 from reference.bounds import matrices
 from reference.bounds.numbers import Bounded, exact, joined
 from reference.state.variables import State
 from reference.state.vertices import Vertices
 
-INTERLEAVED_ATTRIBS = 0x8C8C  # how a program records what it captures
+INTERLEAVED_ATTRIBS = VALUES["GL_INTERLEAVED_ATTRIBS"]  # how a program records what it captures
 
 
 @dataclass(frozen=True)
