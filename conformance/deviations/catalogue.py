@@ -1,5 +1,6 @@
 """The entries of each family's ``catalogue.toml``, and the drivers on which each is expected."""
 
+import math
 import re
 import tomllib
 from collections.abc import Sequence
@@ -58,6 +59,7 @@ class Deviation:
     avoids: str = ""
     spoils: Sequence[str] = ()
     records: Sequence[str] = ()
+    off_by: float = math.inf
     needs: Sequence[str] = ()
     without: Sequence[str] = ()
     shows: Sequence[str] = ()

@@ -16,6 +16,7 @@ from conformance.judge.discrepancy import ARRAY, GEOMETRY, HIT, MARKER, family_o
 from conformance.observation import Observation
 from reference import gl
 from reference.api.commands import COMMANDS
+from reference.capabilities import Capabilities
 from reference.permitted.expectation import Expectation
 from reference.stream import Stream
 from reports.analysis.essentials import CLIPPED, ODDITIES, by_rarity, is_common, rarity
@@ -222,14 +223,17 @@ class Catalogued(Suspect):
             return bool(self.spoiled(failing))
         return all(failing.calls_with(e) or CLIPPED in e for e in self.entry.needs)
 
-    def _may_spoil(self, found: Discrepancy) -> bool:
+    def _may_spoil(self, found: Discrepancy, capabilities: Capabilities) -> bool:
         spoils, records = self.entry.spoils, self.entry.records
         kinds: Sequence[str] = (*spoils, *VALUES, GEOMETRY) if "records" in spoils else spoils
         is_its_kind = found.family in kinds or found.kind in kinds
-        return is_its_kind and (not records or found.record in records)
+        whole = 2**capabilities.index_bits if found.components == ("index",) else 1
+        is_near_enough = found.off_by <= self.entry.off_by * whole
+        return is_its_kind and is_near_enough and (not records or found.record in records)
 
     def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
-        possible = [e for e in found if self._may_spoil(e) and failing.has(self.entry.needs, e)]
+        alike = (each for each in found if self._may_spoil(each, failing.exact.capabilities))
+        possible = [each for each in alike if failing.has(self.entry.needs, each)]
         if self.entry.id not in TRIGGERS:
             is_one_value = "hit depth" in self.entry.spoils
             return possible if is_one_value else _with_consequences(possible, found)

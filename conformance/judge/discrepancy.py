@@ -1,5 +1,6 @@
 """What the judge returns."""
 
+import math
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -56,6 +57,7 @@ class Discrepancy:
     components: tuple[str, ...] = ()  # the wrong columns of a vertex or a hit
     values: tuple[float, ...] = ()  # what came back in the first wrong place
     cause: str | None = None  # the uncatalogued bug that this is, from a baseline or this run
+    off_by: float = math.inf  # the furthest that a vertex's value lies from what is permitted
 
     @property
     def clause(self) -> str:

@@ -102,7 +102,8 @@ class JudgedPass:
         key = (found.kind, found.call if call is None else call, found.record, found.deviation)
         if earlier := self.found.get(key):
             components = tuple(dict.fromkeys(earlier.components + found.components))
-            found = replace(earlier, count=earlier.count + found.count, components=components)
+            count, off_by = earlier.count + found.count, max(earlier.off_by, found.off_by)
+            found = replace(earlier, count=count, components=components, off_by=off_by)
         self.found[key] = found
 
     def report(self, kind: str, clauses: tuple[str, ...], message: str, manner: str) -> None:
@@ -191,4 +192,5 @@ class JudgedPass:
             found = (flaw.kind, clauses, step.call, flaw.message, flaw.excuse, flaw.times)
             rest = (self.end, record, manner, flaw.components, flaw.values)
             # A known bug counts once for all the small draws that were joined.
-            self.add(Discrepancy(*found, *rest), primitives.call if flaw.excuse else None)
+            counted_at = primitives.call if flaw.excuse else None
+            self.add(Discrepancy(*found, *rest, off_by=flaw.off_by), counted_at)

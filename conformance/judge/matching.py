@@ -43,6 +43,7 @@ class Flaw(NamedTuple):
     manner: str = ""
     components: tuple[str, ...] = ()
     values: tuple[float, ...] = ()
+    off_by: float = np.inf
 
 
 @dataclass(frozen=True)
@@ -58,9 +59,8 @@ def value_flaws(returned: Values, rows: Bounded, parsed: Parsed, columns: Column
     flaws = []
     for channel, excuse, wrong in values.mismatches(returned, rows, parsed.layout, columns):
         first = tuple(np.argwhere(wrong)[0])
-        expected = channel.expected(
-            rows.broadcast(*wrong.shape, rows.value.shape[-1]), channel.readings[0]
-        )
+        every = rows.broadcast(*wrong.shape, rows.value.shape[-1])
+        expected = channel.expected(every, channel.readings[0])
         got, names = returned[..., channel.returned], parsed.layout.names[channel.returned]
         off = ~values.fitting(got[wrong], expected[wrong])
         components = tuple(name for i, name in enumerate(names) if off[:, i].any())
@@ -77,7 +77,8 @@ def value_flaws(returned: Values, rows: Bounded, parsed: Parsed, columns: Column
             f"(within {expected[first].error.max():.2g})."
         )
         times = int(wrong.any(-1).sum())
-        details = (manner, components, tuple(shown.tolist()))
+        off_by = np.inf if excuse else values.furthest(got[wrong], every[wrong], channel)
+        details = (manner, components, tuple(shown.tolist()), off_by)
         flaws.append(Flaw(channel.aspect, message, excuse, times, *details))
     return flaws
 

@@ -90,6 +90,17 @@ def mismatches(returned: Values, rows: Bounded, layout: Layout, columns: Columns
     return found
 
 
+def furthest(returned: Values, rows: Bounded, channel: Channel) -> float:
+    """How far the worst of these vertices lies outside the reading that is nearest to it."""
+
+    def outside(expected: Bounded) -> Floats:
+        distance = np.nan_to_num(abs(returned - expected.value) - expected.error, nan=np.inf)
+        worst: Floats = np.where(fitting(returned, expected), 0, distance).max(-1)
+        return worst
+
+    return float(np.min([outside(channel.expected(rows, e)) for e in channel.readings], 0).max())
+
+
 def format_values(values: Values | Floats) -> str:
     bits = np.ascontiguousarray(values, np.float32).view(np.uint32).tolist()
     pairs = zip(values.tolist(), bits, strict=True)

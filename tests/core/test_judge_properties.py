@@ -101,6 +101,24 @@ def deeper(blocks):
     return blocks
 
 
+@seeded
+@given(seeds, st.floats(0.01, 2))
+def test_a_fault_says_how_far_off_its_worst_vertex_is(seed, most):
+    rng, stream = random.Random(seed), random_stream(seed)
+    assume(not judged(stream, list).undecided)
+
+    def edit(blocks):
+        blocks = [Block(token, own.copy()) for token, own in blocks]
+        depths = [row[2:3] for _, own in blocks for row in own if len(row) > 2]
+        assume(depths)
+        for i, depth in enumerate(rng.sample(depths, len(depths))):
+            depth += most * (rng.uniform(-1, 1) if i else rng.choice((-1, 1)))
+        return blocks
+
+    found = [each for each in judged(stream, edit).discrepancies if each.kind == "depth"]
+    assert most - 0.005 < max(each.off_by for each in found) < most
+
+
 def backwards(blocks):
     return [Block(token, own[::-1] if len(own) == 2 else own) for token, own in blocks]
 

@@ -12,6 +12,8 @@ from trials import mostly_slow
 from conformance.deviations import DEVIATIONS
 from conformance.drivers.software import ReferenceDriver
 from conformance.referee import Referee
+from reference import gl
+from reference.stream import call
 
 FAULTS = {
     "a wrong marker before": (BEFORE, changed_marker(BEFORE)),
@@ -101,6 +103,24 @@ def test_vertices_moved_by_three_pixels_are_new_in_every_stream_that_has_any(mes
     }
     assert len(differing) > 20
     assert [name for name, verdict in differing.items() if not verdict.new] == []
+
+
+@pytest.mark.parametrize(("colors", "whole"), [("rgba", 1), ("index", 256)])
+@pytest.mark.parametrize(("share", "is_new"), [(0.02, False), (0.06, True)])
+def test_a_bug_of_precision_hides_no_gross_fault(colors, whole, share, is_new):
+    needed = {call("glPassThrough", BEFORE), call("glMaterialf", gl.FRONT, gl.SHININESS, 20)}
+
+    class Darker(recordings.Recorded):
+        def run(self, stream, **options):
+            seen = super().run(stream, **options)
+            for words in seen.contents[len(stream) - 1].values() if needed <= set(stream) else ():
+                words.view("float32")[-1] -= share * whole
+            return seen
+
+    referee = Referee(Darker(f"1.2.1-{colors}"))
+    verdict = referee.judge(stream_of(referee, "powers-rounded", BEFORE))
+    assert bool(verdict.new) == is_new
+    assert bool(verdict.known) != is_new
 
 
 def test_the_catalogue_says_what_sgis_implementation_shows():

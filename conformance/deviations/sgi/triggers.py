@@ -1,19 +1,23 @@
 """The triggers that essentials cannot describe."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from conformance.deviations import features
 from conformance.deviations.rewrites import Edits
 from conformance.deviations.suspects import trigger
-from conformance.deviations.trail import Moment, Trail
+from conformance.deviations.trail import Drawn, Moment, Trail
 from reference import gl
 from reference.bounds.matrices import IDENTITY, inverse
+from reference.bounds.numbers import Bounded
 from reference.pipeline import texgen
-from reference.state.variables import State
+from reference.pipeline.transform import eye_normals
+from reference.state.variables import Materials, State
+from reference.state.vertices import bounded_rows
 
 CACHED = 36  # vertices
+SLIGHTLY_MORE = 1.01  # than the table of powers ends at; powers-rounded accounts for that much
 
 
 def _undrawn(trail: Trail, spoiled: list[Moment]) -> Edits:
@@ -94,6 +98,38 @@ def fading_with_another_w(trail: Trail) -> Iterator[Moment]:
         return bool(ws) and (ws != {1} or _has_other_w(unit))
 
     return _units(trail, is_bad)
+
+
+@trigger("powers-off-the-table")
+def long_normal_or_steep_power(trail: Trail) -> Iterator[Moment]:
+    def is_off(state: State, normals: Bounded, materials: Sequence[Materials]) -> bool:
+        powers = {side.shininess[0] for pair in materials for side in pair} - {0}
+        longest = max(each.length().high.max() for each in eye_normals(state, normals))
+        return any(each < 1 or not longest < SLIGHTLY_MORE ** (1 / each) for each in powers)
+
+    def is_bad(unit: list[Moment]) -> bool:
+        state, drawn = unit[-1].state, [each.vertices for each in unit[-1].drawn]
+        lit = [(each["normal"], each.materials) for each in drawn if len(each)]
+        if unit[-1].step.rule == "RasterPos":
+            lit.append((bounded_rows(np.array([state.normal])), [state.materials]))
+        return gl.LIGHTING in state.enabled and any(is_off(state, *each) for each in lit)
+
+    return _units(trail, is_bad)
+
+
+@trigger("clip-edge-flag")
+def with_an_edge_that_is_no_boundary(trail: Trail) -> Iterator[Moment]:
+    """The diagonals along which it splits a polygon are such edges."""
+
+    def has_one(drawn: Drawn) -> bool:
+        is_split = drawn.mode in (gl.QUADS, gl.QUAD_STRIP, gl.POLYGON)
+        return is_split or (
+            drawn.mode == gl.TRIANGLES and not drawn.vertices["edge_flag"].value.all()
+        )
+
+    for unit in trail.units():
+        is_filled = set(unit[-1].state.polygon_mode) == {gl.FILL}
+        yield from unit if not is_filled and any(map(has_one, unit[-1].drawn)) else ()
 
 
 def _is_untextured(trail: Trail, state: State) -> bool:
