@@ -109,7 +109,9 @@ class Recognizer:
                 if self._is_still_suspect(suspect, again):  # it would be rewritten without end
                     found = {e: own for e, own in found.items() if _place(e) not in here}
                 else:
-                    pending = [each for each in pending if _place(each) not in still]
+                    # A gross fault may need the trigger too, and leave only a small one behind.
+                    gross = [each for each in pending if suspect.is_too_far_off(failing, each)]
+                    pending = [e for e in pending if _place(e) not in still or e in gross]
                 for moved, own in found.items():
                     if _place(moved) in here or own.deviation not in self.expected:
                         sources[moved] = again.source_of(own)

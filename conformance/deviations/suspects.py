@@ -16,7 +16,6 @@ from conformance.judge.discrepancy import ARRAY, GEOMETRY, HIT, MARKER, family_o
 from conformance.observation import Observation
 from reference import gl
 from reference.api.commands import COMMANDS
-from reference.capabilities import Capabilities
 from reference.permitted.expectation import Expectation
 from reference.stream import Stream
 from reports.analysis.essentials import CLIPPED, ODDITIES, by_rarity, is_common, rarity
@@ -105,6 +104,10 @@ class Suspect(ABC):
     def untested(self, claimed: list[Discrepancy]) -> list[Discrepancy]:
         """The claims that stand where no experiment can be made."""
         return []
+
+    def is_too_far_off(self, failing: Failing, found: Discrepancy) -> bool:
+        """For this bug to have any part in it."""
+        return False
 
 
 def _with_consequences(shown: list[Discrepancy], found: list[Discrepancy]) -> list[Discrepancy]:
@@ -223,16 +226,19 @@ class Catalogued(Suspect):
             return bool(self.spoiled(failing))
         return all(failing.calls_with(e) or CLIPPED in e for e in self.entry.needs)
 
-    def _may_spoil(self, found: Discrepancy, capabilities: Capabilities) -> bool:
+    def is_too_far_off(self, failing: Failing, found: Discrepancy) -> bool:
+        is_index = found.components == ("index",)
+        whole = 2**failing.exact.capabilities.index_bits if is_index else 1
+        return bool(found.off_by > self.entry.off_by * whole)
+
+    def _may_spoil(self, found: Discrepancy) -> bool:
         spoils, records = self.entry.spoils, self.entry.records
         kinds: Sequence[str] = (*spoils, *VALUES, GEOMETRY) if "records" in spoils else spoils
         is_its_kind = found.family in kinds or found.kind in kinds
-        whole = 2**capabilities.index_bits if found.components == ("index",) else 1
-        is_near_enough = found.off_by <= self.entry.off_by * whole
-        return is_its_kind and is_near_enough and (not records or found.record in records)
+        return is_its_kind and (not records or found.record in records)
 
     def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
-        alike = (each for each in found if self._may_spoil(each, failing.exact.capabilities))
+        alike = (e for e in found if self._may_spoil(e) and not self.is_too_far_off(failing, e))
         possible = [each for each in alike if failing.has(self.entry.needs, each)]
         if self.entry.id not in TRIGGERS:
             is_one_value = "hit depth" in self.entry.spoils

@@ -39,14 +39,12 @@ def current_values(builder: StreamBuilder, vertex: Vertex) -> None:
         builder.do("Materialfv", face, name, builder.reals(4, 0, 0.5))
 
 
-def immediate(builder: StreamBuilder, mode: int, vertices: list[Vertex]) -> None:
+def immediate(builder: StreamBuilder, mode: int, vertices: list[Vertex], size: int = 3) -> None:
+    size = 4 if builder.homogeneous else size
     builder.do("Begin", mode)
     for vertex in vertices:
         current_values(builder, vertex)
-        if builder.homogeneous:
-            builder.do("Vertex4f", *vertex.position)
-        else:
-            builder.do("Vertex3f", *vertex.position[:3])
+        builder.do(f"Vertex{size}f", *vertex.position[:size])
     builder.do("End")
 
 

@@ -11,6 +11,7 @@ from reference import gl
 MODES = {"render": gl.RENDER, "feedback": gl.FEEDBACK, "select": gl.SELECT}
 in_each_mode = pytest.mark.parametrize("mode", MODES.values(), ids=list(MODES))
 ENUMS = st.integers(0, 2**32 - 1)
+FLAT_VOLUMES = ((1, 1, -1, 1, 1, 2), (-1, 1, 1, 1, 1, 2), (-1, 1, -1, 1, 2, 2))
 
 
 @in_each_mode
@@ -116,7 +117,10 @@ def test_pipeline_errors_during_a_pass(builder: StreamBuilder) -> None:
         ("PopMatrix",),
         ("PopAttrib",),
         ("Viewport", 5, 5, -1, 10),
+        *((name, *volume) for name in ("Ortho", "Frustum") for volume in FLAT_VOLUMES),
         ("Frustum", -1, 1, -1, 1, 0, 1),
+        ("Frustum", -1, 1, -1, 1, 1, 0),
+        ("ClipPlane", gl.CLIP_PLANE0 - 1, [1, 0, 0, 0]),
         ("PolygonMode", gl.FRONT, 0x1234),
         ("Bitmap", -1, 1, 0, 0, 5, 5, protocol.FOUR_BYTES),
         ("CopyPixels", 0, 0, -1, 1, gl.COLOR),

@@ -1,6 +1,7 @@
 """Each form of input for which an implementation may have code of its own."""
 
 import itertools
+from functools import partial
 
 import pytest
 
@@ -54,6 +55,46 @@ def test_each_form_of_matrix_after_each(builder: StreamBuilder, modes: tuple[int
                 builder.do("MatrixMode", mode)
                 form(builder)
             forms.with_so_many_coordinates(builder, builder.cycle((2, 3, 4), number))
+
+
+@holds("transform.stack", weight=0.75)
+def test_each_form_of_matrix_comes_back_with_a_pop(builder: StreamBuilder) -> None:
+    """In between, the matrix is the plainest or the most general."""
+    using_eye_coordinates(builder)
+    mode = builder.cycle((gl.PROJECTION, gl.MODELVIEW, gl.TEXTURE))
+    with builder.feedback():
+        for number, form in enumerate(forms.BY_COMMAND):
+            starting_afresh(builder, mode)
+            form(builder)
+            for is_general in (True, False):
+                builder.do("PushMatrix")
+                builder.do("LoadIdentity")
+                if is_general:
+                    view.matrix_step(builder, "MultMatrix", affine=False)
+                drawing.primitive(builder, gl.POINTS, count=1)
+                builder.do("PopMatrix")
+                forms.with_so_many_coordinates(builder, builder.cycle((2, 3, 4), number))
+
+
+@holds("transform.homogeneous", "vertex.window", weight=0.75)
+def test_each_number_of_coordinates_through_every_stage(builder: StreamBuilder) -> None:
+    """A driver may come back to a vertex for each stage that needs more of it."""
+    view.matrix_step(builder, "Scale")
+    view.user_plane(builder, 0, margin=0.45)
+    coloring.lighting(builder)
+    coloring.light(builder, local=True)
+    coloring.two_sides(builder)
+    coloring.fog(builder)
+    if not builder.capabilities.color_index:
+        coloring.texturing(builder)
+        coloring.texture_matrix(builder)
+    size = builder.cycle((2, 3, 4))
+    builder.homogeneous = size == 4
+    with builder.feedback():
+        for shading in (gl.SMOOTH, gl.FLAT):
+            builder.do("ShadeModel", shading)
+            for place in (Place.INSIDE, Place.ACROSS):
+                drawing.sample(builder, [place], partial(drawing.immediate, size=size))
 
 
 @holds("transform.matrices", "texture.matrix", weight=0.75)
@@ -113,8 +154,8 @@ def test_vertices_at_infinity(builder: StreamBuilder) -> None:
     coloring.lighting(builder, shiny=True)
     builder.do("LightModeli", gl.LIGHT_MODEL_LOCAL_VIEWER, builder.cycle((0, 1)))
     with builder.feedback():
-        for local in (True, False):
-            coloring.light(builder, local=local)
+        for number, local in ((0, True), (0, False), (1, True)):  # in the end, one of each
+            coloring.light(builder, number, local=local, share=0.6)
             for mode in (gl.POINTS, gl.TRIANGLES):
                 builder.do("Begin", mode)
                 for _ in range(6):
@@ -135,6 +176,8 @@ def test_lighting_past_its_usual_range(builder: StreamBuilder) -> None:
     with builder.feedback(gl.TYPE_3D_COLOR):
         for name, level in itertools.product(list(MATERIAL_COLORS)[:4], (-0.3, 0, 1.6)):
             coloring.light(builder, local=builder.cycle((False, True)), share=1 + max(level, 0))
+            if name == gl.SPECULAR:  # from here on, lights of both kinds
+                coloring.light(builder, 1, local=builder.cycle((True, False)), share=0.2)
             for color in ([level] * 4, builder.reals(4, 0.2, 0.5)):
                 builder.do("Materialfv", gl.FRONT_AND_BACK, name, color)
                 if color[0] == level:

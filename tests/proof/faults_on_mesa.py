@@ -162,6 +162,9 @@ FAULTS = {
     "infinite-vertex-ignored / lighting.directional: too bright": shifted(
         "R", 0.02, drawn_with(lambda state: gl.LIGHTING in state.enabled)
     ),
+    "infinite-vertex-mixed-lights / lighting.positional: too dark": shifted(
+        "G", -0.02, drawn_with(lambda state: gl.LIGHTING in state.enabled)
+    ),
     "mesh-of-triangles / newer.evaluators: the last row is lost": arguments(
         "EvalMesh2", lambda _, mode, *ends: mode == gl.FILL and (mode, *ends[:3], ends[3] - 1)
     ),

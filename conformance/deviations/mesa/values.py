@@ -98,14 +98,23 @@ def lighting_ignores_w(primitives: Primitives) -> Change | None:
     return Change(stage={"lit_at": primitives.eye[:, :3], "at_infinity": None}) if matters else None
 
 
+def _as_if_finite(primitives: Primitives, *, has_plain_lights: bool) -> Change | None:
+    state = primitives.state
+    if primitives.at_infinity is None or not is_lit(primitives) or state.local_viewer:
+        return None
+    are_plain = all(not e.position.value[0, 3] and e.cutoff == 180 for e in state.enabled_lights)
+    change = Change(stage={"lit_at": primitives.lit_at, "at_infinity": None})
+    return change if are_plain == has_plain_lights else None
+
+
 @colors("infinite-vertex-ignored")
 def infinite_vertex_ignored(primitives: Primitives) -> Change | None:
-    matters = (
-        is_lit(primitives)
-        and primitives.at_infinity is not None
-        and not primitives.state.local_viewer
-    )
-    return Change(stage={"lit_at": primitives.lit_at, "at_infinity": None}) if matters else None
+    return _as_if_finite(primitives, has_plain_lights=True)
+
+
+@colors("infinite-vertex-mixed-lights")
+def infinite_vertex_mixed_lights(primitives: Primitives) -> Change | None:
+    return _as_if_finite(primitives, has_plain_lights=False)
 
 
 def _highlight_of_its_own_power(lighting: Lighting, each: Incidence) -> Incidence:
