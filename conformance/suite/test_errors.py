@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 from conformance.harness.checker import holds
 from conformance.strategies import StreamBuilder, drawing, protocol
-from conformance.strategies.stream_builder import TYPES
+from conformance.strategies.stream_builder import ROOMY, TYPES
 from reference import gl
 
 MODES = {"render": gl.RENDER, "feedback": gl.FEEDBACK, "select": gl.SELECT}
@@ -77,13 +77,15 @@ def test_entering_without_an_array(builder: StreamBuilder, before: str) -> None:
 @in_each_mode
 @holds("error.begin-end", weight=0.25)
 def test_each_command_between_begin_and_end(builder: StreamBuilder, mode: int) -> None:
-    protocol.bind(builder)
+    builder.do("FeedbackBuffer", ROOMY, builder.pick(*TYPES))
     builder.do("SelectBuffer", 200)
     builder.do("RenderMode", mode)
     builder.do("PushName", 7)
     for command in builder.shuffled(protocol.forbidden_in_primitive(builder)):
-        builder.do("Begin", gl.POINTS)
+        builder.do("Begin", gl.LINE_LOOP)  # which the command must neither end nor restart
+        builder.do("Vertex3f", *builder.reals(3, -0.5, -0.1))
         protocol.example_call(builder, command)
+        builder.do("Vertex3f", *builder.reals(3, 0.1, 0.5))
         builder.do("End")
         protocol.drain_errors(builder)
     builder.do("End")

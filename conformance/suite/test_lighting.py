@@ -1,6 +1,7 @@
 """Shading and lighting. Lights are set under one model-view matrix and used under another."""
 
 from contextlib import nullcontext
+from dataclasses import replace
 
 import pytest
 
@@ -134,6 +135,9 @@ def test_highlights(builder: StreamBuilder) -> None:
         for shininess in (0, builder.real(0.3, 1), builder.real(2, 12), builder.pick(40, 128)):
             builder.do("Materialf", gl.FRONT, gl.SHININESS, shininess)
             lit_points(builder, 25)
+            (vertex,) = geometry.vertices(builder, gl.POINTS, count=1)
+            # Its product with any direction is exactly 0, so it has no highlight.
+            drawing.immediate(builder, gl.POINTS, [replace(vertex, normal=[0, 0, 0])])
 
 
 @holds("lighting.local-viewer")

@@ -59,19 +59,22 @@ def test_each_form_of_matrix_after_each(builder: StreamBuilder, modes: tuple[int
 
 @holds("transform.stack", weight=0.75)
 def test_each_form_of_matrix_comes_back_with_a_pop(builder: StreamBuilder) -> None:
-    """In between, the matrix is the plainest or the most general."""
+    """In between, it or the matrix that it is multiplied with is the plainest or most general."""
     using_eye_coordinates(builder)
-    mode = builder.cycle((gl.PROJECTION, gl.MODELVIEW, gl.TEXTURE))
+    mode, other = builder.cycle(
+        ((gl.PROJECTION, gl.MODELVIEW), (gl.MODELVIEW, gl.PROJECTION), (gl.TEXTURE, gl.MODELVIEW))
+    )
     with builder.feedback():
         for number, form in enumerate(forms.BY_COMMAND):
-            starting_afresh(builder, mode)
+            starting_afresh(builder, other, mode)
             form(builder)
-            for is_general in (True, False):
+            for changed, is_general in ((mode, number % 2), (other, not number % 2)):
                 builder.do("PushMatrix")
-                builder.do("LoadIdentity")
+                starting_afresh(builder, changed)
                 if is_general:
                     view.matrix_step(builder, "MultMatrix", affine=False)
                 drawing.primitive(builder, gl.POINTS, count=1)
+                builder.do("MatrixMode", mode)
                 builder.do("PopMatrix")
                 forms.with_so_many_coordinates(builder, builder.cycle((2, 3, 4), number))
 
@@ -84,6 +87,7 @@ def test_each_number_of_coordinates_through_every_stage(builder: StreamBuilder) 
     coloring.lighting(builder)
     coloring.light(builder, local=True)
     coloring.two_sides(builder)
+    coloring.color_material(builder, gl.DIFFUSE, gl.FRONT_AND_BACK)
     coloring.fog(builder)
     if not builder.capabilities.color_index:
         coloring.texturing(builder)
@@ -95,6 +99,7 @@ def test_each_number_of_coordinates_through_every_stage(builder: StreamBuilder) 
             builder.do("ShadeModel", shading)
             for place in (Place.INSIDE, Place.ACROSS):
                 drawing.sample(builder, [place], partial(drawing.immediate, size=size))
+            builder.do("Disable", gl.COLOR_MATERIAL)
 
 
 @holds("transform.matrices", "texture.matrix", weight=0.75)
