@@ -1,6 +1,7 @@
 """Choosing the subcommand, and turning bad input into a message and an exit status."""
 
 import argparse
+import atexit
 import contextlib
 import gc
 import importlib
@@ -53,6 +54,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             parser.error(f"unrecognized arguments: {' '.join(others)}")
         gc.freeze()  # a stream is millions of small objects, in hardly any cycle
         gc.set_threshold(100_000, 50)
+        atexit.register(gc.freeze)  # or Python spends a second on them as it exits
         arguments.words = words[1:]
         has_its_own = arguments.command == "run" and not sys.stderr.isatty()  # a log has the dots
         with contextlib.nullcontext() if has_its_own else progress.showing():

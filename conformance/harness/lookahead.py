@@ -15,6 +15,7 @@ from conformance.referee import Referee, Verdict
 from reference.calls_format import Run
 
 MOST_AHEAD = 150_000  # calls, which bounds the memory
+MOST_EARLY = 400_000  # calls that are not yet modelled, and so take far less of it
 MADE_FOR_EACH_TAKEN = 3  # so that the driver is soon ahead, and the first tests still get on
 
 
@@ -65,7 +66,7 @@ class Lookahead:
                     drawn.append(example)
                     test.early = (avoided, chain(drawn, rest))
                     calls += len(example.stream)
-                    if calls > MOST_AHEAD:
+                    if calls > MOST_EARLY:
                         return
                     yield True
             except (Exception, pytest.skip.Exception):  # it comes again in the test's turn
