@@ -155,6 +155,10 @@ class Aligner:
             place, path = min(self.paths.items(), key=lambda item: (item[1].cost, -item[0]))
             for step, cost in self._recoveries(primitives, i, place):
                 offer(path, step, cost)
+            # Of several that are missing in a row, the first must not take a later one's record.
+            if (first := min(self.paths)) < place:
+                ways = self._recoveries(primitives, i, first)
+                offer(self.paths[first], *next(each for each in ways if each[0].end == first))
         narrows = len(reached) <= len(self.paths) or isinstance(outputs[0], Garbage)
         self.paths = reached if narrows else _likeliest(reached)
 

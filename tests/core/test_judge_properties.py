@@ -95,6 +95,19 @@ def test_one_wrong_record_is_found(seed, fault):
     assert 1 <= len(found) <= 3  # and the rest of the pass is still lined up
 
 
+@seeded
+@given(st.integers(0, 3), st.integers(1, 8), st.integers(1, 4))
+def test_records_that_are_missing_in_a_row_are_only_missing(before, lost, after):
+    count = before + lost + after
+    points = "".join(
+        f"glBegin(GL_POINTS)\nglVertex2f({i / 20}, 0)\nglEnd()\n" for i in range(count)
+    )
+    start = "glFeedbackBuffer(256, GL_2D, buffer)\nglRenderMode(GL_FEEDBACK)\n"
+    stream = parse_calls(f"{start}{points}glRenderMode(GL_RENDER)")
+    found = judged(stream, lambda blocks: blocks[:before] + blocks[before + lost :]).discrepancies
+    assert [each.kind for each in found] == ["missing"] * lost
+
+
 def deeper(blocks):
     for _, vertices in (blocks := [Block(token, own.copy()) for token, own in blocks]):
         vertices[:, 2:3] += 0.25
