@@ -9,9 +9,9 @@ from conformance.deviations.rewrites import Edits
 from conformance.deviations.suspects import trigger
 from conformance.deviations.trail import Drawn, Moment, Trail
 from reference import gl
-from reference.bounds.matrices import IDENTITY, inverse
+from reference.bounds.matrices import IDENTITY, applied, inverse
 from reference.bounds.numbers import Bounded
-from reference.pipeline import texgen
+from reference.pipeline import clipping, texgen
 from reference.pipeline.transform import eye_normals
 from reference.state.variables import Materials, State
 from reference.state.vertices import bounded_rows
@@ -118,18 +118,20 @@ def long_normal_or_steep_power(trail: Trail) -> Iterator[Moment]:
 
 
 @trigger("clip-edge-flag")
-def with_an_edge_that_is_no_boundary(trail: Trail) -> Iterator[Moment]:
+def clipped_with_an_edge_that_is_no_boundary(trail: Trail) -> Iterator[Moment]:
     """The diagonals along which it splits a polygon are such edges."""
 
-    def has_one(drawn: Drawn) -> bool:
+    def is_bad(drawn: Drawn, state: State) -> bool:
         is_split = drawn.mode in (gl.QUADS, gl.QUAD_STRIP, gl.POLYGON)
-        return is_split or (
-            drawn.mode == gl.TRIANGLES and not drawn.vertices["edge_flag"].value.all()
-        )
+        is_flagged = drawn.mode == gl.TRIANGLES and not drawn.vertices["edge_flag"].value.all()
+        eye = applied(state.modelview, drawn.vertices["position"])
+        distances = clipping.distances(state, eye, applied(state.projection, eye))
+        return (is_split or is_flagged) and not (distances.low >= 0).all()
 
     for unit in trail.units():
-        is_filled = set(unit[-1].state.polygon_mode) == {gl.FILL}
-        yield from unit if not is_filled and any(map(has_one, unit[-1].drawn)) else ()
+        state, drawn = unit[-1].state, [each for each in unit[-1].drawn if len(each.vertices)]
+        is_filled = set(state.polygon_mode) == {gl.FILL}
+        yield from unit if not is_filled and any(is_bad(each, state) for each in drawn) else ()
 
 
 def _is_untextured(trail: Trail, state: State) -> bool:
