@@ -177,7 +177,7 @@ def test_lighting_past_its_usual_range(builder: StreamBuilder) -> None:
     builder.do("LightModeli", gl.LIGHT_MODEL_LOCAL_VIEWER, builder.cycle((0, 1)))
     builder.attributes.add("long normals")
     if builder.capabilities.color_index:  # the diffuse term alone then passes the greatest index
-        builder.do("Materialfv", gl.FRONT, gl.COLOR_INDEXES, (20, 220, 120))
+        builder.do("Materialfv", gl.FRONT_AND_BACK, gl.COLOR_INDEXES, (20, 220, 120))
     with builder.feedback(gl.TYPE_3D_COLOR):
         for name, level in itertools.product(list(MATERIAL_COLORS)[:4], (-0.3, 0, 1.6)):
             coloring.light(builder, local=builder.cycle((False, True)), share=1 + max(level, 0))
@@ -186,4 +186,4 @@ def test_lighting_past_its_usual_range(builder: StreamBuilder) -> None:
             for color in ([level] * 4, builder.reals(4, 0.2, 0.5)):
                 builder.do("Materialfv", gl.FRONT_AND_BACK, name, color)
                 if color[0] == level:
-                    drawing.primitive(builder, gl.TRIANGLES, Place.INSIDE, 9)
+                    drawing.primitive(builder, gl.TRIANGLES, Place.INSIDE, 30 if level > 1 else 9)
