@@ -15,7 +15,7 @@ from conformance.judge import values
 from conformance.observation import UNTOUCHED
 from reference import gl
 from reference.api.enums import name_of
-from reference.bounds.numbers import LARGEST, Bounded, Floats
+from reference.bounds.numbers import LARGEST, Bounded, Floats, always
 from reference.bounds.outputs import Columns, Garbage, Marker, Nothing, Output, Record, Region, Ring
 from reference.grammar import Parsed, Values
 from reference.permitted import aspects
@@ -124,7 +124,7 @@ def _match_record(output: Record, parsed: Parsed, start: int, columns: Columns) 
         flaws.append(Flaw(TOKEN, message, manner=name_of(token)))
 
     def flaws_of(vertices: Values) -> list[Flaw] | None:
-        is_there = output.vertices[:, :2].contains(vertices[:, :2]).all()
+        is_there = always(output.vertices[:, :2].contains(vertices[:, :2]))
         return value_flaws(vertices, output.vertices, parsed, columns) if is_there else None
 
     forwards = flaws_of(returned)

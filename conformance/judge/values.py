@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from conformance.observation import MASKED, UNTOUCHED
-from reference.bounds.numbers import MANY, Bools, Bounded, Floats, Ints
+from reference.bounds.numbers import MANY, Bools, Bounded, Floats, Ints, always, ever
 from reference.bounds.outputs import Columns, Reading
 from reference.grammar import Layout, Values
 from reference.permitted import aspects
@@ -61,7 +61,7 @@ def nominal(rows: Bounded, layout: Layout, columns: Columns) -> Bounded:
 
 def fitting(returned: Values, expected: Bounded) -> Bools:
     inside = expected.contains(returned)
-    return inside if inside.all() else inside | (returned.view(np.uint32) == MASKED)
+    return inside if always(inside) else inside | (returned.view(np.uint32) == MASKED)
 
 
 def mismatches(returned: Values, rows: Bounded, layout: Layout, columns: Columns) -> list[Mismatch]:
@@ -72,20 +72,20 @@ def mismatches(returned: Values, rows: Bounded, layout: Layout, columns: Columns
     ):
         return []
     fits = fitting(returned, nominal(rows, layout, columns))
-    if fits.all():
+    if always(fits):
         return []
     found = []
     for channel in channels(layout, columns):
         wrong: Bools = np.asarray(~fits[..., channel.returned].all(-1))
         for reading in channel.readings[1:]:
-            if not wrong.any():
+            if not ever(wrong):
                 break
             matched = fitting(returned[..., channel.returned], channel.expected(rows, reading))
             explained: Bools = wrong & matched.all(-1)
-            if reading.excuse and explained.any():
+            if reading.excuse and ever(explained):
                 found.append(Mismatch(channel, reading.excuse, explained))
             wrong &= ~explained
-        if wrong.any():
+        if ever(wrong):
             found.append(Mismatch(channel, None, wrong))
     return found
 

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -20,6 +21,7 @@ def applied(matrix: Bounded, rows: Bounded) -> Bounded:
     return rows if matrix is IDENTITY else rows @ matrix.transposed
 
 
+@lru_cache(maxsize=16)
 def inverse(matrix: Bounded) -> Bounded:
     """Undefined for a singular matrix, and as inaccurate as a poorly conditioned one makes it."""
     if matrix is IDENTITY:
@@ -35,7 +37,7 @@ def inverse(matrix: Bounded) -> Bounded:
 
 
 def is_affine(matrix: Bounded) -> bool:
-    return not matrix.value[3, :3].any()
+    return not any(matrix.value[3, :3].tolist())
 
 
 def from_columns(values: Sequence[float]) -> Bounded:

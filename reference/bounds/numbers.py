@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -50,7 +51,7 @@ class Bounded:
         return Bounded(self.value.reshape(shape), self.error.reshape(shape))
 
     def broadcast(self, *shape: int) -> Bounded:
-        return Bounded(np.broadcast_to(self.value, shape), np.broadcast_to(self.error, shape))
+        return Bounded(_spread(self.value, shape), _spread(self.error, shape))
 
     @property
     def transposed(self) -> Bounded:
@@ -119,7 +120,30 @@ class Bounded:
 
     def contains(self, returned: NDArray[Any]) -> Bools:
         inside: Bools = abs(returned - self.value) <= self.error + UNDERFLOW
-        return inside if inside.all() else inside | ~(self.error < UNKNOWN)
+        return inside if always(inside) else inside | ~(self.error < UNKNOWN)
+
+
+def always(mask: Bools) -> bool:
+    """``mask.all()``. Most arrays are so short that numpy's reductions cost more than the rest."""
+    return 0 not in mask.tobytes("A")
+
+
+def ever(mask: Bools) -> bool:
+    return 1 in mask.tobytes("A")
+
+
+def _greatest(sizes: Floats) -> float:
+    return float(sizes.item(sizes.argmax()) if 0 < sizes.size <= MANY else sizes.max(initial=0))
+
+
+def _spread(array: Floats, shape: tuple[int, ...]) -> Floats:
+    if array.shape == shape:
+        return array
+    if math.prod(shape) > 16 * MANY:
+        return np.broadcast_to(array, shape)
+    copies = np.empty(shape)
+    copies[...] = array
+    return copies
 
 
 def times(rows: Floats, matrix: Floats) -> Floats:
@@ -138,7 +162,7 @@ def taken(table: NDArray[Any], rows: Ints) -> NDArray[Any]:
 def rounded(value: Floats, error: Floats) -> Bounded:
     """The result of one operation on operands that contributed ``error``."""
     size = abs(value)
-    is_representable = size.max(initial=0) <= LARGEST
+    is_representable = _greatest(size) <= LARGEST
     size *= PRECISION  # in place: a new array costs as much as the arithmetic
     if size.shape == error.shape:
         size += error
@@ -149,10 +173,10 @@ def rounded(value: Floats, error: Floats) -> Bounded:
 
 def within(largest: float, numbers: Bounded) -> Bounded:
     """Past the magnitude that must be representable, nothing is known of a number."""
-    value = numbers.value
-    if -largest <= value.min(initial=0) and value.max(initial=0) <= largest:
+    size = abs(numbers.value)
+    if _greatest(size) <= largest:
         return numbers
-    return Bounded(value, np.where(abs(value) > largest, np.inf, numbers.error))
+    return Bounded(numbers.value, np.where(size > largest, np.inf, numbers.error))
 
 
 def exact(value: ArrayLike) -> Bounded:
@@ -191,8 +215,10 @@ def gated(test: Bounded, value: Bounded) -> Bounded:
     """``value`` where ``test`` is positive, zero where it is not, either where rounding decides."""
     zero = exact(np.zeros(value.value.shape))
     nominal = where(test.value > 0, value, zero)
-    doubtful = ~((test.low > 0) | (test.high <= 0))
-    return where(doubtful, either(nominal, either(value, zero)), nominal)
+    is_sure = (test.low > 0) | (test.high <= 0)
+    if always(is_sure):
+        return nominal
+    return where(is_sure, nominal, either(nominal, either(value, zero)))
 
 
 def joined(parts: Sequence[Bounded], axis: int = -1) -> Bounded:

@@ -7,6 +7,7 @@ import numpy as np
 
 from reference import gl
 from reference.bounds.matrices import IDENTITY, is_affine
+from reference.bounds.numbers import ever
 from reference.permitted.aspects import COLOR, DEPTH, POSITION, RECORD, TEXTURE, W
 from reference.pipeline import assembly, texgen
 from reference.pipeline.draw import Draw
@@ -68,7 +69,7 @@ def _of_transformation(draw: Draw) -> tuple[str, ...]:
     state = draw.state
     return _those(
         {
-            "transform.homogeneous": (draw.vertices.tables["position"][:64, 3] != 1).any(),
+            "transform.homogeneous": ever(draw.vertices.tables["position"][:64, 3] != 1),
             "transform.perspective": not is_affine(state.projection),
             "transform.matrices": not (state.modelview is state.projection is IDENTITY),
         }
@@ -113,7 +114,7 @@ def _of_color(draw: Draw) -> tuple[str, ...]:
             "shading.flat": flat,
         }
     )
-    clamps = _those({"shading.clamp": state.clamp_color and (np.abs(colors - 0.5) > 0.5).any()})
+    clamps = _those({"shading.clamp": state.clamp_color and ever(np.abs(colors - 0.5) > 0.5)})
     return before + (_of_lighting(draw) if lit else ()) + clamps
 
 

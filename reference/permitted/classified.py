@@ -11,6 +11,7 @@ from reference.bounds.numbers import (
     Bounded,
     Floats,
     Ints,
+    always,
     joined,
     where,
 )
@@ -98,7 +99,7 @@ class Classified(VertexStage):
     @cached_property
     def outside(self) -> Bools:
         """Whether each primitive is surely beyond one plane that it must be clipped to."""
-        if self.inside.all():
+        if always(self.inside):
             return ~self.inside
         beyond = _each(self.distances.high < 0)[:, clipping.XY_PLANES if self.may_skip_xy else 0 :]
         return np.asarray(beyond.any(1))
@@ -120,7 +121,7 @@ class Classified(VertexStage):
             kinds += (self.distances.value[:, 0] == 0).any(1)  # on the boundary
         elif self.size == 2:
             degenerate = self.has_no_length(self.window)
-            after_degenerate = np.roll(degenerate, 1) & ~self.resets
+            after_degenerate = np.concatenate([degenerate[-1:], degenerate[:-1]]) & ~self.resets
             regular = regular & ~degenerate & ~after_degenerate
             kinds += self.resets
         elif self.size > 2:

@@ -12,6 +12,7 @@ from reference.bounds.numbers import (
     PRECISION,
     Bools,
     Bounded,
+    always,
     exact,
     gated,
     given,
@@ -140,6 +141,6 @@ def finished(state: State, capabilities: Capabilities, color: Bounded) -> Bounde
         return index.widened(PRECISION * abs(color.value))
     color = within(LARGEST_COLOR, color)
     clamped = color.clamped(0, 1) if state.clamp_color else color
-    if not (is_finite := np.isfinite(color.value)).all():
+    if not always(is_finite := np.isfinite(color.value)):
         clamped = clamped.widened(np.where(is_finite, 0, np.inf))  # unspecified (2.1.1)
     return clamped.widened(1 / (2.0**capabilities.color_bits - 1) + PRECISION * abs(clamped.value))

@@ -5,7 +5,7 @@ from functools import cached_property
 
 from reference import gl
 from reference.bounds import matrices
-from reference.bounds.numbers import Bools, Bounded, exact, where
+from reference.bounds.numbers import Bools, Bounded, ever, exact, where
 from reference.pipeline import lighting, texgen, transform
 from reference.pipeline.draw import Draw
 from reference.pipeline.facing import BACK, FRONT
@@ -46,7 +46,7 @@ class VertexStage:
     def at_infinity(self) -> Bools | None:
         w = self.eye[:, 3:]
         found = (w.value == 0) & (w.error == 0)
-        return found if found.any() else None
+        return found if ever(found) else None
 
     @cached_property
     def lit_at(self) -> Bounded:

@@ -145,7 +145,9 @@ class State:
     @property
     def textured(self) -> bool:
         """Whether fragments would be textured: an incomplete texture counts as none (3.8.10)."""
-        target = next((each for each in TEXTURE_TARGETS if each in self.enabled), None)
+        if self.enabled.isdisjoint(TEXTURE_TARGETS):
+            return False
+        target = next(each for each in TEXTURE_TARGETS if each in self.enabled)
         if target == gl.TEXTURE_2D:
             return self.has_texture_image and not self.uses_mipmaps
         return self.other_images.issuperset(

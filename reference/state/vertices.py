@@ -75,6 +75,9 @@ class Vertices:
         return within(LARGEST_COLOR if name == "color" else LARGEST, rows)
 
     def take(self, rows: Ints) -> Vertices:
+        if len(rows) == len(self) <= MANY and rows.tolist() == list(range(len(rows))):
+            return self
+
         def some(table: NDArray[Any]) -> NDArray[Any]:
             return table if len(table) == 1 else taken(table, rows)
 

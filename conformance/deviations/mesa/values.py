@@ -6,7 +6,7 @@ from conformance.deviations.changes import Change
 from conformance.deviations.signature import colors, textures
 from reference import gl
 from reference.bounds.matrices import IDENTITY
-from reference.bounds.numbers import either, gated
+from reference.bounds.numbers import always, either, gated
 from reference.permitted.primitives import Primitives
 from reference.pipeline import facing, texgen
 from reference.pipeline.lighting import Incidence, Lighting
@@ -45,6 +45,12 @@ def may_shine(primitives: Primitives) -> bool:
     )
 
 
+def _is_lit_by_place(primitives: Primitives) -> bool:
+    state = primitives.state
+    has_local_light = any(each.position.value[0, 3] for each in state.enabled_lights)
+    return has_local_light or state.local_viewer or primitives.at_infinity is not None
+
+
 def skips_flat_stage(primitives: Primitives) -> bool:
     """Gallium flattens colours only on its way to outlining polygons. A culled face is not one."""
     state = primitives.state
@@ -77,25 +83,27 @@ def back_color_ignored(primitives: Primitives) -> Change | None:
     return front_only if two_sided and primitives.size > 2 else None
 
 
-@colors("color-unclamped")
-def color_unclamped(primitives: Primitives) -> Change | None:
+def _may_need_clamping(primitives: Primitives) -> bool:
     is_given = not (
         is_lit(primitives)
         or primitives.state.shader
         or primitives.draw.marks.get("stale-components")
     )
     given = primitives.inputs.tables["color"]
-    if is_given and given.min() >= 0 and given.max() <= 1:
-        return None
-    return UNCLAMPED if primitives.state.clamp_color and not is_raster(primitives) else None
+    return primitives.state.clamp_color and not (is_given and always((given >= 0) & (given <= 1)))
+
+
+@colors("color-unclamped")
+def color_unclamped(primitives: Primitives) -> Change | None:
+    return UNCLAMPED if not is_raster(primitives) and _may_need_clamping(primitives) else None
 
 
 @colors("lighting-ignores-w")
 def lighting_ignores_w(primitives: Primitives) -> Change | None:
-    matters = (
-        is_lit(primitives) and is_vertex(primitives) and (primitives.eye.value[:, 3] != 1).any()
-    )
-    return Change(stage={"lit_at": primitives.eye[:, :3], "at_infinity": None}) if matters else None
+    if not (is_lit(primitives) and is_vertex(primitives) and _is_lit_by_place(primitives)):
+        return None
+    undivided = Change(stage={"lit_at": primitives.eye[:, :3], "at_infinity": None})
+    return None if always(primitives.eye.value[:, 3] == 1) else undivided
 
 
 def _as_if_finite(primitives: Primitives, *, has_plain_lights: bool) -> Change | None:
@@ -152,7 +160,8 @@ def generation(primitives: Primitives) -> Change | None:
 
 @colors("raster-color-unclamped")
 def raster_color_unclamped(primitives: Primitives) -> Change | None:
-    return UNCLAMPED if is_raster(primitives) and not is_lit(primitives) else None
+    is_given = is_raster(primitives) and not is_lit(primitives)
+    return UNCLAMPED if is_given and _may_need_clamping(primitives) else None
 
 
 @colors("raster-color-clamped")
@@ -164,13 +173,14 @@ def raster_color_clamped(primitives: Primitives) -> Change | None:
 @colors("raster-highlight")
 def raster_highlight(primitives: Primitives) -> Change | None:
     is_dull = primitives.state.materials[0].shininess[0] == 0
-    return NO_DULL_HIGHLIGHT if is_raster(primitives) and is_lit(primitives) and is_dull else None
+    return NO_DULL_HIGHLIGHT if is_raster(primitives) and is_dull and may_shine(primitives) else None
 
 
 @colors("raster-light-position")
 def raster_light_position(primitives: Primitives) -> Change | None:
-    in_object_space = {"lit_at": primitives.inputs["position"][:, :3], "at_infinity": None}
-    return Change(stage=in_object_space) if is_raster(primitives) and is_lit(primitives) else None
+    if not (is_raster(primitives) and is_lit(primitives) and _is_lit_by_place(primitives)):
+        return None
+    return Change(stage={"lit_at": primitives.inputs["position"][:, :3], "at_infinity": None})
 
 
 @colors("raster-normalize")
