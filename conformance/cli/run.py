@@ -22,8 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> int:
-    words = [_installed(word) for word in arguments.words]
-    named_tests = words != arguments.words or any(map(_is_a_test_file, _positional(words)))
+    pairs = list(zip(["", *arguments.words], arguments.words, strict=False))
+    words = [word if before == "--deselect" else _installed(word) for before, word in pairs]
+    named_tests = any(_names_tests(word, before) for before, word in pairs)
     os.environ.pop("PYTEST_ADDOPTS", None)  # it is meant for the user's own tests
     tests = [] if named_tests else [str(PACKAGE / "suite")]
     return int(pytest.main([*tests, *PYTEST_OPTIONS, *words]))
@@ -34,11 +35,9 @@ def _installed(word: str) -> str:
     return str(PACKAGE.parent / word) if word.startswith("conformance/suite/") else word
 
 
-def _positional(words: list[str]) -> list[str]:
+def _names_tests(word: str, before: str) -> bool:
     """A word after an option may be its value, as a driver's FILE.py:CLASS is."""
-    pairs = zip(["", *words], words, strict=False)
-    return [word for before, word in pairs if not before.startswith("--") or "=" in before]
-
-
-def _is_a_test_file(word: str) -> bool:
-    return word.partition("::")[0].endswith(".py") and not word.startswith("-")
+    if word.startswith("conformance/suite/"):
+        return before not in ("--deselect", "--ignore")
+    is_positional = not before.startswith("--") or "=" in before
+    return is_positional and word.partition("::")[0].endswith(".py") and not word.startswith("-")

@@ -1,10 +1,11 @@
 """Which catalogued bugs a driver has: each is asked for with its own stream."""
 
 import contextlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 
 from conformance.deviations import distortions, rewrites
+from conformance.deviations.asking import Questions
 from conformance.deviations.catalogue import DEVIATIONS, Deviation
 from conformance.deviations.exact import Exact
 from conformance.deviations.experiments import Recognizer
@@ -53,12 +54,37 @@ class Probes:
         self.calibration = (stream, answer)
         laws = distortions.laws_of(stream, answer, capabilities)
         self.recognizer = replace(plain, exact=Exact(capabilities, laws=laws))
-        self._ask_all(foresee)
-        self._try_signatures([entry.id for entry in self._failing() if has_signature(entry.id)])
+        self._questions = Questions(self.recognizer)
+        counter = progress.counter("Trying known bugs", "streams", len(DEVIATIONS))
+        with contextlib.closing(self._questions), counter as self._bar:
+            self._ask_all(foresee)
+            self._try_all()
+
+    def _ask_all(self, foresee: Callable[[frozenset[str]], object]) -> None:
+        """Crashes first, so that no other stream is run into one in vain."""
+        for entry in filter(_is_fatal, DEVIATIONS.values()):
+            self._ask(entry)
+            if self._fails(entry):
+                self._try_rewrite(entry)
+        for entry in sorted(DEVIATIONS.values(), key=self._turn):
+            if not _is_fatal(entry):
+                self._ask(entry)
+        avoidable = (e.id for e in DEVIATIONS.values() if e.avoids and self._fails(e))
+        likely = frozenset(self.shown).union(filter(self._looks_recorded, avoidable))
+        foresee(likely)
+        if likely:
+            self.recognizer.driver.restart()  # some of them corrupt memory
+
+    def _turn(self, entry: Deviation) -> tuple[bool, bool]:
+        return not has_signature(entry.id), entry.id not in self.recognizer.expected
+
+    def _try_all(self) -> None:
+        signed = [e.id for e in DEVIATIONS.values() if has_signature(e.id) and self._fails(e)]
+        self._try_signatures(signed)
         for is_expected in (True, False):
-            for entry in self._failing():
-                is_its_turn = (entry.id in plain.expected) == is_expected
-                if is_its_turn and not has_signature(entry.id) and self._is_unexplained(entry):
+            for entry in DEVIATIONS.values():
+                is_its_turn = self._turn(entry) == (True, not is_expected)
+                if is_its_turn and self._fails(entry) and self._is_unexplained(entry):
                     self._try_rewrite(entry)
             unsigned = [
                 e for n, e in DEVIATIONS.items() if n in self.shown and not has_signature(n)
@@ -66,25 +92,9 @@ class Probes:
             suspects = self._narrowest_first(list(map(Catalogued, unsigned)))
             self.recognizer = replace(self.recognizer, suspects=suspects)
 
-    def _ask_all(self, foresee: Callable[[frozenset[str]], object]) -> None:
-        """Crashes first, so that no other stream is run into one in vain."""
-        entries = sorted(DEVIATIONS.values(), key=lambda entry: not _is_fatal(entry))
-        avoidable = [each for each in entries if each.avoids]
-        order = [*avoidable, *(each for each in entries if not each.avoids)]
-        for entry in progress.counted(order, "Trying known bugs", "streams", len(order)):
-            self._ask(entry)
-            if _is_fatal(entry) and entry in self._failing():
-                self._try_rewrite(entry)
-            if entry is avoidable[-1]:
-                likely = frozenset(self.shown).union(filter(self._looks_recorded, self.answers))
-                foresee(likely)
-                if likely:
-                    self.recognizer.driver.restart()  # some of them corrupt memory
-        self.answers = {e.id: self.answers[e.id] for e in entries if e.id in self.answers}
-
     def _looks_recorded(self, name: str) -> bool:
-        entry, faults = DEVIATIONS[name], self.answers[name].judgement.unexplained
-        return not entry.withdrawn and any(_is_recorded(entry, each) for each in faults)
+        faults = self.answers[name].judgement.unexplained
+        return any(_is_recorded(DEVIATIONS[name], each) for each in faults)
 
     def _is_unexplained(self, entry: Deviation) -> bool:
         """A bug that is expected here may spoil the stream of one that is gone."""
@@ -107,16 +117,18 @@ class Probes:
         stream = respelled(entry.stream_for(colors == "index"), recognizer.exact.capabilities)
         failing = Failing(stream, Observation(), recognizer.exact)
         fatal = [] if entry.avoids else [DEVIATIONS[name] for name in self.shown]
-        with contextlib.suppress(Refused), recognizer.driver.for_short_streams():
+        with contextlib.suppress(Refused):
             is_ruined = any(Catalogued(e).is_set_off(failing) for e in fatal)
             if entry.colors in ("", colors) and not is_ruined:
-                self.answers[entry.id] = recognizer.run(stream, fresh=True)
+                self._questions.put(entry.id, stream, ahead=not entry.avoids)
 
-    def _failing(self) -> Iterator[Deviation]:
-        for name, answer in self.answers.items():
-            is_open = name not in self.shown and not DEVIATIONS[name].withdrawn
-            if is_open and answer.judgement.unexplained:
-                yield DEVIATIONS[name]
+    def _fails(self, entry: Deviation) -> bool:
+        """Whether the answer to its stream, which this waits for, has yet to be explained."""
+        if entry.id in self._questions.open:
+            self.answers[entry.id] = self._questions.answer(entry.id)
+            self._bar.update()
+        is_open = entry.id in self.answers and entry.id not in self.shown and not entry.withdrawn
+        return is_open and bool(self.answers[entry.id].judgement.unexplained)
 
     def _under(self, name: str, *signatures: str) -> Verdict:
         exact, answer = self.recognizer.exact, self.answers[name]

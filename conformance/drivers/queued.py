@@ -1,9 +1,11 @@
 """A second process of a driver, which works through a queue of streams while we do other things."""
 
 from collections import deque
+from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Self
 
-from conformance.drivers.base import DriverUnavailable
+from conformance.drivers.base import Driver, DriverUnavailable
 from conformance.drivers.isolation import Isolation
 from conformance.drivers.logged import STREAMS_PER_PROCESS
 from conformance.drivers.process import ProcessDriver
@@ -29,6 +31,13 @@ class RunQueue:
         self.sent = 0  # of those that wait
         self.is_open = True  # once it is not, the tickets that have no answer get none
 
+    @classmethod
+    def beside(cls, driver: Driver) -> Self | None:
+        """None on a GPU: a stream that hangs it could take the other process's stream with it."""
+        if isinstance(driver, ProcessDriver) and driver.identity.is_software:
+            return cls(driver)
+        return None
+
     def put(self, run: Run) -> Ticket:
         ticket = Ticket(run)
         if self.is_open:
@@ -41,6 +50,14 @@ class RunQueue:
         self._send()
         while self.waiting and not self.driver.is_busy():
             self.wait()
+
+    def wait_for(self, ticket: Ticket, spare_work: Callable[[], bool]) -> None:
+        """Until it has its answer, or will get none. ``spare_work`` says whether it did any."""
+        self.poll()
+        while self.is_open and not ticket.answer:
+            if not spare_work() and self.waiting and not ticket.answer:
+                self.wait()
+            self.poll()
 
     def wait(self) -> None:
         """For one more answer."""

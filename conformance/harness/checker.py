@@ -173,6 +173,8 @@ class Checker:
         def gives_what_the_model_permits(data: st.DataObject) -> None:
             assertion(data.draw(strategy))
 
+        # Each test has a folder of its own, and Hypothesis would read the source again for a key.
+        gives_what_the_model_permits._hypothesis_internal_database_key = b"stream"  # type: ignore[attr-defined]
         return runner_of(gives_what_the_model_permits)
 
     def explore(self, run: Runner, weight: float) -> None:

@@ -83,9 +83,7 @@ class Lookahead:
             for _ in range(MADE_FOR_EACH_TAKEN):
                 self._make_ahead()
             job = test.jobs[0]
-            while self._is_awaited(job):
-                if not self.step() and self._is_awaited(job):
-                    self.queue.wait()
+            self.queue.wait_for(job.ticket, self.step)
             verdict = self._verdict(job)
             self._drop(test.jobs.popleft())
             yield job.draft, verdict
@@ -112,9 +110,6 @@ class Lookahead:
             work_out(self.unprepared.popleft().draft.modelled[1].expectation)
             return True
         return False
-
-    def _is_awaited(self, job: _Job) -> bool:
-        return self.queue.is_open and not job.ticket.answer
 
     def _make_ahead(self) -> bool:
         has_room = self.calls < MOST_AHEAD and self.queue.is_open

@@ -11,7 +11,6 @@ import pytest
 from hypothesis.configuration import set_hypothesis_home_dir
 
 from conformance.drivers import DriverUnavailable, open_driver
-from conformance.drivers.process import ProcessDriver
 from conformance.drivers.queued import RunQueue
 from conformance.findings import entry_points
 from conformance.findings.baseline_options import Baselines
@@ -127,9 +126,7 @@ def pytest_collection_finish(session: pytest.Session) -> None:
     if TRIAGE not in config.stash or hasattr(config, "workerinput"):
         return
     referee = config.stash[TRIAGE].referee
-    # On a GPU, a stream that hangs it could take the other process's stream with it.
-    if isinstance(referee.driver, ProcessDriver) and referee.driver.identity.is_software:
-        queue = RunQueue(referee.driver)
+    if queue := RunQueue.beside(referee.driver):
         config.add_cleanup(queue.close)
         items = [e for e in session.items if isinstance(e, pytest.Function) and _is_planned(e)]
         config.stash[LOOKAHEAD] = Lookahead(items, _checker_of, referee, queue)
