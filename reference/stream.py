@@ -1,5 +1,6 @@
 """A stream, the only input of anything: an immutable sequence of GL calls."""
 
+import contextlib
 import math
 import struct
 from collections.abc import Iterable, Iterator
@@ -37,6 +38,11 @@ _RANGES = {
     if "int" in dtype
 }
 _FLOAT = struct.Struct("f")
+_ALL_FLOATS = {
+    name: struct.Struct(f"={len(each.parameters)}f")
+    for name, each in COMMANDS.items()
+    if all(SCALARS.get(p.type) == "float32" and not p.is_array for p in each.parameters)
+}
 
 
 class Data:
@@ -99,6 +105,9 @@ def address_kept_from(stream: Stream, number: int) -> int | None:
 
 def call(name: str, *args: Any) -> Call:
     """Make a call whose arguments are exactly what C would pass; raise ValueError if none can."""
+    if floats := _ALL_FLOATS.get(name):  # most calls: they are converted in one go
+        with contextlib.suppress(struct.error, OverflowError):
+            return Call(name, floats.unpack(floats.pack(*args)))
     parameters = inputs_of(COMMANDS[name])
     if len(args) != len(parameters):
         raise ValueError(f"{name} takes {len(parameters)} input arguments, not {len(args)}")

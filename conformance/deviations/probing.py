@@ -89,8 +89,9 @@ class Probes:
             unsigned = [
                 e for n, e in DEVIATIONS.items() if n in self.shown and not has_signature(n)
             ]
-            suspects = self._narrowest_first(list(map(Catalogued, unsigned)))
-            self.recognizer = replace(self.recognizer, suspects=suspects)
+            if len(unsigned) > len(self.recognizer.suspects):
+                suspects = self._narrowest_first(list(map(Catalogued, unsigned)))
+                self.recognizer = replace(self.recognizer, suspects=suspects)
 
     def _looks_recorded(self, name: str) -> bool:
         faults = self.answers[name].judgement.unexplained

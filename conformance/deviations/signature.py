@@ -18,7 +18,6 @@ from typing import Any, ClassVar, TypeVar
 
 from conformance.deviations.changes import Change, WrongAttribute, readings
 from reference import gl
-from reference.api.commands import VERTEX_RULES
 from reference.bounds.outputs import Columns, Garbage, Output, Reading
 from reference.capabilities import Capabilities
 from reference.machine.context import Context
@@ -179,25 +178,25 @@ class SignedInterpreter(Interpreter):
 
     def execute(self, step: Step, compiled_at: int | None = None) -> None:
         watchers = self.watching.get(step.rule, ())
-        if step.rule in VERTEX_RULES and not (watchers or self.spoiled):
-            Interpreter.execute(self, step, compiled_at)
-            return
         if not step.per_vertex:
             self.rule = step.rule
             watchers = [*watchers, *self.watching.get(ANY_COMMAND, ())]
         for each in watchers:
             each.before(self, step)
-        rightly = partial(super().execute, step, compiled_at)
-        for name, signature in self.stepping.get(step.rule, ()):
-            if self.primitive is None and signature(self, step, rightly):
-                self.departures.append((name, self.call))
-                break
-        else:
-            rightly()
+        if not (step.rule in self.stepping and self._departs(step, compiled_at)):
+            Interpreter.execute(self, step, compiled_at)
         for each in watchers:
             each.after(self, step)
         if self.call in self.spoiled:
             self._spoil()
+
+    def _departs(self, step: Step, compiled_at: int | None) -> bool:
+        rightly = partial(super().execute, step, compiled_at)
+        for name, signature in self.stepping[step.rule]:
+            if self.primitive is None and signature(self, step, rightly):
+                self.departures.append((name, self.call))
+                return True
+        return False
 
     def draw(self, mode: int, vertices: Vertices, call: int) -> None:
         if call in self.spoiled and self.mode != gl.RENDER:

@@ -56,11 +56,7 @@ def with_so_many_coordinates(builder: StreamBuilder, size: int) -> None:
     builder.homogeneous = size == 4
     raster, *points = geometry.vertices(builder, gl.POINTS, builder.pick(*list(Place)[1:3]), 4)
     builder.separate()
-    builder.do("Begin", gl.POINTS)
-    for vertex in points:
-        drawing.current_values(builder, vertex)
-        builder.do(f"Vertex{size}f", *vertex.position[:size])
-    builder.do("End")
+    drawing.immediate(builder, gl.POINTS, points, size)
     if when := builder.pick(None, "during the pass", "before it"):
         builder.do("RenderMode", gl.RENDER) if when == "before it" else None
         builder.do(f"RasterPos{size}f", *raster.position[:size])

@@ -3,12 +3,13 @@
 import math
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import lru_cache
 
 import numpy as np
 
 from conformance.strategies.stream_builder import StreamBuilder
 from reference import gl
-from reference.bounds.numbers import Floats
+from reference.bounds.numbers import Bounded, Floats
 from reference.pipeline import assembly, shaders
 
 ALL_MODES = tuple(assembly.MODES)
@@ -36,6 +37,11 @@ class Vertex:
     edge_flag: bool
 
 
+@lru_cache(maxsize=4)
+def _undoing(projection: Bounded, modelview: Bounded) -> Floats:
+    return np.linalg.inv(projection.value @ modelview.value).T.astype(np.float64)
+
+
 def object_points(builder: StreamBuilder, normalized: Floats) -> Floats:
     """The object coordinates of points given in a view volume that runs from -1 to 1."""
     state = builder.state
@@ -43,7 +49,7 @@ def object_points(builder: StreamBuilder, normalized: Floats) -> Floats:
     clip[:, :3] = normalized
     if state.clip_depth == gl.ZERO_TO_ONE:
         clip[:, 2] = (clip[:, 2] + 1) / 2
-    points = np.linalg.solve(state.projection.value @ state.modelview.value, clip.T).T
+    points = clip @ _undoing(state.projection, state.modelview)
     order = [1, 0, 2] if state.shader == shaders.SWIZZLE else [0, 1, 2]
     return np.asarray(points[:, order] / points[:, 3:], np.float64)
 
@@ -62,9 +68,9 @@ def frame(builder: StreamBuilder, place: Place) -> tuple[Floats, Floats]:
         builder.rng.choice((1, -1)),
     )
     cos, sin, (tilt_u, tilt_v) = math.cos(angle), math.sin(angle), builder.reals(2, -0.8, 0.8)
-    axes = np.array([[cos, sin, tilt_u], [-sin * mirror, cos * mirror, tilt_v], [0, 0, 0.7]])
+    axes = [[cos, sin, tilt_u], [-sin * mirror, cos * mirror, tilt_v], [0, 0, 0.7]]
     # Short steps, scaled up, stay straight in object space and can pass behind the eye.
-    points = object_points(builder, np.vstack([centre, centre + axes / 64]))
+    points = object_points(builder, centre + np.array([[0, 0, 0], *axes]) / 64)
     return points[0], (points[1:] - points[0]) * 64 * radius
 
 

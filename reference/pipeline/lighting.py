@@ -26,6 +26,7 @@ from reference.state.variables import Light, State
 from reference.state.vertices import Vertices
 
 LUMINANCE = (0.30, 0.59, 0.11)
+_ONE, _ALONG_Z = exact([[1]]), exact([[0, 0, 1]])
 
 
 @dataclass(frozen=True)
@@ -53,13 +54,13 @@ class Lighting:
     def color(self) -> Bounded:
         ambient, diffuse = self.material("ambient")[:, :3], self.material("diffuse")
         total = self.material("emission")[:, :3] + ambient * _rgb(self.state.scene_ambient)
+        specular = self.material("specular")[:, :3]
         for incidence in self.incidences():
             light = incidence.light
             term = ambient * _rgb(light.ambient)
             term += incidence.diffuse * diffuse[:, :3] * _rgb(light.diffuse)
             if not self.state.separate_specular:
-                specular = self.material("specular")[:, :3] * _rgb(light.specular)
-                term += incidence.specular * specular
+                term += incidence.specular * (specular * _rgb(light.specular))
             total += incidence.strength * term
         count = len(self.vertices)
         return joined([total.broadcast(count, 3), diffuse[:, 3:].broadcast(count, 1)])
@@ -93,32 +94,36 @@ class Lighting:
 
     def to_eye(self, light: Light) -> Bounded:
         """The direction to the viewer, as it goes into a light's half vector."""
-        return -self.position.unit() if self.state.local_viewer else exact([[0, 0, 1]])
+        return -self.position.unit() if self.state.local_viewer else _ALONG_Z
 
     def toward(self, light: Light) -> tuple[Bounded, Bounded]:
         """The unit vector from each vertex to the light, and the attenuation on the way."""
         xyz, w = light.position[:, :3], light.position[:, 3:]
         if w.value[0, 0] == 0:
-            direction = (
-                xyz if self.at_infinity is None else self._at_infinity(xyz - self.position, xyz)
-            )
-            return direction.unit(), exact([[1]])
+            if self.at_infinity is None:
+                return _unit(light.position), _ONE
+            return self._at_infinity(xyz - self.position, xyz).unit(), _ONE
         offset = self._at_infinity(-self.position, xyz / w - self.position)
         distance = offset.length()
         divisor = distance * distance * light.quadratic + distance * light.linear + light.constant
         if light.linear or light.quadratic:
             divisor = self._at_infinity(unknown(1, 1), divisor)
-        return offset / distance, exact(1) / divisor
+        return offset / distance, _ONE / divisor
 
     def _at_infinity(self, there: Bounded, elsewhere: Bounded) -> Bounded:
         return elsewhere if self.at_infinity is None else where(self.at_infinity, there, elsewhere)
 
     def spot(self, light: Light, to_light: Bounded) -> Bounded:
         if light.cutoff == 180:
-            return exact([[1]])
-        cosine = (-to_light).dot(light.direction.unit())
+            return _ONE
+        cosine = (-to_light).dot(_unit(light.direction))
         inside = (cosine - math.cos(math.radians(light.cutoff))).widened(2 * PRECISION)
         return gated(inside, cosine.clamped(0).power(light.exponent))
+
+
+@lru_cache(maxsize=256)
+def _unit(direction: Bounded) -> Bounded:
+    return direction[:, :3].unit()
 
 
 @lru_cache(maxsize=256)

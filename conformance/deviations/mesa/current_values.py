@@ -1,6 +1,7 @@
 """Signatures of bugs in which Mesa goes on with an old colour, material or texture matrix."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -20,8 +21,7 @@ _SIZED = {"Color": "color", "TexCoord": "texcoord"}
 _SIZED_ARRAYS = {"color": gl.COLOR_ARRAY, "texcoord": gl.TEXTURE_COORD_ARRAY}
 
 
-@dataclass(frozen=True)
-class _Slot:
+class _Slot(NamedTuple):
     """Mesa resets omitted components only when a call is shorter than every one since a flush."""
 
     value: Attribute | None = None  # None while it is sure to be the right one
@@ -33,7 +33,7 @@ class _Slot:
             return _Slot(right if size < self.widest else None, max(size, self.widest), size)
         if self.value is None:
             return self
-        return replace(self, value=(*right[:size], *self.value[size:4], right[4]))
+        return self._replace(value=(*right[:size], *self.value[size:4], right[4]))
 
 
 _UNUSED = _Slot()
@@ -66,7 +66,7 @@ class Slots(Watcher):
                 self._follow(context, name, _array_size(context, name))
         elif step.rule == "Begin":
             self.by_vertex = []
-        elif not step.per_vertex:
+        elif not step.per_vertex and self.slots:
             self.slots = {
                 (name, flushes): _Slot(slot.value) if flushes else slot
                 for (name, flushes), slot in self.slots.items()
@@ -75,9 +75,10 @@ class Slots(Watcher):
             self.by_vertex.append(self.slots)
 
     def _follow(self, context: Context, name: str, size: int) -> None:
+        right = getattr(context.state, name)
         for key in ((name, False), (name, True)):
             old = self.slots.get(key, _UNUSED)
-            if (new := old.after(getattr(context.state, name), size)) is not old:
+            if (new := old.after(right, size)) is not old:
                 self.slots = {**self.slots, key: new}
                 self.may_be_stale |= new.value is not None
 
