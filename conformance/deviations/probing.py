@@ -56,7 +56,7 @@ class Probes:
         self.recognizer = replace(plain, exact=Exact(capabilities, laws=laws))
         self._questions = Questions(self.recognizer)
         counter = progress.counter("Trying known bugs", "streams", len(DEVIATIONS))
-        with contextlib.closing(self._questions), counter as self._bar:
+        with contextlib.closing(self._questions), counter as self._bar, plain.driver.remembering():
             self._ask_all(foresee)
             self._try_all()
 

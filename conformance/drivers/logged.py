@@ -19,11 +19,15 @@ class LoggedDriver:
         self.log: deque[Run] = deque()
         self.hangs = 0
         self.spare_work: Callable[[], bool] = lambda: False  # does a little, if there is any
+        self._remembered: dict[Stream, tuple[Observation, tuple[Run, ...]]] = {}
+        self._remembers = False
 
     def run(
         self, stream: Stream, fresh: bool, meanwhile: Callable[[], object] | None = None
     ) -> tuple[Observation, tuple[Run, ...]]:
         """The answer, and the history that ends with this stream."""
+        if fresh and self._remembers and stream in self._remembered:
+            return self._remembered[stream]
         if len(self.log) >= STREAMS_PER_PROCESS:
             self.restart()
         self.log.append(Run(stream, fresh))
@@ -39,7 +43,18 @@ class LoggedDriver:
         if observation.failure:
             self.hangs += observation.failure.kind == "timeout"
             self.restart()
+        if fresh and self._remembers:
+            self._remembered[stream] = (observation, history)
         return observation, history
+
+    @contextmanager
+    def remembering(self) -> Iterator[None]:
+        """Of all such blocks, only the first to give a stream to a new context runs it."""
+        before, self._remembers = self._remembers, True
+        try:
+            yield
+        finally:
+            self._remembers = before
 
     def restart(self) -> None:
         """The next stream is the first of a new process."""

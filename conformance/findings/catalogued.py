@@ -62,7 +62,7 @@ def _all_that_it_has(verdict: Verdict, found: Discrepancy) -> list[str]:
 
 def _worked_around(referee: Referee, name: str, stream: Stream) -> Stream | None:
     """Only if this driver then shows no bug but others whose output is known exactly."""
-    with contextlib.suppress(Refused):
+    with contextlib.suppress(Refused), referee.logged.remembering():
         if name in WORKAROUNDS:
             edits = WORKAROUNDS[name](Trail(stream, referee.capabilities))
             rewritten = rewrites.edited(stream, edits).stream
@@ -79,7 +79,8 @@ def probe_verdict(referee: Referee, name: str) -> Verdict:
     answer = probes.answers[name]
     if (stream := fitted(answer.stream, referee.capabilities, referee.modes)) != answer.stream:
         return referee.judge(stream)
-    verdict = referee.again(answer)
+    with referee.logged.remembering():
+        verdict = referee.again(answer)
     if name not in probes.shown or any(e.deviation == name for e in verdict.known + verdict.new):
         return verdict
     return verdict.having([*verdict.judgement.discrepancies, probes.shown[name][1]])
