@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+from conformance.drivers import process
 from conformance.harness import options
 
 PACKAGE = Path(__file__).resolve().parents[1]
@@ -26,6 +27,7 @@ def run(arguments: argparse.Namespace) -> int:
     words = [word if before == "--deselect" else _installed(word) for before, word in pairs]
     named_tests = any(_names_tests(word, before) for before, word in pairs)
     os.environ.pop("PYTEST_ADDOPTS", None)  # it is meant for the user's own tests
+    process.prepare(options.driver_options(arguments))
     tests = [] if named_tests else [str(PACKAGE / "suite")]
     return int(pytest.main([*tests, *PYTEST_OPTIONS, *words]))
 

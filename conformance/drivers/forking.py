@@ -86,9 +86,9 @@ def _close_servers() -> None:
         each.close()
 
 
-def _server_for(command: Sequence[str], environment: Mapping[str, str]) -> _Server:
+def server_for(command: Sequence[str], environment: Mapping[str, str]) -> _Server:
     # A driver reads some variables only as its process starts.
-    settings = frozenset(each for each in environment.items() if each[0] != "PYTEST_CURRENT_TEST")
+    settings = frozenset(each for each in environment.items() if not each[0].startswith("PYTEST_"))
     key = (os.getcwd(), settings)
     server = _servers.pop(key, None)
     for old in [old for old, each in _servers.items() if not each.children][: 1 - MOST_SERVERS]:
@@ -104,7 +104,7 @@ class Forked:
     def __init__(
         self, command: Sequence[str], environment: Mapping[str, str], stderr: IO[bytes]
     ) -> None:
-        self.server = _server_for(command, environment)
+        self.server = server_for(command, environment)
         (their_input, ours_to), (ours_from, their_output) = os.pipe(), os.pipe()
         for each in (ours_to, ours_from):
             with contextlib.suppress(OSError):  # a large stream then takes fewer turns to pass

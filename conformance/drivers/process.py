@@ -67,12 +67,24 @@ def _launch(environment: dict[str, str], log: IO[bytes]) -> "_Spawned | Forked":
     return _Spawned(_COMMAND, stdin=pipe, stdout=pipe, stderr=log, env=environment)
 
 
+def _environment(options: DriverOptions) -> dict[str, str]:
+    return {"OPENBLAS_NUM_THREADS": "1", **os.environ, **dict(options.environment)}
+
+
+def prepare(options: DriverOptions) -> None:
+    """So that the first worker's imports are made beside our own."""
+    if sys.platform == "linux" and options.driver != "reference":
+        from conformance.drivers.forking import server_for
+
+        with contextlib.suppress(OSError):
+            server_for(_SERVER, _environment(options))
+
+
 class WorkerProcess:
     def __init__(self, options: DriverOptions) -> None:
         self.log = tempfile.TemporaryFile(buffering=0)  # noqa: SIM115 (closed with the process)
         self.log.write(bytes(PROGRESS_BYTES))
-        environment = {"OPENBLAS_NUM_THREADS": "1", **os.environ, **dict(options.environment)}
-        self.process = _launch(environment, self.log)
+        self.process = _launch(_environment(options), self.log)
         self.answers: queue.SimpleQueue[Any] = queue.SimpleQueue()
         self.reader = threading.Thread(target=self._read, daemon=True)
         self.reader.start()

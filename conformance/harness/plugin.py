@@ -15,7 +15,7 @@ from conformance.drivers.queued import RunQueue
 from conformance.findings import entry_points
 from conformance.findings.baseline_options import Baselines
 from conformance.findings.triage import Triage
-from conformance.harness import options
+from conformance.harness import options, sweeps
 from conformance.harness.checker import Checker
 from conformance.harness.lookahead import Lookahead
 from conformance.harness.properties import DriverUnderTest
@@ -98,6 +98,12 @@ def name_of(item: pytest.Item) -> str:
 def clauses_of(item: pytest.Item) -> tuple[str, ...]:
     marked = (clause for mark in item.iter_markers("clauses") for clause in mark.args)
     return tuple(dict.fromkeys(marked))
+
+
+def pytest_ignore_collect(collection_path: Path, config: pytest.Config) -> bool | None:
+    """pytest does not ask this of a file that is named."""
+    is_left_out = collection_path.name in sweeps.left_out(config.option)
+    return (is_left_out and collection_path.resolve().parent == SUITE) or None
 
 
 def pytest_collection_modifyitems(config: pytest.Config, items: list[pytest.Item]) -> None:

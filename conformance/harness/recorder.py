@@ -10,7 +10,7 @@ import pytest
 from conformance.findings import inputs
 from conformance.findings.baseline_options import Baselines
 from conformance.findings.triage import Triage
-from conformance.harness import options
+from conformance.harness import options, sweeps
 from reference.errors import InputError
 from reports import storage
 from reports.analysis.grouping import grouped
@@ -37,9 +37,11 @@ class Recorder:
         self.broken: list[str] = []  # tests in which the suite itself failed
         self.has_other_failures = False  # of a user's own tests, which no finding accounts for
         self.whole_suite = not (self.option.keyword or self.option.markexpr or self.option.deselect)
-        self.whole_suite &= self.option.gl_mode == "both" and all(
-            a.endswith("suite") for a in config.args
-        )
+        is_by_folder = all(each.rstrip("/\\").endswith("suite") for each in config.args)
+        self.whole_suite &= self.option.gl_mode == "both" and is_by_folder
+        self.left_out = sweeps.left_out(self.option)
+        names_files = all(".py" in each for each in config.args)
+        results.notes += [sweeps.NOTE] * bool(self.left_out and not names_files)
         # An id is shown as results give it, and not as a path from here to the installed package.
         config.cwd_relative_nodeid = lambda nodeid: nodeid  # type: ignore[method-assign]
         if terminal := config.pluginmanager.get_plugin("terminalreporter"):
@@ -130,7 +132,8 @@ class Recorder:
 
     def _stale_entries(self) -> list[str]:
         ran = {test.name for test in self.results.tests}
-        gone = [name for name in self.baseline if name not in ran]
+        unasked = tuple(f"conformance/suite/{file}::" for file in self.left_out)
+        gone = [name for name in self.baseline if not (name in ran or name.startswith(unasked))]
         is_whole = self.whole_suite and self.results.complete
         return [f"Stale baseline entry: there is no test {name}." for name in gone if is_whole]
 

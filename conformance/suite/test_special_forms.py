@@ -187,3 +187,19 @@ def test_lighting_past_its_usual_range(builder: StreamBuilder) -> None:
                 builder.do("Materialfv", gl.FRONT_AND_BACK, name, color)
                 if color[0] == level:
                     drawing.primitive(builder, gl.TRIANGLES, Place.INSIDE, 30 if level > 1 else 9)
+
+
+@holds("texgen.object-linear", "texgen.eye-linear")
+def test_each_set_of_generated_coordinates(builder: StreamBuilder) -> None:
+    """A driver has fast paths for the usual sets, and may forget what the unusual ones need."""
+    modes = list(coloring.TEXGEN_MODES.items())[: 5 if builder.has("OpenGL 1.3") else 3]
+    sets = [(mode, chosen) for mode, count in modes for chosen in range(1, 2**count)]
+    coloring.texturing(builder)
+    view.modelview(builder)
+    with builder.feedback(gl.TYPE_4D_COLOR_TEXTURE):
+        for mode, chosen in sets[builder.cycle((2, 3, 0, 1)) :: 4]:
+            generated = [i for i in range(4) if chosen >> i & 1]
+            coloring.texgen(builder, mode, generated)
+            drawing.primitive(builder, gl.POINTS)
+            for i in generated:
+                builder.do("Disable", gl.TEXTURE_GEN_S + i)

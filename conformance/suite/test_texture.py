@@ -42,22 +42,6 @@ def test_generation(builder: StreamBuilder, mode: int) -> None:
         drawing.raster_record(builder)
 
 
-@holds("texgen.object-linear", "texgen.eye-linear")
-def test_each_set_of_generated_coordinates(builder: StreamBuilder) -> None:
-    """A driver has fast paths for the usual sets, and may forget what the unusual ones need."""
-    modes = list(coloring.TEXGEN_MODES.items())[: 5 if builder.has("OpenGL 1.3") else 3]
-    sets = [(mode, chosen) for mode, count in modes for chosen in range(1, 2**count)]
-    coloring.texturing(builder)
-    view.modelview(builder)
-    with builder.feedback(gl.TYPE_4D_COLOR_TEXTURE):
-        for mode, chosen in sets[builder.cycle((2, 3, 0, 1)) :: 4]:
-            generated = [i for i in range(4) if chosen >> i & 1]
-            coloring.texgen(builder, mode, generated)
-            drawing.primitive(builder, gl.POINTS)
-            for i in generated:
-                builder.do("Disable", gl.TEXTURE_GEN_S + i)
-
-
 @holds("texture.matrix")
 def test_texture_matrix(builder: StreamBuilder) -> None:
     coloring.texturing(builder)
