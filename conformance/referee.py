@@ -1,14 +1,14 @@
 """Judging a stream on a driver, with the bugs that were met before told apart from new ones."""
 
 import contextlib
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
 from conformance.deviations import expected_on
 from conformance.deviations.exact import Exact, law_label
 from conformance.deviations.experiments import Modelled, Recognizer
-from conformance.deviations.probing import Probes
+from conformance.deviations.probing import Foresee, Probes
 from conformance.deviations.signature import has_signature
 from conformance.deviations.suspects import Lookalike, Pattern, Suspect
 from conformance.deviations.verdict import Verdict
@@ -38,7 +38,7 @@ class Referee:
         self.capabilities = driver.capabilities
         self.expected = expected_on(driver.identity)
         self.logged = LoggedDriver(driver)
-        self.foresee: Callable[[frozenset[str]], object] = lambda _: None  # for Probes
+        self.foresee: Foresee = lambda *_: None
         self.is_thorough = True  # about each bug, even where there are many
         self._learned: list[Suspect] = []
         self._lookalikes: dict[str, Lookalike] = {}

@@ -273,21 +273,25 @@ class Results:
         return [each for each in every if any(clause in case.depends_on for case in each.cases)]
 
     def clause_status(self, clause: str) -> str:
-        found = {finding.status for finding in self.under(clause)}
-        for status in (NEW, BASELINED, KNOWN, FLAKY):
-            if status in found:
-                return status
-        if self.depending_on(clause):
-            return INVOLVED
-        if any(fixed.clause == clause for fixed in self.fixed):
-            return FIXED
-        return PASSED if self.decided.get(clause) else NOT_TESTED
+        return self.clause_statuses().get(clause, NOT_TESTED)
+
+    def clause_statuses(self) -> dict[str, str]:
+        """Of the clauses that were tested. Each line here overrides those before it."""
+        cases = [
+            (each.status, case) for each in (*self.findings, *self.flaky) for case in each.cases
+        ]
+        statuses = {clause: PASSED for clause, count in self.decided.items() if count}
+        statuses |= {fixed.clause: FIXED for fixed in self.fixed}
+        statuses |= {clause: INVOLVED for _, case in cases for clause in case.depends_on}
+        for status in (FLAKY, KNOWN, BASELINED, NEW):
+            statuses |= {case.clause: status for own, case in cases if own == status}
+        return statuses
 
     @property
     def verdict(self) -> str:
         statuses = [finding.status for finding in self.by_cause]
         new, known, baselined = map(statuses.count, (NEW, KNOWN, BASELINED))
-        decided = sum(self.clause_status(clause) != NOT_TESTED for clause in CLAUSES)
+        decided = len(self.clause_statuses().keys() & CLAUSES)
         if self.findings:
             text = f"not conformant: {known} known, {new} new"
             text += f", {baselined} in the baseline" * bool(baselined)

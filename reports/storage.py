@@ -22,6 +22,7 @@ from reports.results import (
     KNOWN,
     KNOWN_FLAKE,
     NEW,
+    NOT_TESTED,
     PASS,
     SKIP,
     TIMEOUT,
@@ -81,12 +82,13 @@ def save_results(results: Results, path: Path) -> None:
 
 def _format(results: Results) -> str:
     """One test or finding a line: good for grep and diff, and far faster than ``indent``."""
+    statuses = results.clause_statuses()
     document = {
         "format": FORMAT_VERSION,
         "generator": GENERATOR,
         "verdict": results.verdict,
         **vars(results),
-        "clauses": {each.id: results.clause_status(each.id) for each in clauses_of(results)},
+        "clauses": {each.id: statuses.get(each.id, NOT_TESTED) for each in clauses_of(results)},
     }
     encode = json.JSONEncoder(default=_plain).encode
     members = []

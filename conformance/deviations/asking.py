@@ -1,4 +1,4 @@
-"""Running the catalogue's streams, each in a new context: ahead of their turn, where that is safe."""
+"""Running the catalogue's streams, each in a new context, and ahead of its turn if that is safe."""
 
 from dataclasses import replace
 

@@ -19,6 +19,9 @@ from reference.errors import Refused
 from reference.stream import Stream
 from reports.text import progress
 
+# Is told which bugs the generators will probably avoid; and the model, once that is sure.
+Foresee = Callable[[frozenset[str], Exact | None], object]
+
 
 def symptom_of(found: Discrepancy) -> list[str]:
     """An entry's ``shows`` is the start of this, joined by commas. Garbage has no fixed values."""
@@ -40,11 +43,8 @@ def _is_recorded(entry: Deviation, found: Discrepancy) -> bool:
 
 
 class Probes:
-    """``foresee`` is told early which of the bugs that generators avoid are likely to show."""
-
-    def __init__(
-        self, plain: Recognizer, foresee: Callable[[frozenset[str]], object] = lambda _: None
-    ) -> None:
+    def __init__(self, plain: Recognizer, foresee: Foresee = lambda *_: None) -> None:
+        foresee(frozenset(name for name in plain.expected if DEVIATIONS[name].avoids), None)
         self.shown: dict[str, tuple[Verdict, Discrepancy]] = {}
         self.answers: dict[str, Verdict] = {}  # to each entry's stream, if it could be run
         capabilities = plain.exact.capabilities
@@ -57,11 +57,14 @@ class Probes:
         self._questions = Questions(self.recognizer)
         counter = progress.counter("Trying known bugs", "streams", len(DEVIATIONS))
         with contextlib.closing(self._questions), counter as self._bar, plain.driver.remembering():
-            self._ask_all(foresee)
-            self._try_all()
+            foresee(likely := self._ask_all(), None)
+            signed = [e.id for e in DEVIATIONS.values() if has_signature(e.id) and self._fails(e)]
+            self._try_signatures(signed)
+            foresee(likely, self.recognizer.exact)
+            self._try_rewrites()
 
-    def _ask_all(self, foresee: Callable[[frozenset[str]], object]) -> None:
-        """Crashes first, so that no other stream is run into one in vain."""
+    def _ask_all(self) -> frozenset[str]:
+        """Crashes first, so that no other stream is run into one. Gives what is likely avoided."""
         for entry in filter(_is_fatal, DEVIATIONS.values()):
             self._ask(entry)
             if self._fails(entry):
@@ -71,16 +74,14 @@ class Probes:
                 self._ask(entry)
         avoidable = (e.id for e in DEVIATIONS.values() if e.avoids and self._fails(e))
         likely = frozenset(self.shown).union(filter(self._looks_recorded, avoidable))
-        foresee(likely)
         if likely:
             self.recognizer.driver.restart()  # some of them corrupt memory
+        return likely
 
     def _turn(self, entry: Deviation) -> tuple[bool, bool]:
         return not has_signature(entry.id), entry.id not in self.recognizer.expected
 
-    def _try_all(self) -> None:
-        signed = [e.id for e in DEVIATIONS.values() if has_signature(e.id) and self._fails(e)]
-        self._try_signatures(signed)
+    def _try_rewrites(self) -> None:
         for is_expected in (True, False):
             for entry in DEVIATIONS.values():
                 is_its_turn = self._turn(entry) == (True, not is_expected)

@@ -1,6 +1,7 @@
 """Judging streams on one driver, and adding what they show to a run's results."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 from conformance.deviations import DEVIATIONS
@@ -12,7 +13,7 @@ from conformance.findings.causes import Causes, as_listed
 from conformance.referee import Referee, Verdict
 from reference.clauses import CLAUSES
 from reference.stream import Stream
-from reports.results import Finding, Results
+from reports.results import DriverInfo, Finding, Results
 
 HURRIED = (
     "Many failures were new. So a later failure that went away without a finding's rarest "
@@ -42,8 +43,12 @@ class Triage:
             notes.append(
                 f"The driver gives no value for these, so no stream passes them: {unanswered}."
             )
-        driver, modes = driver_info(self.driver), list(self.modes)
+        driver, modes = replace(self._driver_info), list(self.modes)
         return Results(driver, kind, modes=modes, notes=notes, versions=versions())
+
+    @cached_property
+    def _driver_info(self) -> DriverInfo:
+        return driver_info(self.driver)
 
     def fitted(self, stream: Stream) -> Stream:
         """A generated stream, without what this driver lacks or this run leaves out."""

@@ -12,6 +12,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from conformance.deviations.exact import Exact
 from conformance.deviations.experiments import Modelled
 from conformance.findings.search import is_alike
 from conformance.findings.triage import Triage
@@ -123,7 +124,7 @@ class Checker:
 
             return self._property(build, self.triage.avoided, turn, assertion)
 
-        self.retry(judging(None))
+        self.retry(lambda *chosen: judging(None)(*chosen))  # seldom run, so not made until then
         drawn = self.drawn(Plan(build, weight, turns), self.triage.avoided)
         for draft, answer in self.answers or self._answered(map(self.draft_of, drawn)):
             verdict = self.triage.referee.explained(answer)
@@ -155,8 +156,9 @@ class Checker:
                 builder = builders.pop(0)
                 yield Example(turn, builder.settings, builder.stream)
 
-    def draft_of(self, example: Example) -> Draft:
-        modelled = self.triage.referee.modelled(self.triage.fitted(example.stream))
+    def draft_of(self, example: Example, exact: Exact | None = None) -> Draft:
+        stream = self.triage.fitted(example.stream)
+        modelled = (stream, exact.model(stream)) if exact else self.triage.referee.modelled(stream)
         return Draft(example.turn, example.row, modelled)
 
     def _property(

@@ -3,19 +3,17 @@
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain
 
 import hypothesis
 import pytest
 
 from conformance.deviations.experiments import work_out
 from conformance.drivers.queued import RunQueue, Ticket
-from conformance.harness.checker import Checker, Draft, Example
+from conformance.harness.checker import Draft
 from conformance.referee import Referee, Verdict
 from reference.calls_format import Run
 
 MOST_AHEAD = 150_000  # calls, which bounds the memory
-MOST_EARLY = 400_000  # calls that are not yet modelled, and so take far less of it
 MADE_FOR_EACH_TAKEN = 3  # so that the driver is soon ahead, and the first tests still get on
 
 
@@ -31,7 +29,6 @@ class _Test:
     item: pytest.Function
     jobs: deque[_Job] = field(default_factory=deque)
     rest: Iterator[Draft] | None = None
-    early: tuple[frozenset[str], Iterator[Example]] | None = None  # drawn to avoid these bugs
     error: BaseException | None = None  # in making its streams, to be raised in its turn
 
 
@@ -41,36 +38,16 @@ class Lookahead:
     def __init__(
         self,
         items: Sequence[pytest.Function],
-        checker_of: Callable[[pytest.Item], Checker],
+        drafts_of: Callable[[pytest.Function], Iterator[Draft]],
         referee: Referee,
         queue: RunQueue,
     ) -> None:
-        self.checker_of, self.referee, self.queue = checker_of, referee, queue
+        self.drafts_of, self.referee, self.queue = drafts_of, referee, queue
         self.tests = {item: _Test(item) for item in items}
         self.unmade = deque(self.tests.values())
         self.unjudged: deque[_Job] = deque()
         self.unprepared: deque[_Job] = deque()
         self.calls = 0
-
-    def foresee(self, likely: frozenset[str]) -> None:
-        """Draw while the catalogue is still being tried. A wrong guess only wastes that work."""
-        steps = self._draw_early(likely)
-        self.referee.logged.spare_work = lambda: next(steps, False)
-
-    def _draw_early(self, avoided: frozenset[str]) -> Iterator[bool]:
-        calls = 0
-        for test in self.tests.values():
-            drawn: list[Example] = []
-            try:
-                for example in (rest := self._examples(test.item, avoided)):
-                    drawn.append(example)
-                    test.early = (avoided, chain(drawn, rest))
-                    calls += len(example.stream)
-                    if calls > MOST_EARLY:
-                        return
-                    yield True
-            except (Exception, pytest.skip.Exception):  # it comes again in the test's turn
-                test.early = None
 
     def answers(self, item: pytest.Function) -> Iterator[tuple[Draft, Verdict]]:
         """For the test whose turn it is: each draft, with its answer judged but not explained."""
@@ -120,7 +97,7 @@ class Lookahead:
     def _make(self) -> None:
         test = self.unmade[0]
         try:
-            test.rest = test.rest or self._drafts(test)
+            test.rest = test.rest or self.drafts_of(test.item)
             draft = next(test.rest, None)
         except (Exception, pytest.skip.Exception) as error:
             draft, test.error = None, error
@@ -132,18 +109,6 @@ class Lookahead:
         for jobs in (test.jobs, self.unjudged, self.unprepared):
             jobs.append(job)
         self.calls += len(stream)
-
-    def _drafts(self, test: _Test) -> Iterator[Draft]:
-        checker = self.checker_of(test.item)
-        avoided = checker.triage.avoided
-        if test.early and test.early[0] == avoided:
-            return map(checker.draft_of, test.early[1])
-        return map(checker.draft_of, self._examples(test.item, avoided))
-
-    def _examples(self, item: pytest.Function, avoided: frozenset[str]) -> Iterator[Example]:
-        checker = self.checker_of(item)
-        parameters = item.callspec.params if hasattr(item, "callspec") else {}
-        return checker.drawn(item.obj.plan(checker, **parameters), avoided)
 
     def _verdict(self, job: _Job) -> Verdict:
         if not job.verdict:

@@ -4,6 +4,7 @@ import inspect
 import tempfile
 from collections.abc import Generator, Iterator
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from conformance.findings.baseline_options import Baselines
 from conformance.findings.triage import Triage
 from conformance.harness import options, sweeps
 from conformance.harness.checker import Checker
+from conformance.harness.early import Early
 from conformance.harness.lookahead import Lookahead
 from conformance.harness.properties import DriverUnderTest
 from conformance.harness.proving import prove
@@ -91,8 +93,12 @@ def pytest_sessionstart(session: pytest.Session) -> None:
 
 def name_of(item: pytest.Item) -> str:
     """The test's id, which is the same in a checkout and installed."""
-    is_ours = item.path.resolve().is_relative_to(SUITE)
-    return f"{'conformance/suite/' * is_ours}{item.path.name}::{item.name}"
+    return f"{_name_of_file(item.path)}::{item.name}"
+
+
+@cache
+def _name_of_file(path: Path) -> str:
+    return "conformance/suite/" * path.resolve().is_relative_to(SUITE) + path.name
 
 
 def clauses_of(item: pytest.Item) -> tuple[str, ...]:
@@ -135,8 +141,9 @@ def pytest_collection_finish(session: pytest.Session) -> None:
     if queue := RunQueue.beside(referee.driver):
         config.add_cleanup(queue.close)
         items = [e for e in session.items if isinstance(e, pytest.Function) and _is_planned(e)]
-        config.stash[LOOKAHEAD] = Lookahead(items, _checker_of, referee, queue)
-        referee.foresee = config.stash[LOOKAHEAD].foresee
+        early = Early(items, _checker_of)
+        referee.foresee, referee.logged.spare_work = early.foresee, early.step
+        config.stash[LOOKAHEAD] = Lookahead(items, early.drafts, referee, queue)
 
 
 def pytest_runtestloop(session: pytest.Session) -> None:

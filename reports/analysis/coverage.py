@@ -59,7 +59,8 @@ def by_strength(clauses: Iterable[Clause]) -> dict[str, list[Clause]]:
 
 
 def count_statuses(results: Results, clauses: Iterable[Clause]) -> Counter[str]:
-    return Counter(results.clause_status(clause.id) for clause in clauses)
+    statuses = results.clause_statuses()
+    return Counter(statuses.get(clause.id, NOT_TESTED) for clause in clauses)
 
 
 @dataclass(frozen=True)

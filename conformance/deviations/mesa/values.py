@@ -173,7 +173,8 @@ def raster_color_clamped(primitives: Primitives) -> Change | None:
 @colors("raster-highlight")
 def raster_highlight(primitives: Primitives) -> Change | None:
     is_dull = primitives.state.materials[0].shininess[0] == 0
-    return NO_DULL_HIGHLIGHT if is_raster(primitives) and is_dull and may_shine(primitives) else None
+    matters = is_raster(primitives) and is_dull and may_shine(primitives)
+    return NO_DULL_HIGHLIGHT if matters else None
 
 
 @colors("raster-light-position")
