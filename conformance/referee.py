@@ -80,9 +80,7 @@ class Referee:
 
     def again(self, verdict: Verdict) -> Verdict:
         """The same answer, in the light of what has been learned since."""
-        exact, anew = self.recognizer.exact, verdict.reruns.get(verdict.stream)
-        if not anew or anew.signatures != exact.signatures:
-            anew = exact.assess(verdict.stream, verdict.observation)
+        anew = self.recognizer.exact.reassessed(verdict)
         return self.explained(replace(anew, history=verdict.history, reruns=verdict.reruns))
 
     def assess_plainly(self, stream: Stream, observation: Observation) -> Verdict:

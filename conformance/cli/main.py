@@ -32,6 +32,7 @@ INTERRUPTED = 130
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Exit status: 0, nothing unexpected; 1, something was; 2 or more, the tool could not work."""
+    gc.set_threshold(100_000, 50)  # a stream is millions of small objects, in hardly any cycle
     words = list(sys.argv[1:] if argv is None else argv)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
@@ -52,8 +53,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         arguments, others = parser.parse_known_args(words)
         if others and arguments.command != "run":
             parser.error(f"unrecognized arguments: {' '.join(others)}")
-        gc.freeze()  # a stream is millions of small objects, in hardly any cycle
-        gc.set_threshold(100_000, 50)
+        gc.freeze()
         atexit.register(gc.freeze)  # or Python spends a second on them as it exits
         arguments.words = words[1:]
         has_its_own = arguments.command == "run" and not sys.stderr.isatty()  # a log has the dots

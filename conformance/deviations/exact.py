@@ -44,6 +44,13 @@ class Exact:
         verdict = self._with_fewest_departures(stream, mended, model)
         return replace(verdict, observation=observation).having(self._past_laws(raw, verdict))
 
+    def reassessed(self, verdict: Verdict) -> Verdict:
+        """The same answer under these signatures. The verdict keeps it, for the next time."""
+        anew = verdict.reruns.get(verdict.stream)
+        if not anew or anew.signatures != self.signatures:
+            anew = verdict.reruns[verdict.stream] = self.assess(verdict.stream, verdict.observation)
+        return replace(anew, reruns={})
+
     def _past_laws(self, raw: Verdict, mended: Verdict) -> list[Discrepancy]:
         """What undoing the laws cures is theirs. Where they do not hold, it makes up faults."""
 

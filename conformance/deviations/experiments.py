@@ -10,7 +10,7 @@ import numpy as np
 from conformance.deviations import rewrites
 from conformance.deviations.exact import Exact
 from conformance.deviations.rewrites import Rewritten
-from conformance.deviations.signature import SignedInterpreter
+from conformance.deviations.signature import SignedInterpreter, has_signature
 from conformance.deviations.suspects import FATAL, THE_PRIMITIVE, Catalogued, Failing, Suspect
 from conformance.deviations.verdict import Verdict
 from conformance.drivers.logged import LoggedDriver
@@ -105,13 +105,16 @@ class Recognizer:
                     kinds = {(each.kind, each.call) for each in found}
                     others = (e for e in pending if (e.kind, e.call) not in kinds)
                     still -= {_place(each) for each in others if each.family == GEOMETRY}
+                # What a signature describes is not the fault that was there, so that went away.
+                unsigned = {_place(each) for each in found if not _is_signed(each)}
+                replaced = still & unsigned.union(map(_place, claimed))
                 claimed = [each for each in claimed if _place(each) not in still]
                 if self._is_still_suspect(suspect, again):  # it would be rewritten without end
                     found = {e: own for e, own in found.items() if _place(e) not in here}
                 else:
                     # A gross fault may need the trigger too, and leave only a small one behind.
                     gross = [each for each in pending if suspect.is_too_far_off(failing, each)]
-                    pending = [e for e in pending if _place(e) not in still or e in gross]
+                    pending = [e for e in pending if _place(e) not in replaced or e in gross]
                 for moved, own in found.items():
                     if _place(moved) in here or own.deviation not in self.expected:
                         sources[moved] = again.source_of(own)
@@ -159,6 +162,10 @@ class Recognizer:
 def _place(found: Discrepancy) -> tuple[str, int]:
     """Where a driver dies depends on when it gets round to the work."""
     return ("fatal", 0) if found.kind in FATAL else (found.family, found.call)
+
+
+def _is_signed(found: Discrepancy) -> bool:
+    return bool(found.deviation and has_signature(found.deviation))
 
 
 def _moved_back(found: Discrepancy, rewritten: Rewritten) -> Discrepancy:

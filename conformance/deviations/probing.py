@@ -135,7 +135,7 @@ class Probes:
     def _under(self, name: str, *signatures: str) -> Verdict:
         exact, answer = self.recognizer.exact, self.answers[name]
         exact = replace(exact, signatures=exact.signatures.union(signatures))
-        return exact.assess(answer.stream, answer.observation)
+        return exact.reassessed(answer)
 
     def _try_signatures(self, names: list[str]) -> None:
         """One shows if it describes all that is wrong in that part of the answer to its stream."""

@@ -238,8 +238,13 @@ class Catalogued(Suspect):
         return is_its_kind and (not records or found.record in records)
 
     def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
-        alike = (e for e in found if self._may_spoil(e) and not self.is_too_far_off(failing, e))
-        possible = [each for each in alike if failing.has(self.entry.needs, each)]
+        possible = [
+            each
+            for each in found
+            if self._may_spoil(each)
+            and not self.is_too_far_off(failing, each)
+            and failing.has(self.entry.needs, each)
+        ]
         if self.entry.id not in TRIGGERS:
             is_one_value = "hit depth" in self.entry.spoils
             return possible if is_one_value else _with_consequences(possible, found)

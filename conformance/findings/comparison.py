@@ -18,6 +18,7 @@ from reference.permitted.pieces import Pieces
 from reports.results import Comparison, RecordView, Row
 
 MOST_ROWS = 40
+MOST_IN_FULL = 1000  # primitives
 
 
 def comparison_of(
@@ -55,7 +56,8 @@ def _view(block: Block, *, token_wrong: bool = False) -> RecordView:
 
 
 def _feedback_rows(feedback: FeedbackPass, parsed: Parsed, overflowed: bool) -> Iterator[Row]:
-    is_large = not feedback.is_small  # then only those that were matched one by one have a row
+    # In a large pass, only the primitives that were matched one by one have a row.
+    is_large = not feedback.is_small or feedback.primitive_count > MOST_IN_FULL
     aligner = Aligner(parsed, overflowed, is_large, feedback.may_split)
     call = feedback.end or 0
 

@@ -109,10 +109,12 @@ def long_normal_or_steep_power(trail: Trail) -> Iterator[Moment]:
 
     def is_bad(unit: list[Moment]) -> bool:
         state, drawn = unit[-1].state, [each.vertices for each in unit[-1].drawn]
+        if gl.LIGHTING not in state.enabled:
+            return False
         lit = [(each["normal"], each.materials) for each in drawn if len(each)]
         if unit[-1].step.rule == "RasterPos":
             lit.append((bounded_rows(np.array([state.normal])), [state.materials]))
-        return gl.LIGHTING in state.enabled and any(is_off(state, *each) for each in lit)
+        return any(is_off(state, *each) for each in lit)
 
     return _units(trail, is_bad)
 
@@ -124,9 +126,10 @@ def clipped_with_an_edge_that_is_no_boundary(trail: Trail) -> Iterator[Moment]:
     def is_bad(drawn: Drawn, state: State) -> bool:
         is_split = drawn.mode in (gl.QUADS, gl.QUAD_STRIP, gl.POLYGON)
         is_flagged = drawn.mode == gl.TRIANGLES and not drawn.vertices["edge_flag"].value.all()
+        if not (is_split or is_flagged):
+            return False
         eye = applied(state.modelview, drawn.vertices["position"])
-        distances = clipping.distances(state, eye, applied(state.projection, eye))
-        return (is_split or is_flagged) and not (distances.low >= 0).all()
+        return not (clipping.distances(state, eye, applied(state.projection, eye)).low >= 0).all()
 
     for unit in trail.units():
         state, drawn = unit[-1].state, [each for each in unit[-1].drawn if len(each.vertices)]
