@@ -7,6 +7,7 @@ from core_helpers import ROOT, glfeedback, require_mesa
 
 from conformance.drivers import DriverOptions, open_driver
 from conformance.drivers.queued import MOST_SENT, RunQueue
+from conformance.referee import Referee
 from reference.calls_format import Run, parse_calls
 from reports.storage import load_results
 
@@ -54,9 +55,9 @@ def test_a_skipped_test_is_not_run_ahead(faulty, tmp_path):
 
 
 WRONG_GUESS = """
-from conformance.harness.lookahead import Lookahead
-rightly = Lookahead.foresee
-Lookahead.foresee = lambda self, likely: rightly(self, likely ^ {"fixed-function-crash"})
+from conformance.harness.early import Early
+rightly = Early.foresee
+Early.foresee = lambda self, likely, exact: rightly(self, likely ^ {"fixed-function-crash"}, exact)
 """
 
 
@@ -69,3 +70,13 @@ def test_streams_that_were_drawn_on_a_wrong_guess_are_not_used(tmp_path):
     glfeedback(*chosen, "wrong", "-p", "wrong_guess", cwd=tmp_path, PYTHONPATH=path)
     right, wrong = (load_results(tmp_path / name) for name in ("right", "wrong"))
     assert right.decided["lighting.material"] and wrong.decided == right.decided
+
+
+def test_the_same_bugs_show_with_a_second_process_as_without(monkeypatch):
+    require_mesa()
+    with open_driver(DriverOptions(driver="egl")) as driver:
+        both = Referee(driver).probes
+        monkeypatch.setattr(RunQueue, "beside", lambda _: None)
+        alone = Referee(driver).probes
+    assert both.shown and both.shown.keys() == alone.shown.keys()
+    assert both.answers.keys() == alone.answers.keys()

@@ -1,5 +1,6 @@
 """No catalogued bug hides a second fault in the same pass, before its trigger or after it."""
 
+from dataclasses import replace
 from functools import cache
 
 import pytest
@@ -10,9 +11,14 @@ from second_faults import AFTER, BEFORE, changed_marker, crash_at_marker, marked
 from trials import mostly_slow
 
 from conformance.deviations import DEVIATIONS
+from conformance.deviations.exact import Exact
+from conformance.deviations.experiments import Recognizer
+from conformance.deviations.suspects import Suspect
+from conformance.drivers.logged import LoggedDriver
 from conformance.drivers.software import ReferenceDriver
 from conformance.referee import Referee
 from reference import gl
+from reference.calls_format import parse_calls
 from reference.stream import call
 
 FAULTS = {
@@ -121,6 +127,46 @@ def test_a_bug_of_precision_hides_no_gross_fault(colors, whole, share, is_new):
     verdict = referee.judge(stream_of(referee, "powers-rounded", BEFORE))
     assert bool(verdict.new) == is_new
     assert bool(verdict.known) != is_new
+
+
+@pytest.mark.parametrize("green", [0, 0.5])
+def test_a_signature_hides_no_fault_that_needs_another_bugs_trigger(green):
+    trigger = call("glPassThrough", 7)
+    stream = parse_calls("""
+        glFeedbackBuffer(64, GL_3D_COLOR, buffer)
+        glRenderMode(GL_FEEDBACK)
+        glPassThrough(7)
+        glColor4f(2, 0, 0, 1)
+        glBegin(GL_POINTS)
+        glVertex2f(0, 0)
+        glEnd()
+        glRenderMode(GL_RENDER)
+    """)
+
+    class Unclamped(ReferenceDriver):
+        def run(self, stream, **options):
+            seen = super().run(stream, **options)
+            array = seen.contents[len(stream) - 1][0].view("float32")
+            array[-4] = 2
+            if trigger in stream:
+                array[1], array[-3] = 9, green
+            return seen
+
+    class WrongMarker(Suspect):
+        def labelled(self, found):
+            return replace(found, cause="wrong-marker")
+
+        def claims(self, failing, found):
+            return [each for each in found if each.kind == "marker"]
+
+        def experiments(self, failing, claimed):
+            yield {2: (call("glPassThrough", 8),)}
+
+    driver = Unclamped()
+    exact = Exact(driver.capabilities, frozenset({"color-unclamped"}))
+    verdict = Recognizer(LoggedDriver(driver), exact, [WrongMarker()]).judge(stream, fresh=True)
+    assert "wrong-marker" in {each.cause for each in verdict.judgement.discrepancies}
+    assert [each.kind for each in verdict.judgement.unexplained] == ["color"] * bool(green)
 
 
 def test_the_catalogue_says_what_sgis_implementation_shows():
