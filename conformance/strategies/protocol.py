@@ -64,6 +64,7 @@ def around_failure(builder: StreamBuilder, mode: int, failing: Callable[[], obje
     bind(builder)
     builder.do("SelectBuffer", 200)
     builder.do("RenderMode", mode)
+    builder.do("PushName", 0)  # or the output's glLoadName raises an error, which hides the call's
     output(builder, cheap=True)
     failing()
     drain_errors(builder)

@@ -14,20 +14,25 @@ ENUMS = st.integers(0, 2**32 - 1)
 FLAT_VOLUMES = ((1, 1, -1, 1, 1, 2), (-1, 1, 1, 1, 1, 2), (-1, 1, -1, 1, 2, 2))
 
 
+def _offset(mode: int) -> int:
+    """So that two streams in each mode give six values between them."""
+    return 2 * list(MODES.values()).index(mode)
+
+
 @in_each_mode
 @holds("error.bad-type", "error.no-effect", weight=2)
 def test_unknown_type(builder: StreamBuilder, mode: int) -> None:
     anything = builder.draw(ENUMS.filter(lambda value: value not in TYPES))
     alias = builder.pick(*TYPES) + 2**16  # drivers store enums in 16 bits
     near = (TYPES[-1] + 1, TYPES[0] - 1, gl.FEEDBACK, gl.POINT_TOKEN, 0)
-    kind = builder.cycle((*near, alias, anything))
+    kind = builder.cycle((*near, alias, anything), _offset(mode))
     protocol.around_failure(builder, mode, lambda: builder.do("FeedbackBuffer", 50, kind))
 
 
 @in_each_mode
 @holds("error.negative-size", weight=2)
 def test_negative_size(builder: StreamBuilder, mode: int) -> None:
-    size = builder.cycle((-1, builder.draw(st.integers(-(2**31), -2)), -(2**31)))
+    size = builder.cycle((-1, builder.draw(st.integers(-(2**31), -2)), -(2**31)), _offset(mode))
     protocol.around_failure(
         builder, mode, lambda: builder.do("FeedbackBuffer", size, builder.pick(*TYPES))
     )
@@ -37,7 +42,9 @@ def test_negative_size(builder: StreamBuilder, mode: int) -> None:
 @holds("error.bad-mode", weight=2)
 def test_unknown_mode(builder: StreamBuilder, mode: int) -> None:
     anything = builder.draw(ENUMS.filter(lambda value: value not in MODES.values()))
-    wrong = builder.cycle((gl.SELECT + 1, anything, gl.RENDER - 1, gl.TYPE_2D, 0, mode + 2**16))
+    wrong = builder.cycle(
+        (gl.SELECT + 1, anything, gl.RENDER - 1, gl.TYPE_2D, 0, mode + 2**16), _offset(mode)
+    )
     protocol.around_failure(builder, mode, lambda: builder.do("RenderMode", wrong))
 
 

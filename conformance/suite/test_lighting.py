@@ -146,6 +146,9 @@ def test_local_viewer(builder: StreamBuilder) -> None:
     builder.do("LightModeli", gl.LIGHT_MODEL_LOCAL_VIEWER, 1)
     coloring.light(builder, local=builder.cycle((False, True)))
     set_up_lighting(builder)
+    with builder.feedback(gl.TYPE_3D_COLOR):  # few places have a highlight
+        for _ in range(12):
+            drawing.raster_record(builder)
 
 
 @holds("lighting.all-lights", weight=0.5)

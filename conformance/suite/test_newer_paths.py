@@ -157,7 +157,7 @@ def test_provoking_vertex(builder: StreamBuilder) -> None:
 def test_color_clamping_control(builder: StreamBuilder) -> None:
     builder.color_range = (-2, 3)
     with builder.feedback():
-        for clamp in (gl.FALSE, builder.pick(gl.FIXED_ONLY, gl.TRUE)):
+        for clamp in (gl.FALSE, *builder.shuffled((gl.FIXED_ONLY, gl.TRUE))):
             builder.do("ClampColor", gl.CLAMP_VERTEX_COLOR, clamp)
             drawing.everything(builder, PLACES[:2])
 

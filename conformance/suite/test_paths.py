@@ -137,10 +137,10 @@ def test_the_mode_and_its_array_are_in_no_group(builder: StreamBuilder) -> None:
 @holds("state.mid-pass")
 def test_state_changes_between_primitives(builder: StreamBuilder) -> None:
     """Each change comes between two draws of one mode, which a driver would like to merge."""
-    changes = (view.viewport, view.depth_range, view.culling, view.polygon_modes, view.modelview)
+    changes = (view.viewport, view.depth_range, view.polygon_modes, view.modelview)
     with builder.feedback():
         drawing.primitive(builder, gl.TRIANGLES)
-        for change in builder.shuffled(changes):
+        for change in (*builder.shuffled(changes), view.culling):  # which could hide the others
             change(builder)
             drawing.primitive(builder, gl.TRIANGLES)
         view.projection(builder, perspective=False)

@@ -162,9 +162,9 @@ def test_each_user_plane(builder: StreamBuilder) -> None:
 
 @holds("select.cull")
 def test_culling(builder: StreamBuilder) -> None:
-    builder.do("FrontFace", builder.cycle((gl.CCW, gl.CW)))
     with builder.selection():
-        for face in FACES:
+        for number, face in enumerate(FACES):
+            builder.do("FrontFace", builder.cycle((gl.CCW, gl.CW), number))
             view.culling(builder, face)
             drawing.primitives(builder, (gl.POINTS, gl.LINES, *POLYGON_MODES))
 

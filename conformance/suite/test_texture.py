@@ -8,6 +8,7 @@ from conformance.strategies.arrays import ArrayPath
 from conformance.strategies.geometry import Place
 from reference import gl
 from reference.permitted import applicable
+from reference.pipeline import texgen
 from reference.stream import Data
 
 PLACES = (Place.INSIDE, Place.INSIDE, Place.ACROSS)
@@ -40,6 +41,10 @@ def test_generation(builder: StreamBuilder, mode: int) -> None:
     with builder.feedback(builder.cycle((gl.TYPE_4D_COLOR_TEXTURE, gl.TYPE_3D_COLOR_TEXTURE))):
         drawing.everything(builder, PLACES)
         drawing.raster_record(builder)
+        if variation == "all" and mode in texgen.NEEDS_NORMAL:
+            builder.enable(gl.NORMALIZE)
+            builder.attributes.add("long normals")
+            drawing.primitive(builder, gl.POINTS)
 
 
 @holds("texture.matrix")

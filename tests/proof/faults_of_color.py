@@ -280,7 +280,7 @@ FAULTS = {
     "texgen.object-linear: w is taken for 1": generation(
         gl.OBJECT_LINEAR,
         lambda usual, s, v, *a: usual(
-            s, replace(v, tables=v.tables | {"position": divided_by_q(v.tables["position"])}), *a
+            s, replace(v, tables={**v.tables, "position": divided_by_q(v.tables["position"])}), *a
         ),
     ),
     "texgen.eye-linear: the plane is not transformed": untransformed(
