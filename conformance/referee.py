@@ -121,7 +121,8 @@ class Referee:
     @cached_property
     def listed(self) -> list[Finding]:
         """The baseline's findings that this driver still has."""
-        return [finding for finding in self.baseline if self._shows(finding)]
+        with self.logged.remembering(does=False):  # each try must be a run of its own
+            return [finding for finding in self.baseline if self._shows(finding)]
 
     def listed_as(self, *labels: str) -> Finding | None:
         return next((each for each in self.listed if each.case in labels), None)

@@ -48,9 +48,9 @@ class LoggedDriver:
         return observation, history
 
     @contextmanager
-    def remembering(self) -> Iterator[None]:
+    def remembering(self, *, does: bool = True) -> Iterator[None]:
         """Of all such blocks, only the first to give a stream to a new context runs it."""
-        before, self._remembers = self._remembers, True
+        before, self._remembers = self._remembers, does
         try:
             yield
         finally:

@@ -1,4 +1,4 @@
-"""The tests that go through whole lists of inputs. They would double the quick profile's time."""
+"""The tests that go through whole lists of inputs. They would add half to a quick run's time."""
 
 import argparse
 

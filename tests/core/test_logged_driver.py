@@ -13,4 +13,6 @@ def test_an_answer_is_remembered_only_of_a_new_context_and_only_on_request():
             logged.run(stream, fresh=True)
             logged.run(stream, fresh=False)
     logged.run(stream, fresh=True)
-    assert [each.fresh for each in logged.log] == [True, True, False, False, True]
+    with logged.remembering(), logged.remembering(does=False):
+        logged.run(stream, fresh=True)
+    assert [each.fresh for each in logged.log] == [True, True, False, False, True, True]
