@@ -102,7 +102,8 @@ class Causes:
     def _in_a_new_process(self, verdict: Verdict, found: Discrepancy) -> list[Shown]:
         search = Search(self.referee, (verdict, found), self.may_reduce)
         self.referee.logged.restart()
-        return search.alike_in(verdict.stream, True, _is_it_again)
+        # With less time, a slow stream that was held up once would be confirmed as a hang.
+        return search.alike_in(verdict.stream, True, _is_it_again, patiently=True)
 
     def _when_rewritten(self, verdict: Verdict, found: Discrepancy) -> list[Shown]:
         """The first experiments may have run out. Further ones then carry the fault on."""

@@ -134,10 +134,12 @@ class Search:
         in_time = time.monotonic() < self.deadline + grace and self.is_wanted()
         return in_time and self.attempts < MOST_ATTEMPTS
 
-    def alike_in(self, stream: Stream, fresh: bool, test: Likeness = is_alike) -> list[Shown]:
+    def alike_in(
+        self, stream: Stream, fresh: bool, test: Likeness = is_alike, *, patiently: bool = False
+    ) -> list[Shown]:
         """The stream's own faults that are like the first, whatever they are put down to."""
         self.attempts += 1
-        hanging, started = self.first[1].kind == "timeout", time.monotonic()
+        hanging, started = self.first[1].kind == "timeout" and not patiently, time.monotonic()
         referee, allowed = self.referee, _side_effects(self.first[0])
         try:
             _, model = referee.modelled(stream)
