@@ -9,6 +9,7 @@ from conformance.findings import catalogued, description, history
 from conformance.findings.clauses import clauses_of
 from conformance.findings.relatives import Relatives
 from conformance.findings.search import (
+    MOST_SECONDS,
     NEARLY_REDUCED,
     Search,
     Shown,
@@ -24,6 +25,7 @@ from reports.analysis.essentials import is_common
 from reports.results import BASELINED, FLAKY, NEW, Finding
 
 MOST_PER_STREAM = 6  # faults of one stream that are reduced, once one of them has proved new
+HURRIED_SECONDS = 8.0  # for one reduction; nearly all need less
 
 
 def _plainest_first(found: Discrepancy) -> tuple[bool, bool, int]:
@@ -125,7 +127,8 @@ class Causes:
     def _reduced(self, shown: Shown, was_reused: bool = False) -> Finding:
         if shown[1].kind == "timeout" and self.referee.logged.hangs > 2:
             self.referee.driver.timeout = min(self.referee.driver.timeout, 2 * HANG_SECONDS)
-        search = reduced(self.referee, shown, self.may_reduce, was_reused=was_reused)
+        seconds = HURRIED_SECONDS if self.referee.is_hurried else MOST_SECONDS
+        search = reduced(self.referee, shown, self.may_reduce, seconds, was_reused=was_reused)
         if search.is_reduced and (cause := search.unmasked()):
             label = cause[1].deviation or cause[1].cause
             return self.finding(label, *cause) if label else self._reduced(cause)
