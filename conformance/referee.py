@@ -41,7 +41,7 @@ class Referee:
         self.foresee: Foresee = lambda *_: None
         self.is_thorough = True  # about each bug, even where there are many
         self._learned: list[Suspect] = []
-        self._lookalikes: dict[str, Lookalike] = {}
+        self._lookalikes: list[Lookalike] = []
         self._excused: set[str] = set()
 
     def judge(self, stream: Stream, *, fresh: bool = True, naming: bool = True) -> Verdict:
@@ -96,12 +96,12 @@ class Referee:
         self._learned.append(Pattern(finding))
         self._excused |= {finding.case} if listed else set()
         if not listed and (lookalike := Lookalike.of(finding)):
-            self._lookalikes.setdefault(lookalike.key, lookalike)
+            self._lookalikes.append(lookalike)
 
     @property
     def is_hurried(self) -> bool:
         """Among many new bugs, reducing each for every part that it spoils takes most of a run."""
-        return not self.is_thorough and len(self._lookalikes) >= MANY_BUGS
+        return not self.is_thorough and len({e.key for e in self._lookalikes}) >= MANY_BUGS
 
     def pattern_of(self, case: str | None) -> Finding | None:
         patterns = (each for each in self.recognizer.suspects if isinstance(each, Pattern))
@@ -132,8 +132,10 @@ class Referee:
         catalogued = self.probes.recognizer
         patterns = [Pattern(each) for each in self.listed if each.is_a_pattern]
         labels = {each.deviation or each.case for each in self.listed} | self._excused
-        suspects = [*catalogued.suspects, *patterns, *self._learned]
-        suspects += self._lookalikes.values() if self.is_hurried else ()
+        lookalikes = self._lookalikes * self.is_hurried
+        # One experiment then settles every fault. Pattern by pattern, they would multiply.
+        likely = [replace(each, beside_its_like=True) for each in lookalikes]
+        suspects = [*catalogued.suspects, *patterns, *likely, *self._learned, *lookalikes]
         return replace(catalogued, suspects=suspects, listed=frozenset(labels))
 
     def _shows(self, finding: Finding) -> bool:

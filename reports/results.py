@@ -101,6 +101,7 @@ class Finding:
     laws: list[str] = field(default_factory=list)  # for a value that is wrong in every record
     history: str = ""  # in the .calls format: what its process must run before the stream
     is_flaky: bool = False  # it did not repeat
+    is_unreduced: bool = False  # so most of its essentials are there by accident
     # How it stands to other findings and to the clauses.
     kin: list[str] = field(default_factory=list)  # cases that its stream turned into
     disguises: list[str] = field(default_factory=list)  # the symptoms of streams very like its own

@@ -8,7 +8,7 @@ from conformance.deviations import distortions
 from conformance.deviations.catalogue import DEVIATIONS
 from conformance.deviations.distortions import Law
 from conformance.deviations.signature import SignedInterpreter, model_with
-from conformance.deviations.verdict import Verdict
+from conformance.deviations.verdict import Reruns, Verdict
 from conformance.judge import Discrepancy, compare
 from conformance.judge.discrepancy import family_of
 from conformance.observation import Observation
@@ -46,10 +46,12 @@ class Exact:
 
     def reassessed(self, verdict: Verdict) -> Verdict:
         """The same answer under these signatures. The verdict keeps it, for the next time."""
-        anew = verdict.reruns.get(verdict.stream)
+        stream, kept = verdict.stream, verdict.reruns
+        anew = kept.answers.get(stream)
         if not anew or anew.signatures != self.signatures:
-            anew = verdict.reruns[verdict.stream] = self.assess(verdict.stream, verdict.observation)
-        return replace(anew, reruns={})
+            anew = kept.answers[stream] = self.assess(stream, verdict.observation)
+            kept.failings.clear()
+        return replace(anew, reruns=Reruns())
 
     def _past_laws(self, raw: Verdict, mended: Verdict) -> list[Discrepancy]:
         """What undoing the laws cures is theirs. Where they do not hold, it makes up faults."""

@@ -2,7 +2,7 @@
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import islice
 
 import numpy as np
@@ -12,7 +12,7 @@ from conformance.deviations.exact import Exact
 from conformance.deviations.rewrites import Rewritten
 from conformance.deviations.signature import SignedInterpreter, has_signature
 from conformance.deviations.suspects import FATAL, THE_PRIMITIVE, Catalogued, Failing, Suspect
-from conformance.deviations.verdict import Verdict
+from conformance.deviations.verdict import Reruns, Verdict
 from conformance.drivers.logged import LoggedDriver
 from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import GEOMETRY
@@ -29,9 +29,12 @@ Modelled = tuple[Stream, SignedInterpreter]
 
 
 @dataclass
-class _Reruns:
-    answers: dict[Stream, Verdict]
+class _Inquiry:
+    """Into one verdict. Rewrites in another order lead to the same streams."""
+
+    reruns: Reruns
     left: int = MOST_RERUNS
+    explained: dict[tuple[Stream, tuple[int, ...]], Verdict] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -79,21 +82,21 @@ class Recognizer:
         judge()
         yield from verdicts
 
-    def explained(self, verdict: Verdict, fresh: bool, reruns: _Reruns | None = None) -> Verdict:
+    def explained(self, verdict: Verdict, fresh: bool, inquiry: _Inquiry | None = None) -> Verdict:
         verdict = replace(verdict, expected=self.expected, listed=self.listed)
         pending = verdict.judgement.unexplained
         if not (pending and self.suspects):
             return verdict
-        if reruns is None:
-            reruns = _Reruns(verdict.reruns)
-            reruns.answers[verdict.stream] = replace(verdict, reruns={})
-        failing = Failing(verdict.stream, verdict.observation, self.exact, verdict.expectation)
+        if inquiry is None:
+            inquiry = _Inquiry(verdict.reruns)
+            verdict.reruns.answers[verdict.stream] = replace(verdict, reruns=Reruns())
+        failing = self._failing(verdict, inquiry)
         settled = [each for each in verdict.judgement.discrepancies if each.is_explained]
         sources = {}
         for suspect in self.suspects:
             if not (claimed := suspect.claims(failing, pending) if pending else []):
                 continue
-            if experiment := self._experiment(suspect, failing, claimed, fresh, reruns):
+            if experiment := self._experiment(suspect, failing, claimed, fresh, inquiry):
                 rewritten, again = experiment
                 found = {_moved_back(e, rewritten): e for e in again.judgement.discrepancies}
                 if again.observation.failure and not verdict.observation.failure:
@@ -109,7 +112,7 @@ class Recognizer:
                 unsigned = {_place(each) for each in found if not _is_signed(each)}
                 replaced = still & unsigned.union(map(_place, claimed))
                 claimed = [each for each in claimed if _place(each) not in still]
-                if self._is_still_suspect(suspect, again):  # it would be rewritten without end
+                if self._is_still_suspect(suspect, again, inquiry):  # rewriting would not end
                     found = {e: own for e, own in found.items() if _place(e) not in here}
                 else:
                     # A gross fault may need the trigger too, and leave only a small one behind.
@@ -128,10 +131,13 @@ class Recognizer:
         ]
         return replace(verdict.having(settled + added + pending), sources=sources)
 
-    def _is_still_suspect(self, suspect: Suspect, again: Verdict) -> bool:
-        failing = Failing(again.stream, again.observation, self.exact, again.expectation)
-        left = again.judgement.unexplained
-        return isinstance(suspect, Catalogued) and bool(left and suspect.claims(failing, left))
+    def _failing(self, verdict: Verdict, inquiry: _Inquiry) -> Failing:
+        failing = Failing(verdict.stream, verdict.observation, self.exact, verdict.expectation)
+        return inquiry.reruns.failings.setdefault(verdict.stream, failing)
+
+    def _is_still_suspect(self, suspect: Suspect, again: Verdict, inquiry: _Inquiry) -> bool:
+        left = again.judgement.unexplained if isinstance(suspect, Catalogued) else []
+        return bool(left and suspect.claims(self._failing(again, inquiry), left))
 
     def _experiment(
         self,
@@ -139,7 +145,7 @@ class Recognizer:
         failing: Failing,
         claimed: list[Discrepancy],
         fresh: bool,
-        reruns: _Reruns,
+        inquiry: _Inquiry,
     ) -> tuple[Rewritten, Verdict] | None:
         """The first rewrite that can be run, and its verdict."""
         # A catalogued rewrite is the whole cure, though the trigger's calls may still be there.
@@ -149,13 +155,16 @@ class Recognizer:
             rewritten = rewrites.edited(failing.stream, edits)
             if (stream := rewritten.stream) == failing.stream:
                 continue
-            if not reruns.left:
+            if (key := (stream, tuple(map(id, rest.suspects)))) in inquiry.explained:
+                return rewritten, inquiry.explained[key]
+            if not inquiry.left:
                 return None
-            reruns.left -= 1
+            inquiry.left -= 1
             with contextlib.suppress(Refused):
-                answer = reruns.answers.get(stream) or self.run(stream, fresh)
-                reruns.answers[stream] = answer
-                return rewritten, rest.explained(answer, fresh, reruns)
+                answers = inquiry.reruns.answers
+                answers[stream] = answer = answers.get(stream) or self.run(stream, fresh)
+                inquiry.explained[key] = again = rest.explained(answer, fresh, inquiry)
+                return rewritten, again
         return None
 
 

@@ -63,6 +63,12 @@ class Failing:
     ) -> None:
         self.stream, self.observation = stream, observation
         self.exact, self.expectation = exact, expectation
+        self._spoiled: dict[Trigger, list[Moment]] = {}
+
+    def spoiled_by(self, trigger: Trigger) -> list[Moment]:
+        if trigger not in self._spoiled:
+            self._spoiled[trigger] = list(trigger(self.trail))
+        return self._spoiled[trigger]
 
     def left_if_spoiled(self, calls: frozenset[int]) -> list[Discrepancy]:
         lenient = replace(self.exact, spoiled=calls)
@@ -188,6 +194,7 @@ class Lookalike(Suspect):
 
     finding: Finding
     key: str
+    beside_its_like: bool = False  # only in a stream that also has a fault like the finding's
 
     @staticmethod
     def of(finding: Finding) -> "Lookalike | None":
@@ -202,6 +209,8 @@ class Lookalike(Suspect):
         return replace(found, cause=self.finding.case)
 
     def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
+        if self.beside_its_like and not Pattern(self.finding).claims(failing, found):
+            return []
         of_output = (each for each in found if each.kind not in _NOT_OUTPUT)
         return [each for each in of_output if failing.has([self.key], each)]
 
@@ -219,7 +228,7 @@ class Catalogued(Suspect):
         return replace(found, deviation=self.entry.id)
 
     def spoiled(self, failing: Failing) -> list[Moment]:
-        return list(TRIGGERS[self.entry.id][0](failing.trail))
+        return failing.spoiled_by(TRIGGERS[self.entry.id][0])
 
     def is_set_off(self, failing: Failing) -> bool:
         if self.entry.id in TRIGGERS:

@@ -81,7 +81,11 @@ class Trail(Interpreter):
         so_far = 0 if self.primitive is None else len(self.vertices)
         place = (self.call, source, source in self.compiled, self.primitive, so_far)
         self.moments.append(moment := Moment(step, *place, self.mode, self.state))
-        super().execute(step, compiled_at)
+        if step.rule == "RasterPos" and self.primitive is None:
+            # Triggers ask only whether it is another, and working it out is most of a trail.
+            self.state.raster = copy.copy(self.state.raster)
+        else:
+            super().execute(step, compiled_at)
         moment.state = copy.copy(self.state)
 
     def draw(self, mode: int, vertices: Vertices, call: int) -> None:

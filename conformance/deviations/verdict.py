@@ -2,12 +2,25 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from conformance.judge import Discrepancy, Judgement
 from conformance.observation import Observation
 from reference.calls_format import Run
 from reference.permitted.expectation import Expectation
 from reference.stream import Stream
+
+
+if TYPE_CHECKING:
+    from conformance.deviations.suspects import Failing
+
+
+@dataclass
+class Reruns:
+    """About a stream and its rewrites: what is needed again after each new finding."""
+
+    answers: dict[Stream, "Verdict"] = field(default_factory=dict)
+    failings: dict[Stream, "Failing"] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -23,8 +36,7 @@ class Verdict:
     history: tuple[Run, ...] = ()  # what the driver's process has run, ending with this stream
     # For a fault that showed in a rewritten stream: that stream's verdict, and the fault in it.
     sources: Mapping[Discrepancy, tuple["Verdict", Discrepancy]] = field(default_factory=dict)
-    # Its own and its rewritten streams' answers, which are needed again after each new finding.
-    reruns: dict[Stream, "Verdict"] = field(default_factory=dict, compare=False, repr=False)
+    reruns: Reruns = field(default_factory=Reruns, compare=False, repr=False)
 
     def is_listed(self, found: Discrepancy) -> bool:
         return (found.deviation or found.cause) in self.listed

@@ -92,7 +92,10 @@ def _telling(essentials: Sequence[str], suspected: Sequence[str]) -> list[str]:
         for each in by_rarity(essentials, suspected)
         if rarity(each) and not _IMPLIED.fullmatch(each)
     ]
-    return [e for e in unusual if not any(re.match(re.escape(e) + r"\W", o) for o in unusual)]
+    longer = r"\W|\d?u?[bsifd]v?$"  # with an argument, or in one spelling
+    return [
+        e for e in unusual if not any(re.match(f"{re.escape(e)}({longer})", o) for o in unusual)
+    ]
 
 
 def _is_said(essential: str, symptom: str) -> bool:
@@ -161,7 +164,7 @@ def as_unreduced(finding: Finding, verdict: Verdict, found: Discrepancy) -> Find
     summary = _summary(replace(found, manner=found.manner * (not found.components)), facts, ())
     summary += " Its stream could not be reduced, so what it needs is not known."
     naming = clauses_of(verdict, found, facts, is_reduced=False)
-    return under(replace(finding, summary=summary), *naming)
+    return under(replace(finding, summary=summary, is_unreduced=True), *naming)
 
 
 def under(finding: Finding, clause: str, depends_on: list[str], topics: list[str]) -> Finding:

@@ -211,14 +211,15 @@ def pytest_runtest_makereport(
     item: pytest.Item, call: pytest.CallInfo[None]
 ) -> Generator[None, pytest.TestReport, pytest.TestReport]:
     """Decide the test's status, and send its results along with its report."""
-    report = yield
     if call.when != "call" or CHECKER not in item.stash:
-        return report
+        return (yield)
     checker, config, name = item.stash[CHECKER], item.config, name_of(item)
-    results = checker.results
-    if report.failed and not (
-        checker.new_findings and call.excinfo and call.excinfo.errisinstance(AssertionError)
-    ):
+    results, error = checker.results, call.excinfo
+    is_the_drivers = checker.new_findings and error and error.errisinstance(AssertionError)
+    if is_the_drivers and error:
+        error.traceback = error.traceback[:0]  # never shown, and slow to format
+    report = yield
+    if report.failed and not is_the_drivers:
         return report  # our own failure, which the session reports as such
     results.strict = config.option.gl_strict
     skip_reason = str(call.excinfo.value) if report.skipped and call.excinfo else ""

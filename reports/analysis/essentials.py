@@ -35,6 +35,7 @@ _GROUNDWORK = re.compile(
     r"|gl\w+ in a list|glUseProgram|glGet\w*"
     rf"|{MID_PASS}|{MANY_SIDED}|{HOMOGENEOUS}|{BEHIND}"
 )
+_NUMBERED = re.compile(r"GL_(LIGHT|CLIP_PLANE)\d+")  # an essential only if the others work
 
 
 def is_common(essential: str) -> bool:
@@ -48,4 +49,9 @@ def rarity(essential: str) -> int:
 
 def by_rarity(essentials: Collection[str], suspected: Collection[str] = ()) -> list[str]:
     """The most telling first. Of two that are alike in that, the longer says more."""
-    return sorted(essentials, key=lambda e: (-rarity(e), e not in suspected, -len(e), e))
+
+    def order(each: str) -> tuple[object, ...]:
+        is_one_of_many = bool(_NUMBERED.fullmatch(each))
+        return -rarity(each), not is_one_of_many, each not in suspected, -len(each), each
+
+    return sorted(essentials, key=order)

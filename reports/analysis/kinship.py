@@ -117,6 +117,8 @@ def accounts_for(first: Case, other: Case) -> bool:
         return True
     if any(each.history or each.is_flaky for each in (a, b)):  # what it needs is not known
         return False
+    if a.is_unreduced and not b.is_unreduced:  # it has something of every case
+        return False
     if a.deviation and b.deviation:  # their causes differ on their own family, but not always here
         return a.status == NEW and (a.clause, first.needs) == (b.clause, other.needs)
     if first.damage or other.damage:

@@ -239,7 +239,7 @@ def test_a_fault_is_not_called_flaky_because_the_experiments_ran_out(monkeypatch
     triage, results = after_many_bugs(is_thorough=True)
     stream = drawn_after("glColor3d(0, 1, 0); glColor3s(1, 2, 3)")
     with monkeypatch.context() as patch:
-        patch.setattr(experiments, "_Reruns", partial(experiments._Reruns, left=0))
+        patch.setattr(experiments, "_Inquiry", partial(experiments._Inquiry, left=0))
         patch.setattr(Pattern, "untested", lambda *_: [])
         verdict = triage.referee.judge(stream)
     found = triage.record(verdict, results)
