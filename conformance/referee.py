@@ -10,7 +10,7 @@ from conformance.deviations.exact import Exact, law_label
 from conformance.deviations.experiments import Modelled, Recognizer
 from conformance.deviations.probing import Foresee, Probes
 from conformance.deviations.signature import has_signature
-from conformance.deviations.suspects import Lookalike, Pattern, Suspect
+from conformance.deviations.suspects import BesideItsLike, Lookalike, Lost, Pattern, Suspect
 from conformance.deviations.verdict import Verdict
 from conformance.drivers import Driver
 from conformance.drivers.fitting import MODES, missing_for
@@ -25,7 +25,7 @@ from reports.results import Finding
 __all__ = ["Referee", "Verdict"]
 
 TRIES = 3  # for a baseline's stream: a bug that reads stale memory does not show every time
-MANY_BUGS = 6  # new ones, each with a rare essential of its own
+MANY_BUGS = 3  # new ones, each with a rare essential of its own
 
 
 class Referee:
@@ -63,8 +63,7 @@ class Referee:
 
     def explained(self, verdict: Verdict) -> Verdict:
         """With each fault put down to its bug, where an experiment shows that."""
-        fresh = not verdict.history or verdict.history[-1].fresh
-        return self._with_laws(self.recognizer.explained(verdict, fresh))
+        return self._with_laws(self.recognizer.explained(verdict, verdict.was_fresh))
 
     def _with_laws(self, verdict: Verdict) -> Verdict:
         """A value that is wrong in every record is so in spoiled ones, which cannot show it."""
@@ -133,8 +132,7 @@ class Referee:
         patterns = [Pattern(each) for each in self.listed if each.is_a_pattern]
         labels = {each.deviation or each.case for each in self.listed} | self._excused
         lookalikes = self._lookalikes * self.is_hurried
-        # One experiment then settles every fault. Pattern by pattern, they would multiply.
-        likely = [replace(each, beside_its_like=True) for each in lookalikes]
+        likely = [kind(e.finding, e.key) for kind in (Lost, BesideItsLike) for e in lookalikes]
         suspects = [*catalogued.suspects, *patterns, *likely, *self._learned, *lookalikes]
         return replace(catalogued, suspects=suspects, listed=frozenset(labels))
 

@@ -1,7 +1,5 @@
 """Running the catalogue's streams, each in a new context, and ahead of its turn if that is safe."""
 
-from dataclasses import replace
-
 from conformance.deviations.experiments import Recognizer
 from conformance.deviations.signature import SignedInterpreter
 from conformance.deviations.verdict import Verdict
@@ -33,8 +31,7 @@ class Questions:
         if not (ticket and ticket.answer):
             with logged.for_short_streams():
                 return self.recognizer.run(stream, fresh=True, model=model)
-        observation, history = ticket.answer
-        return replace(self.recognizer.exact.assess(stream, observation, model), history=history)
+        return self.recognizer.exact.assess_run(stream, ticket.answer, model)
 
     def close(self) -> None:
         if self.queue:

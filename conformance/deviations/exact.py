@@ -9,6 +9,7 @@ from conformance.deviations.catalogue import DEVIATIONS
 from conformance.deviations.distortions import Law
 from conformance.deviations.signature import SignedInterpreter, model_with
 from conformance.deviations.verdict import Reruns, Verdict
+from conformance.drivers.logged import Answer
 from conformance.judge import Discrepancy, compare
 from conformance.judge.discrepancy import family_of
 from conformance.observation import Observation
@@ -43,6 +44,10 @@ class Exact:
         mended = distortions.undone(self.laws, observation, model.expectation)
         verdict = self._with_fewest_departures(stream, mended, model)
         return replace(verdict, observation=observation).having(self._past_laws(raw, verdict))
+
+    def assess_run(self, stream: Stream, answer: Answer, model: SignedInterpreter) -> Verdict:
+        observation, history = answer
+        return replace(self.assess(stream, observation, model), history=history)
 
     def reassessed(self, verdict: Verdict) -> Verdict:
         """The same answer under these signatures. The verdict keeps it, for the next time."""

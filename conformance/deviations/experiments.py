@@ -13,11 +13,9 @@ from conformance.deviations.rewrites import Rewritten
 from conformance.deviations.signature import SignedInterpreter, has_signature
 from conformance.deviations.suspects import FATAL, THE_PRIMITIVE, Catalogued, Failing, Suspect
 from conformance.deviations.verdict import Reruns, Verdict
-from conformance.drivers.logged import LoggedDriver
+from conformance.drivers.logged import Answer, LoggedDriver
 from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import GEOMETRY
-from conformance.observation import Observation
-from reference.calls_format import Run
 from reference.errors import Refused
 from reference.permitted.expectation import MOST_KEPT_PRIMITIVES, Expectation, FeedbackPass
 from reference.permitted.parts import Part
@@ -51,21 +49,18 @@ class Recognizer:
     def run(self, stream: Stream, fresh: bool, model: SignedInterpreter | None = None) -> Verdict:
         model = model or self.exact.model(stream)
         fresh = fresh or model.expectation.needs_new_context
-        observation, history = self.driver.run(stream, fresh, lambda: work_out(model.expectation))
-        return replace(self.exact.assess(stream, observation, model), history=history)
+        answer = self.driver.run(stream, fresh, lambda: work_out(model.expectation))
+        return self.exact.assess_run(stream, answer, model)
 
     def run_each(self, streams: Iterator[Modelled]) -> Iterator[Verdict]:
         """While the driver runs one stream, the one before is judged and the next is made."""
         ready = list(islice(streams, 1))
-        answers: list[tuple[Stream, SignedInterpreter, Observation, tuple[Run, ...]]] = []
+        answers: list[tuple[Stream, Answer, SignedInterpreter]] = []
         verdicts: list[Verdict] = []
 
         def judge() -> None:
             while answers:
-                stream, model, observation, history = answers.pop()
-                verdicts.append(
-                    replace(self.exact.assess(stream, observation, model), history=history)
-                )
+                verdicts.append(self.exact.assess_run(*answers.pop()))
 
         def meanwhile() -> None:
             judge()
@@ -74,9 +69,9 @@ class Recognizer:
 
         while ready:
             stream, model = ready.pop()
-            seen, history = self.driver.run(stream, model.expectation.needs_new_context, meanwhile)
+            answer = self.driver.run(stream, model.expectation.needs_new_context, meanwhile)
             meanwhile()  # a driver need not call it
-            answers.append((stream, model, seen, history))
+            answers.append((stream, answer, model))
             while verdicts:
                 yield verdicts.pop()
         judge()

@@ -64,6 +64,7 @@ class Failing:
         self.stream, self.observation = stream, observation
         self.exact, self.expectation = exact, expectation
         self._spoiled: dict[Trigger, list[Moment]] = {}
+        self._left: dict[frozenset[int], list[Discrepancy]] = {}
 
     def spoiled_by(self, trigger: Trigger) -> list[Moment]:
         if trigger not in self._spoiled:
@@ -71,8 +72,10 @@ class Failing:
         return self._spoiled[trigger]
 
     def left_if_spoiled(self, calls: frozenset[int]) -> list[Discrepancy]:
-        lenient = replace(self.exact, spoiled=calls)
-        return lenient.assess(self.stream, self.observation).judgement.unexplained
+        if calls not in self._left:
+            lenient = replace(self.exact, spoiled=calls)
+            self._left[calls] = lenient.assess(self.stream, self.observation).judgement.unexplained
+        return self._left[calls]
 
     @cached_property
     def trail(self) -> Trail:
@@ -194,7 +197,6 @@ class Lookalike(Suspect):
 
     finding: Finding
     key: str
-    beside_its_like: bool = False  # only in a stream that also has a fault like the finding's
 
     @staticmethod
     def of(finding: Finding) -> "Lookalike | None":
@@ -209,13 +211,39 @@ class Lookalike(Suspect):
         return replace(found, cause=self.finding.case)
 
     def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
-        if self.beside_its_like and not Pattern(self.finding).claims(failing, found):
-            return []
         of_output = (each for each in found if each.kind not in _NOT_OUTPUT)
         return [each for each in of_output if failing.has([self.key], each)]
 
     def experiments(self, failing: Failing, claimed: list[Discrepancy]) -> Iterator[Edits]:
         yield features.without(failing.trail, failing.calls_with(self.key))
+
+
+class BesideItsLike(Lookalike):
+    """In a stream that has the finding's own fault too, so that one experiment settles them all."""
+
+    def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
+        return (
+            super().claims(failing, found) if Pattern(self.finding).claims(failing, found) else []
+        )
+
+
+class Lost(Lookalike):
+    """The command that draws is the essential. Without it, its record could not be missed."""
+
+    def claims(self, failing: Failing, found: list[Discrepancy]) -> list[Discrepancy]:
+        geometry = [each for each in found if each.family == GEOMETRY]
+        shown = (self.finding.kind, self.finding.record)
+        is_alone = all(
+            (each.kind, each.record) == shown and each.call in failing.calls_with(self.key)
+            for each in geometry
+        )
+        return geometry if is_alone and self.finding.kind == "missing" else []
+
+    def experiments(self, failing: Failing, claimed: list[Discrepancy]) -> Iterator[Edits]:
+        return iter(())
+
+    def untested(self, claimed: list[Discrepancy]) -> list[Discrepancy]:
+        return claimed
 
 
 @dataclass

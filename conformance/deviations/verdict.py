@@ -10,7 +10,6 @@ from reference.calls_format import Run
 from reference.permitted.expectation import Expectation
 from reference.stream import Stream
 
-
 if TYPE_CHECKING:
     from conformance.deviations.suspects import Failing
 
@@ -37,6 +36,11 @@ class Verdict:
     # For a fault that showed in a rewritten stream: that stream's verdict, and the fault in it.
     sources: Mapping[Discrepancy, tuple["Verdict", Discrepancy]] = field(default_factory=dict)
     reruns: Reruns = field(default_factory=Reruns, compare=False, repr=False)
+
+    @property
+    def was_fresh(self) -> bool:
+        """Whether it had a new context."""
+        return not self.history or self.history[-1].fresh
 
     def is_listed(self, found: Discrepancy) -> bool:
         return (found.deviation or found.cause) in self.listed

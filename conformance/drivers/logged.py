@@ -4,13 +4,16 @@ from collections import deque
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 
-from conformance.drivers.base import Driver
+from conformance.drivers.base import Driver, DriverUnavailable
+from conformance.drivers.process import twin_of
 from conformance.observation import Observation
 from reference.calls_format import Run
 from reference.stream import Stream
 
 STREAMS_PER_PROCESS = 1000  # drivers leak, and a failure's history must be short enough to replay
 SHORT_SECONDS, HANG_SECONDS = 10.0, 1.0
+
+Answer = tuple[Observation, tuple[Run, ...]]  # with the history that ends with its stream
 
 
 class LoggedDriver:
@@ -19,13 +22,12 @@ class LoggedDriver:
         self.log: deque[Run] = deque()
         self.hangs = 0
         self.spare_work: Callable[[], bool] = lambda: False  # does a little, if there is any
-        self._remembered: dict[Stream, tuple[Observation, tuple[Run, ...]]] = {}
+        self._remembered: dict[Stream, Answer] = {}
         self._remembers = False
 
     def run(
         self, stream: Stream, fresh: bool, meanwhile: Callable[[], object] | None = None
-    ) -> tuple[Observation, tuple[Run, ...]]:
-        """The answer, and the history that ends with this stream."""
+    ) -> Answer:
         if fresh and self._remembers and stream in self._remembered:
             return self._remembered[stream]
         if len(self.log) >= STREAMS_PER_PROCESS:
@@ -61,6 +63,25 @@ class LoggedDriver:
         if self.log:
             self.driver.close()
         self.log.clear()
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Like a restart, but afterwards the old process goes on, with the shaders that it has."""
+        usual, log, twin = self.driver, self.log, twin_of(self.driver)
+        try:
+            is_second = twin and twin.started()
+        except DriverUnavailable:  # it may not allow two processes
+            is_second = None
+        if not (twin and is_second):
+            self.restart()
+            yield
+            return
+        self.driver, self.log = twin, deque()
+        try:
+            yield
+        finally:
+            self.driver, self.log = usual, log
+            twin.close()
 
     def for_short_streams(self) -> AbstractContextManager[None]:
         """Wait less long, so that a driver that hangs in many of them is soon done with."""

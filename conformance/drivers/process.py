@@ -13,7 +13,7 @@ import tempfile
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, Self
+from typing import IO, TYPE_CHECKING, Any
 
 from conformance.drivers.base import (
     CAUGHT_CRASH,
@@ -195,11 +195,14 @@ class ProcessDriver(Driver):
             self.close()
         return observation
 
-    def send(self, stream: Stream, fresh: bool) -> None:
+    def started(self) -> WorkerProcess:
         known = (self.identity, self.capabilities)
         self.worker = self.worker or start("open", self.options, known)[0]
+        return self.worker
+
+    def send(self, stream: Stream, fresh: bool) -> None:
         fresh = fresh or self.isolation is not Isolation.RESET_CONTEXT
-        self.worker.send(list(map(tuple, stream)), fresh)  # a named tuple is slow to pickle
+        self.started().send(list(map(tuple, stream)), fresh)  # a named tuple is slow to pickle
 
     def receive(self, stream: Stream) -> Observation:
         """The answer to the first stream that was sent and has none yet."""
@@ -210,12 +213,6 @@ class ProcessDriver(Driver):
             return Observation(failure=error.failure)
         return observation
 
-    def twin(self) -> Self:
-        """The same driver, with a process of its own."""
-        twin = copy.copy(self)
-        twin.worker = None
-        return twin
-
     def is_busy(self) -> bool:
         return self.worker is not None and self.worker.answers.empty()
 
@@ -223,6 +220,18 @@ class ProcessDriver(Driver):
         if self.worker:
             self.worker.close()
         self.worker = None
+
+
+def twin_of(driver: Driver) -> ProcessDriver | None:
+    """The same driver, with a process of its own.
+
+    None on a GPU: a stream that hangs it could take the other process's stream with it.
+    """
+    if not (isinstance(driver, ProcessDriver) and driver.identity.is_software):
+        return None
+    twin = copy.copy(driver)
+    twin.worker = None
+    return twin
 
 
 def _weight(stream: Stream) -> float:

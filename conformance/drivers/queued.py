@@ -7,9 +7,8 @@ from typing import Self
 
 from conformance.drivers.base import Driver, DriverUnavailable
 from conformance.drivers.isolation import Isolation
-from conformance.drivers.logged import STREAMS_PER_PROCESS
-from conformance.drivers.process import ProcessDriver
-from conformance.observation import Observation
+from conformance.drivers.logged import STREAMS_PER_PROCESS, Answer
+from conformance.drivers.process import ProcessDriver, twin_of
 from reference.calls_format import Run
 
 MOST_SENT = 64  # a crash loses them, and they are sent again
@@ -18,14 +17,14 @@ MOST_SENT = 64  # a crash loses them, and they are sent again
 @dataclass
 class Ticket:
     run: Run
-    answer: tuple[Observation, tuple[Run, ...]] | None = None  # as LoggedDriver.run gives it
+    answer: Answer | None = None
 
 
 class RunQueue:
     """What a process has run before a stream depends on the queue's order alone, not on timing."""
 
     def __init__(self, driver: ProcessDriver) -> None:
-        self.driver = driver.twin()
+        self.driver = driver
         self.waiting: deque[Ticket] = deque()
         self.log: list[Run] = []
         self.sent = 0  # of those that wait
@@ -33,10 +32,7 @@ class RunQueue:
 
     @classmethod
     def beside(cls, driver: Driver) -> Self | None:
-        """None on a GPU: a stream that hangs it could take the other process's stream with it."""
-        if isinstance(driver, ProcessDriver) and driver.identity.is_software:
-            return cls(driver)
-        return None
+        return cls(twin) if (twin := twin_of(driver)) else None
 
     def put(self, run: Run) -> Ticket:
         ticket = Ticket(run)

@@ -16,6 +16,7 @@ from conformance.findings.search import (
     as_if_ignored,
     is_alike,
     reduced,
+    reduced_at_once,
 )
 from conformance.judge import Discrepancy
 from conformance.judge.discrepancy import ARRAY, GEOMETRY
@@ -95,6 +96,8 @@ class Causes:
         """Says whether there was one. It takes an experiment to put this fault down to it."""
         for short, fault in self.relatives.take(verdict, found) if self.may_reduce() else ():
             is_open = fault in self.referee.again(short).judgement.unexplained
+            if is_open and self._in_a_hurry((short, fault)):
+                return True
             for shown in self._in_a_new_process(short, fault) if is_open else ():
                 if not shown[1].is_explained:
                     self._reduced(shown)
@@ -116,25 +119,35 @@ class Causes:
 
     def _confirmed(self, verdict: Verdict, found: Discrepancy) -> Finding:
         """A fault counts as its stream's only if a new process shows it."""
+        if finding := self._in_a_hurry((verdict, found)):
+            return finding
         again = self._in_a_new_process(verdict, found) or self._when_rewritten(verdict, found)
         if not again:
             return self._with_history(verdict, found)
         if unexplained := [each for each in again if not each[1].is_explained]:
-            was_reused = bool(verdict.history) and not verdict.history[-1].fresh
-            return self._reduced(unexplained[0], was_reused)
+            return self._reduced(unexplained[0], was_reused=not verdict.was_fresh)
         return self.finding(again[0][1].deviation or again[0][1].cause or "", *again[0])
+
+    def _in_a_hurry(self, shown: Shown) -> Finding | None:
+        if not self.referee.is_hurried:
+            return None
+        search = reduced_at_once(self.referee, shown, self.may_reduce, HURRIED_SECONDS)
+        return self._learned_from(search, shown[1]) if search else None
 
     def _reduced(self, shown: Shown, was_reused: bool = False) -> Finding:
         if shown[1].kind == "timeout" and self.referee.logged.hangs > 2:
             self.referee.driver.timeout = min(self.referee.driver.timeout, 2 * HANG_SECONDS)
         seconds = HURRIED_SECONDS if self.referee.is_hurried else MOST_SECONDS
         search = reduced(self.referee, shown, self.may_reduce, seconds, was_reused=was_reused)
+        return self._learned_from(search, shown[1])
+
+    def _learned_from(self, search: Search, first: Discrepancy) -> Finding:
         if search.is_reduced and (cause := search.unmasked()):
             label = cause[1].deviation or cause[1].cause
             return self.finding(label, *cause) if label else self._reduced(cause)
         finding = self._described(search)
         if not all(map(is_common, finding.essentials)):
-            finding.components += [e for e in shown[1].components if e not in finding.components]
+            finding.components += [e for e in first.components if e not in finding.components]
         if listed := self.referee.listed_as(*sorted(search.kin)):
             finding = replace(as_listed(finding, listed), case=finding.case)
             finding.id = f"{listed.name}-{finding.case}"

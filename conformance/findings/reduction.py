@@ -61,8 +61,10 @@ class Reducer:
         self.culprit = None  # its number will be another
         if own is None:
             return
-        later = [i for unit in units if unit[0] > own[0] for i in unit]
-        if self.attempt(self._without([i for unit in units if unit is not own for i in unit])):
+        after = [unit for unit in units if unit[0] > own[0]]
+        is_asked = bool(after) and self.stream[after[0][0]].name == "glGetError"
+        later = [i for unit in after[is_asked:] for i in unit]
+        if self.attempt(self._without([i for u in units if u[0] < own[0] for i in u] + later)):
             return
         draws = [u for u in units if u[0] < own[0] and _OUTPUT.match(self.stream[u[0]].name)]
         for kept in (0, 1, 4, 16, len(draws)):

@@ -206,6 +206,14 @@ class Search:
             reducer.round_numbers()
         return self.best
 
+    def confirm(self) -> bool:
+        """Whether the best stream fails in a new context too. Its values count if they repeat."""
+        verdict, found = self.best
+        if confirmed := self.shown_by(verdict.stream, fresh=True):
+            repeats = confirmed[1].values == found.values
+            self.best = (confirmed[0], replace(confirmed[1], values=found.values * repeats))
+        return bool(confirmed)
+
     def in_other_guise(self) -> str | None:
         """The earlier case that the best stream becomes when it is drawn by plainer means."""
         verdict, found = self.best
@@ -369,8 +377,17 @@ def reduced(
             # What the other tries left in memory may be why it got no shorter.
             search.is_steady = bool(search.shown_by(verdict.stream, fresh))
         referee.logged.restart()
-        if confirmed := search.shown_by(verdict.stream, fresh=True):
-            repeats = confirmed[1].values == found.values
-            search.best = (confirmed[0], replace(confirmed[1], values=found.values * repeats))
+        if search.confirm():
             return search
     return Search(referee, shown, may_reduce, fresh=True)
+
+
+def reduced_at_once(
+    referee: Referee, shown: Shown, may_reduce: Callable[[], bool], seconds: float
+) -> Search | None:
+    """In the process as it is, without asking first whether the fault repeats. Most do."""
+    search = Search(referee, shown, may_reduce, seconds)
+    if shown[1].kind in FATAL or len(search.reduce()[0].stream) > NEARLY_REDUCED:
+        return None
+    with referee.logged.aside():
+        return search if search.is_reduced and search.confirm() else None

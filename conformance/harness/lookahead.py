@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import hypothesis
 import pytest
@@ -113,9 +113,8 @@ class Lookahead:
     def _verdict(self, job: _Job) -> Verdict:
         if not job.verdict:
             (stream, model), referee = job.draft.modelled, self.referee
-            seen, history = job.ticket.answer or referee.logged.run(*job.ticket.run)
-            verdict = referee.probes.recognizer.exact.assess(stream, seen, model)
-            job.verdict = replace(verdict, history=history)
+            answer = job.ticket.answer or referee.logged.run(*job.ticket.run)
+            job.verdict = referee.probes.recognizer.exact.assess_run(stream, answer, model)
         return job.verdict
 
     def _drop(self, job: _Job) -> None:

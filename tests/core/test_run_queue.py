@@ -6,6 +6,7 @@ import pytest
 from core_helpers import ROOT, glfeedback, require_mesa
 
 from conformance.drivers import DriverOptions, open_driver
+from conformance.drivers.process import twin_of
 from conformance.drivers.queued import MOST_SENT, RunQueue
 from conformance.referee import Referee
 from reference.calls_format import Run, parse_calls
@@ -23,7 +24,7 @@ def markers(*values):
 def answers(library, fault, runs):
     options = DriverOptions(library=str(library), environment=(("FAULT", fault),), timeout=2)
     with open_driver(options) as driver:
-        queue = RunQueue(driver)
+        queue = RunQueue(twin_of(driver))
         tickets = [queue.put(run) for run in runs]
         while queue.waiting:
             queue.wait()
