@@ -385,9 +385,11 @@ def reduced(
 def reduced_at_once(
     referee: Referee, shown: Shown, may_reduce: Callable[[], bool], seconds: float
 ) -> Search | None:
-    """In the process as it is, without asking first whether the fault repeats. Most do."""
+    """In the process as it is, whose shaders are compiled. Only the result needs a new one."""
     search = Search(referee, shown, may_reduce, seconds)
-    if shown[1].kind in FATAL or len(search.reduce()[0].stream) > NEARLY_REDUCED:
+    if shown[1].kind in FATAL or not search.shown_by(shown[0].stream, fresh=False):
+        return None
+    if len(search.reduce()[0].stream) > NEARLY_REDUCED or not search.is_reduced:
         return None
     with referee.logged.aside():
-        return search if search.is_reduced and search.confirm() else None
+        return search if search.confirm() else None

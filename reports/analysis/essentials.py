@@ -35,7 +35,9 @@ _GROUNDWORK = re.compile(
     r"|gl\w+ in a list|glUseProgram|glGet\w*"
     rf"|{MID_PASS}|{MANY_SIDED}|{HOMOGENEOUS}|{BEHIND}"
 )
-_NUMBERED = re.compile(r"GL_(LIGHT|CLIP_PLANE)\d+")  # an essential only if the others work
+# Either is an essential only if its siblings work, so it is the very thing that is broken.
+SPELLED = re.compile(r"gl\w*(\d|Rect|Scale|ate|Matrix|Light|Material|Gen|Index)N?u?[bsifd]v?")
+_NUMBERED = re.compile(r"GL_(LIGHT|CLIP_PLANE)\d+")
 
 
 def is_common(essential: str) -> bool:
@@ -51,7 +53,7 @@ def by_rarity(essentials: Collection[str], suspected: Collection[str] = ()) -> l
     """The most telling first. Of two that are alike in that, the longer says more."""
 
     def order(each: str) -> tuple[object, ...]:
-        is_one_of_many = bool(_NUMBERED.fullmatch(each))
+        is_one_of_many = bool(SPELLED.fullmatch(each) or _NUMBERED.fullmatch(each))
         return -rarity(each), not is_one_of_many, each not in suspected, -len(each), each
 
     return sorted(essentials, key=order)

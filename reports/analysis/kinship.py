@@ -14,6 +14,7 @@ from reports.analysis.essentials import (
     HOMOGENEOUS,
     MATRIX,
     ODDITIES,
+    SPELLED,
     TIGHT,
     is_common,
     rarity,
@@ -42,7 +43,6 @@ _HELPING = re.compile(
     r"|gl\w+Matrix|glListBase|glEnable\(GL_(CLIP_PLANEi|DEPTH_CLAMP)\)"
     rf"|{TIGHT}|glRenderMode in \w+ mode|glPopName|glInitNames( in selection mode)?"
 )
-_SPELLED = re.compile(r"gl\w*(\d|Rect|Scale|ate|Matrix|Light|Material|Gen|Index)N?u?[bsifd]v?")
 # Drivers convert these apart from the values of a vertex.
 _ROLES = {
     "parameter ": r"gl(Light|Material|TexGen)",
@@ -88,7 +88,7 @@ class Case:
         self.rare = {each for each in rare if not _ROUTE.fullmatch(each)} or rare
         self.traits = {trait for each in self.rare for trait in _traits_of(each, finding)}
         # They fail where their plainest equivalent does not.
-        self.spellings = {each for each in self.rare if _SPELLED.fullmatch(each)}
+        self.spellings = {each for each in self.rare if SPELLED.fullmatch(each)}
         # A fault of the whole array needs some record, but which only its essentials tell.
         shown = " ".join(own) if finding.record == "array" else finding.stream
         self.drawn = {kind for kind, words in _DRAWN.items() if re.search(words, shown)}
@@ -97,7 +97,7 @@ class Case:
 def _traits_of(essential: str, finding: Finding) -> Iterator[str]:
     """What glColor3us, glNormal3usv and an array of GL_UNSIGNED_SHORT have in common."""
     yield essential
-    if _SPELLED.fullmatch(essential) and (command := COMMANDS.get(essential)):
+    if SPELLED.fullmatch(essential) and (command := COMMANDS.get(essential)):
         kind = SCALARS.get(command.parameters[-1].type, "float32")
         role = next((name for name, rule in _ROLES.items() if re.match(rule, essential)), "")
         yield essential.removesuffix("v")
