@@ -2,6 +2,7 @@
 
 import sys
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 
 import buggy_drivers
@@ -25,15 +26,20 @@ def run(driver: str) -> tuple[float, list[Finding]]:
     return seconds, new
 
 
+def lacking(faults: Sequence[buggy_drivers.Fault], cases: list[Finding]) -> str:
+    named = " ".join(e for each in cases if not each.deviation for e in each.essentials)
+    return ", ".join(each.essential for each in faults if each.essential not in named) or "none"
+
+
 def main() -> int:
     green, _ = run("egl")
     rows: list[tuple[str, float, str, float]] = []
     for driver, words in DRIVERS.items():
         seconds, new = run(f"{buggy_drivers.__file__}:{driver.__name__}")
-        leading = " ".join(e for each in new if not each.deviation for e in each.essentials)
-        for fault in driver.faults:
-            if fault.essential not in leading:
-                print(f"  {fault.essential} leads no finding")
+        if driver.faults:
+            cases = [case for each in new for case in each.cases]
+            print(f"  without a case of their own: {lacking(driver.faults, cases)}")
+            print(f"  leading no finding: {lacking(driver.faults, new)}")
         rows.append((f"{words} / green", seconds / green, "at most", 3))
     return show(rows)
 

@@ -8,9 +8,10 @@ from functools import cached_property
 from conformance.deviations import expected_on
 from conformance.deviations.exact import Exact, law_label
 from conformance.deviations.experiments import Modelled, Recognizer
+from conformance.deviations.lookalikes import BesideItsLike, Lookalike, Lost
 from conformance.deviations.probing import Foresee, Probes
 from conformance.deviations.signature import has_signature
-from conformance.deviations.suspects import BesideItsLike, Lookalike, Lost, Pattern, Suspect
+from conformance.deviations.suspects import Pattern, Suspect
 from conformance.deviations.verdict import Verdict
 from conformance.drivers import Driver
 from conformance.drivers.fitting import MODES, missing_for

@@ -104,7 +104,7 @@ class Recognizer:
                     others = (e for e in pending if (e.kind, e.call) not in kinds)
                     still -= {_place(each) for each in others if each.family == GEOMETRY}
                 # What a signature describes is not the fault that was there, so that went away.
-                unsigned = {_place(each) for each in found if not _is_signed(each)}
+                unsigned = {_place(each) for each in found if not has_signature(each.deviation)}
                 replaced = still & unsigned.union(map(_place, claimed))
                 claimed = [each for each in claimed if _place(each) not in still]
                 if self._is_still_suspect(suspect, again, inquiry):  # rewriting would not end
@@ -166,10 +166,6 @@ class Recognizer:
 def _place(found: Discrepancy) -> tuple[str, int]:
     """Where a driver dies depends on when it gets round to the work."""
     return ("fatal", 0) if found.kind in FATAL else (found.family, found.call)
-
-
-def _is_signed(found: Discrepancy) -> bool:
-    return bool(found.deviation and has_signature(found.deviation))
 
 
 def _moved_back(found: Discrepancy, rewritten: Rewritten) -> Discrepancy:

@@ -69,7 +69,10 @@ class Probes:
             self._ask(entry)
             if self._fails(entry):
                 self._try_rewrite(entry)
-        for entry in sorted(DEVIATIONS.values(), key=self._turn):
+        expected = self.recognizer.expected  # the answers are wanted in this order
+        for entry in sorted(
+            DEVIATIONS.values(), key=lambda e: (not has_signature(e.id), e.id not in expected)
+        ):
             if not _is_fatal(entry):
                 self._ask(entry)
         avoidable = (e.id for e in DEVIATIONS.values() if e.avoids and self._fails(e))
@@ -78,13 +81,11 @@ class Probes:
             self.recognizer.driver.restart()  # some of them corrupt memory
         return likely
 
-    def _turn(self, entry: Deviation) -> tuple[bool, bool]:
-        return not has_signature(entry.id), entry.id not in self.recognizer.expected
-
     def _try_rewrites(self) -> None:
+        entries = [each for each in DEVIATIONS.values() if not has_signature(each.id)]
         for is_expected in (True, False):
-            for entry in DEVIATIONS.values():
-                is_its_turn = self._turn(entry) == (True, not is_expected)
+            for entry in entries:
+                is_its_turn = (entry.id in self.recognizer.expected) == is_expected
                 if is_its_turn and self._fails(entry) and self._is_unexplained(entry):
                     self._try_rewrite(entry)
             unsigned = [

@@ -67,7 +67,7 @@ watcher = Seam()  # a Watcher class
 SEAMS = (colors, textures, outputs, hits, calls, steps, draws)
 
 
-def has_signature(deviation: str) -> bool:
+def has_signature(deviation: str | None) -> bool:
     return any(deviation in seam.signatures for seam in SEAMS)
 
 

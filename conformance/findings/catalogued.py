@@ -69,7 +69,7 @@ def _worked_around(referee: Referee, name: str, stream: Stream) -> Stream | None
         else:
             rewritten = referee.probes.without_trigger(DEVIATIONS[name], stream)
         left = {each.deviation for each in referee.judge(rewritten).judgement.discrepancies}
-        if name not in left and all(each and has_signature(each) for each in left):
+        if name not in left and all(map(has_signature, left)):
             return rewritten
     return None
 

@@ -7,13 +7,13 @@ from conformance.deviations.exact import law_label
 from conformance.drivers.logged import HANG_SECONDS
 from conformance.findings import catalogued, description, history
 from conformance.findings.clauses import clauses_of
+from conformance.findings.ignoring import as_if_ignored
 from conformance.findings.relatives import Relatives
 from conformance.findings.search import (
     MOST_SECONDS,
     NEARLY_REDUCED,
     Search,
     Shown,
-    as_if_ignored,
     is_alike,
     reduced,
     reduced_at_once,
@@ -26,7 +26,7 @@ from reports.analysis.essentials import is_common
 from reports.results import BASELINED, FLAKY, NEW, Finding
 
 MOST_PER_STREAM = 6  # faults of one stream that are reduced, once one of them has proved new
-HURRIED_SECONDS = 8.0  # for one reduction; nearly all need less
+HURRIED_SECONDS = 8.0  # for one reduction
 
 
 def _plainest_first(found: Discrepancy) -> tuple[bool, bool, int]:

@@ -14,14 +14,13 @@ from conformance.deviations.suspects import FATAL
 from conformance.deviations.trail import Trail
 from conformance.findings import oddities, variations
 from conformance.findings.reduction import Reducer
-from conformance.judge import Discrepancy, compare
+from conformance.judge import Discrepancy
 from conformance.judge.calls import NO_ERROR, WITHOUT_CAUSE
 from conformance.judge.discrepancy import ARRAY, GEOMETRY
 from conformance.referee import Referee, Verdict
 from reference.errors import Refused
-from reference.machine.interpreter import Interpreter
 from reference.permitted.expectation import Expectation, FeedbackPass, Raised
-from reference.stream import Call, Stream, call
+from reference.stream import Stream, call
 from reports.text import progress
 
 MOST_ATTEMPTS = 2500  # streams run to reduce one case
@@ -30,8 +29,6 @@ FEWEST_ATTEMPTS, SLOW_DRIVER = 150, 4  # a driver that needs it gets this many t
 TINY = 8  # calls: so few have no room for any that are there by accident
 MOST_COMMANDS = 20  # different ones in a stream that counts as reduced
 NEARLY_REDUCED = 20  # calls
-MOST_IGNORED = 100  # calls or primitives in a stream whose calls are still left out one by one
-_ASKING = (*features.FRAME, "glGet", "glReadPixels")
 
 Shown = tuple[Verdict, Discrepancy]
 Likeness = Callable[[Discrepancy, Discrepancy], bool]
@@ -234,7 +231,7 @@ class Search:
         if not (found.family == GEOMETRY or found.components) or roomy == verdict.stream:
             return None
         again = self.referee.judge(roomy, fresh=self.fresh)
-        left = (e for e in again.judgement.discrepancies if not has_signature(e.deviation or ""))
+        left = (e for e in again.judgement.discrepancies if not has_signature(e.deviation))
         other = min(left, key=lambda e: (e.is_explained, e.record == ARRAY), default=None)
         return again.source_of(other) if other and _is_the_start_of(again, verdict) else None
 
@@ -321,37 +318,6 @@ class Search:
                 if all(each.symptom != found.symptom for each in left):
                     symptoms |= {each.symptom for each in left if not each.deviation}
         return beside | (symptoms - own)
-
-
-class _Ignoring(Interpreter):
-    ignored: frozenset[int]
-
-    def issue(self, made: Call) -> None:
-        if self.call not in self.ignored:
-            super().issue(made)
-
-
-def _what(found: Discrepancy) -> tuple[str, int]:
-    return found.kind, found.call
-
-
-def as_if_ignored(referee: Referee, verdict: Verdict, essentials: list[str]) -> list[str]:
-    """The essentials without whose calls the driver's answer would have been right."""
-    stream, found = verdict.stream, []
-    if verdict.observation.failure or max(len(stream), verdict.judgement.primitives) > MOST_IGNORED:
-        return []
-    # Many drivers have a known wrong line token in every pass.
-    known = {_what(e) for e in verdict.judgement.discrepancies if e.deviation and e.kind == "token"}
-    for name, calls in features.features_of(stream).items():
-        is_asking = any(stream[i].name.startswith(_ASKING) for i in calls)
-        if name in essentials and not is_asking:
-            model = _Ignoring(referee.capabilities)
-            model.ignored = frozenset(calls)
-            with contextlib.suppress(Refused, KeyError):
-                judgement = compare(stream, model.run(stream), verdict.observation)
-                wrong = [each for each in judgement.discrepancies if _what(each) not in known]
-                found += [name] * bool(judgement.decided and not (wrong or judgement.undecided))
-    return sorted(found)
 
 
 def reduced(

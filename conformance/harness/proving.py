@@ -99,4 +99,4 @@ class _Proof:
 
 def _may_break_a_rule(found: Discrepancy) -> bool:
     """A known wrong line token is in most streams, and must not excuse them all."""
-    return not (found.kind == "token" and found.deviation and has_signature(found.deviation))
+    return not (found.kind == "token" and has_signature(found.deviation))

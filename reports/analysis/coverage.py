@@ -87,11 +87,11 @@ class Part:
 
 
 def parts_of(results: Results) -> list[Part]:
-    parts, clauses = [], clauses_of(results)
+    parts, clauses, tested = [], clauses_of(results), results.clause_statuses()
 
     def mode_of(clause: Clause) -> str:
         """Errors, lists and survival are filed under feedback, but either mode can break them."""
-        is_borrowed = len(results.modes) == 1 and results.clause_status(clause.id) != NOT_TESTED
+        is_borrowed = len(results.modes) == 1 and clause.id in tested
         return results.modes[0] if is_borrowed else clause.mode
 
     for mode in MODES:

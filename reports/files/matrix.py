@@ -79,7 +79,8 @@ def build_matrix(runs: Iterable[Results]) -> Matrix:
         Column(label, _folder(number, label), results)
         for number, (label, results) in enumerate(zip(labels, merged, strict=True), 1)
     ]
-    lines = {clause.id: _line(clause, merged) for clause in coverage.clauses_of(*merged)}
+    statuses = [results.clause_statuses() for results in merged]
+    lines = {clause.id: _line(clause, merged, statuses) for clause in coverage.clauses_of(*merged)}
     return Matrix(columns, lines, _sightings(columns))
 
 
@@ -100,13 +101,13 @@ def _folder(number: int, label: str) -> str:
     return "-".join([str(number), *re.findall(r"[a-z0-9]+", label.lower())])[:60]
 
 
-def _line(clause: Clause, merged: list[Results]) -> Line:
+def _line(clause: Clause, merged: list[Results], statuses: list[dict[str, str]]) -> Line:
     cells = [
         Cell(
-            results.clause_status(clause.id),
+            own.get(clause.id, NOT_TESTED),
             tuple(sorted(each.id for each in results.under(clause.id) if each in results.findings)),
         )
-        for results in merged
+        for results, own in zip(merged, statuses, strict=True)
     ]
     tested = [
         cell

@@ -6,6 +6,7 @@ import pytest
 from core_helpers import ROOT, glfeedback, require_mesa
 
 from conformance.drivers import DriverOptions, open_driver
+from conformance.drivers.logged import LoggedDriver
 from conformance.drivers.process import twin_of
 from conformance.drivers.queued import MOST_SENT, RunQueue
 from conformance.referee import Referee
@@ -81,3 +82,18 @@ def test_the_same_bugs_show_with_a_second_process_as_without(monkeypatch):
         alone = Referee(driver).probes
     assert both.shown and both.shown.keys() == alone.shown.keys()
     assert both.answers.keys() == alone.answers.keys()
+
+
+def test_a_stream_that_is_run_aside_has_a_new_process_and_leaves_the_old_one():
+    require_mesa()
+    with open_driver(DriverOptions()) as driver:
+        logged = LoggedDriver(driver)
+        logged.run(*markers(1))
+        first = driver.worker
+        with logged.aside():
+            _, history = logged.run(*markers(2))
+            second = logged.driver
+            assert history == (markers(2),) and second.worker not in (None, first)
+        _, history = logged.run(*markers(3))
+        assert history == (markers(1), markers(3))
+        assert driver.worker is first and second.worker is None

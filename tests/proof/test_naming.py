@@ -1,7 +1,6 @@
 """A driver with one fault gets one finding, which says what happened and names the right clause."""
 
 import re
-from functools import partial
 
 import pytest
 from all_faults import EVERY_FAULT, FAULTS, SAMPLE, faulty_driver
@@ -10,10 +9,8 @@ from suite_runner import suite_tests
 from trials import clause_of, generated_tests_of
 from wrapper_drivers import Wrapper
 
-from conformance.deviations import experiments
-from conformance.deviations.suspects import Pattern
 from conformance.drivers.software import ReferenceDriver
-from conformance.findings.triage import HURRIED, Triage
+from conformance.findings.triage import Triage
 from reference.calls_format import parse_calls
 from reference.stream import call
 from reports.analysis.grouping import grouped
@@ -200,47 +197,22 @@ def test_a_lost_command_and_its_lost_error_are_one_finding():
     assert [each.clause for each in finding.cases] == ["path.rect", "error.begin-end"]
 
 
-LOST = ("Scaled", "Translated", "Rotated", "TexCoord2d", "Color3d", "Color4b")
-START = "glFeedbackBuffer(256, GL_3D_COLOR_TEXTURE, buffer); glRenderMode(GL_FEEDBACK)"
+def test_a_case_that_could_not_be_reduced_leads_no_other():
+    def case(name, essentials, **more):
+        own = {"case": name, "record": "point", "essentials": essentials, **more}
+        return Finding(name, NEW, "transform.matrices", "position", "", "", "x", 0, **own)
+
+    results = Triage(ReferenceDriver()).new_results()
+    results.findings = [
+        case("long", ["glColor4b", "glScaled"], is_unreduced=True),
+        case("scale", ["glScaled"]),
+        case("color", ["glColor4b"]),
+    ]
+    assert sorted(each.case for each in grouped(results).findings) == ["color", "scale"]
 
 
-def drawn_after(calls, mode="POINTS"):
-    vertices = "glVertex2f(0.25, 0); glVertex2f(0, 0.25)"
-    text = f"{START}; {calls}; glBegin(GL_{mode}); {vertices}; glEnd(); glRenderMode(GL_RENDER)"
-    return parse_calls(text.replace("; ", "\n"))
-
-
-def after_many_bugs(is_thorough):
-    triage = Triage(dropping(" ".join((*LOST, "Color3s")))(ReferenceDriver()))
-    triage.referee.is_thorough, results = is_thorough, triage.new_results()
-    arguments = ("2, 1, 1", "0.5, 0, 0", "30, 0, 0, 1", "1, 1", "0, 1, 0", "1, 2, 3, 4")
-    for name, given in zip(LOST, arguments, strict=True):
-        triage.examine(drawn_after(f"gl{name}({given})"), results)
-    assert len(results.findings) == len(LOST)
-    return triage, results
-
-
-@pytest.mark.parametrize(("is_thorough", "more"), [(True, 1), (False, 0)])
-def test_among_many_bugs_only_a_thorough_run_reduces_one_again(is_thorough, more):
-    triage, results = after_many_bugs(is_thorough)
-    (finding,) = triage.examine(drawn_after("glScaled(2, 1, 1)", "LINES"), results)
-    assert "glScaled" in finding.essentials and finding.status == NEW
-    assert len(results.findings) == len(LOST) + more
-    assert (HURRIED in results.notes) != is_thorough
-
-
-def test_a_hurried_run_still_finds_a_bug_beside_one_that_it_knows():
-    triage, results = after_many_bugs(is_thorough=False)
-    found = triage.examine(drawn_after("glScaled(2, 1, 1); glColor3s(1, 2, 3)", "LINES"), results)
-    assert any("glColor3s" in each.essentials for each in found)
-
-
-def test_a_fault_is_not_called_flaky_because_the_experiments_ran_out(monkeypatch):
-    triage, results = after_many_bugs(is_thorough=True)
-    stream = drawn_after("glColor3d(0, 1, 0); glColor3s(1, 2, 3)")
-    with monkeypatch.context() as patch:
-        patch.setattr(experiments, "_Inquiry", partial(experiments._Inquiry, left=0))
-        patch.setattr(Pattern, "untested", lambda *_: [])
-        verdict = triage.referee.judge(stream)
-    found = triage.record(verdict, results)
-    assert not results.flaky and any("glColor3s" in each.essentials for each in found)
+def test_a_summary_names_a_spelling_first_and_not_its_command_too():
+    start = "glFeedbackBuffer(256, GL_2D, buffer); glRenderMode(GL_FEEDBACK); glScaled(2, 1, 1)"
+    stream = f"{start}; glBegin(GL_POINTS); glVertex2f(0.25, 0); glEnd(); glRenderMode(GL_RENDER)"
+    (finding,) = findings_of(dropping("Scaled")(ReferenceDriver()), stream)
+    assert finding.summary == "A point is in the wrong place, with glScaled."
