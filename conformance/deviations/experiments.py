@@ -128,7 +128,8 @@ class Recognizer:
 
     def _failing(self, verdict: Verdict, inquiry: _Inquiry) -> Failing:
         failing = Failing(verdict.stream, verdict.observation, self.exact, verdict.expectation)
-        return inquiry.reruns.failings.setdefault(verdict.stream, failing)
+        kept: Failing = inquiry.reruns.failings.setdefault(verdict.stream, failing)
+        return kept
 
     def _is_still_suspect(self, suspect: Suspect, again: Verdict, inquiry: _Inquiry) -> bool:
         left = again.judgement.unexplained if isinstance(suspect, Catalogued) else []

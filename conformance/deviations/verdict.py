@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import Any
 
 from conformance.judge import Discrepancy, Judgement
 from conformance.observation import Observation
@@ -10,16 +10,13 @@ from reference.calls_format import Run
 from reference.permitted.expectation import Expectation
 from reference.stream import Stream
 
-if TYPE_CHECKING:
-    from conformance.deviations.suspects import Failing
-
 
 @dataclass
 class Reruns:
     """About a stream and its rewrites: what is needed again after each new finding."""
 
     answers: dict[Stream, "Verdict"] = field(default_factory=dict)
-    failings: dict[Stream, "Failing"] = field(default_factory=dict)
+    failings: dict[Stream, Any] = field(default_factory=dict)  # suspects.Failing builds on this
 
 
 @dataclass(frozen=True)

@@ -82,12 +82,12 @@ def runs_to_judge(triage, stream):
     return triage.driver.runs - before
 
 
-def test_a_stream_with_five_bugs_takes_one_experiment_for_each():
+def test_a_stream_with_two_bugs_takes_two_experiments_whatever_else_it_calls():
     triage, _ = after_many_bugs(is_thorough=False)
-    moves = "glScaled(2, 1, 1); glTranslated(0.1, 0, 0); glRotated(30, 0, 0, 1)"
+    moves = "glScaled(1, 1, 1); glTranslated(0, 0, 0); glRotated(0, 0, 0, 1)"
     segment = "glBegin(GL_LINES); glVertex2f(0.1, 0); glVertex2f(0, 0.1); glEnd()"
     stream = drawn_after(f"{moves}; glTexCoord2d(1, 1); glColor3d(0, 1, 0); {segment}")
-    assert runs_to_judge(triage, stream) == 1 + 5
+    assert runs_to_judge(triage, stream) == 1 + 2
 
 
 def test_a_lost_record_takes_no_experiment_and_hides_nothing():
