@@ -18,10 +18,12 @@ def main() -> int:
         source = Path(__file__).with_name("surface.c")
         subprocess.run(["cc", "-O1", source, "-o", program, "-lEGL", "-lGL", "-lm"], check=True)
         seconds_of("apitrace", "trace", "--api=egl", "-o", trace, program, TRIANGLES)
-        dump = min(seconds_of("apitrace", "dump", trace) for _ in range(3))
-        ours = seconds_of(*GLFEEDBACK, "replay", trace, "--gl-out", Path(folder, "report"))
-    print(f"apitrace dump {dump:.2f} s, glfeedback replay {ours:.2f} s")
-    return show([("replay / apitrace dump", ours / dump, "at most", 12)])
+        replay = (*GLFEEDBACK, "replay", trace, "--gl-out", Path(folder, "report"))
+        times = [(seconds_of("apitrace", "dump", trace), seconds_of(*replay)) for _ in range(3)]
+    for dump, ours in times:
+        print(f"apitrace dump {dump:.2f} s, glfeedback replay {ours:.2f} s")
+    dump, ours = map(min, zip(*times, strict=True))
+    return show([("replay / apitrace dump, the best of each", ours / dump, "at most", 12)])
 
 
 if __name__ == "__main__":

@@ -188,3 +188,6 @@ def work_out(expectation: Expectation) -> None:
                     part.primitives for part in each.parts() if isinstance(part, Part)
                 }:
                     primitives.work_ahead()
+            else:
+                for joined in (run.joined for run in each.runs if run.joined):
+                    list(joined.vertices.tables.values())

@@ -12,7 +12,7 @@ from reference.bounds.numbers import Ints
 from reference.bounds.outputs import Nothing, is_undecided
 from reference.permitted.classified import ABSENT, IRREGULAR
 from reference.permitted.expectation import FeedbackPass, SelectionPass, Single
-from reference.permitted.parts import Part, parts_of
+from reference.permitted.parts import Part, Run, parts_in, runs_of
 from reference.permitted.primitives import Primitives
 from reference.pipeline import assembly, clipping
 from reference.pipeline.draw import Draw
@@ -131,8 +131,9 @@ def _silences(
         elif item.assembled.has_leftovers:
             yield _leftovers(item)
     yield from (Silence(call, "draw", NO_POSITIONS) for call in done.without_positions)
-    for part in parts_of((each for each in own if isinstance(each, Draw)), _Bare):
-        assert isinstance(part, Part)
+    runs = done.runs if isinstance(done, FeedbackPass) else runs_of(own)
+    draws = (Run([e for e in run.items if isinstance(e, Draw)], run.joined) for run in runs)
+    for part in parts_in(draws, _Bare):
         for reason, rows in _of_part(part):
             if reason and len(rows):
                 first, last = (part.primitives.call_of(int(rows[i])) for i in (0, -1))

@@ -11,7 +11,7 @@ from reference.bounds.outputs import Columns, Output
 from reference.grammar import Layout
 from reference.permitted import parts
 from reference.permitted.classified import IRREGULAR
-from reference.permitted.parts import Part
+from reference.permitted.parts import Part, Run
 from reference.permitted.primitives import Primitives
 from reference.permitted.selection import HitGroup
 from reference.pipeline.draw import Draw
@@ -121,11 +121,15 @@ class FeedbackPass(Pass):
             )
         if self.primitive_count <= MOST_KEPT_PRIMITIVES:
             return iter(self._kept_parts)
-        return parts.parts_of(self.items, self.primitives_type)
+        return parts.parts_in(self.runs, self.primitives_type)
+
+    @cached_property
+    def runs(self) -> list[Run]:
+        return list(parts.runs_of(self.items))
 
     @cached_property
     def _kept_parts(self) -> list[Part | Single]:
-        return list(parts.parts_of(self.items, self.primitives_type))
+        return list(parts.parts_in(self.runs, self.primitives_type))
 
     @cached_property
     def primitive_count(self) -> int:

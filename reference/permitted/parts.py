@@ -26,6 +26,13 @@ class Part(NamedTuple):
     rows: range
 
 
+class Run(NamedTuple):
+    """Draws that are alike, with whatever stands between them."""
+
+    items: list[Any]
+    joined: Draw | None  # all its draws as one, if they are enough
+
+
 def primitives_of(draw: Draw, primitives_type: type[Primitives]) -> Iterator[Primitives]:
     count, size = draw.assembled.corners.shape
     step = max(1, VERTICES_AT_ONCE // size)
@@ -36,15 +43,22 @@ def primitives_of(draw: Draw, primitives_type: type[Primitives]) -> Iterator[Pri
     return (primitives_type(draw, slice(start, start + step)) for start in range(0, count, step))
 
 
+def runs_of(items: Iterable[object]) -> Iterator[Run]:
+    for run in _alike(items):
+        draws = [each for each in run if isinstance(each, Draw)]
+        yield Run(run, _joined(draws) if len(draws) >= FEWEST_DRAWS else None)
+
+
 def parts_of(
     items: Iterable[Draw | Other], primitives_type: type[Primitives]
 ) -> Iterator[Part | Other]:
+    return parts_in(runs_of(items), primitives_type)
+
+
+def parts_in(runs: Iterable[Run], primitives_type: type[Primitives]) -> Iterator[Any]:
     """What is not a draw stays in its place."""
-    for run in _runs(items):
-        draws = [each for each in run if isinstance(each, Draw)]
-        shared = (
-            primitives_of(_joined(draws), primitives_type) if len(draws) >= FEWEST_DRAWS else None
-        )
+    for run, joined in runs:
+        shared = primitives_of(joined, primitives_type) if joined else None
         primitives, used = None, 0
         for is_draw, group in itertools.groupby(run, lambda each: isinstance(each, Draw)):
             some: Iterable[Any] = group
@@ -77,8 +91,8 @@ def _likeness(draw: Draw) -> object:
 _NO_CURRENT_VALUES = dict.fromkeys((*vertices.CURRENT, "materials", "raster"))
 
 
-def _runs(items: Iterable[Draw | Other]) -> Iterator[list[Draw | Other]]:
-    run: list[Draw | Other] = []
+def _alike(items: Iterable[object]) -> Iterator[list[object]]:
+    run: list[object] = []
     likeness: object = None
     for item in items:
         if isinstance(item, Draw) and (own := _likeness(item)) != likeness:
