@@ -4,6 +4,7 @@ import statistics
 import sys
 import time
 import tracemalloc
+from collections.abc import Iterator
 
 import numpy as np
 from measuring import show
@@ -13,7 +14,7 @@ from conformance.referee import Referee
 from reference import gl
 from reference.stream import Data, Stream, call
 
-REPEATS = 5
+ROUNDS = 11  # each times both sizes, since a shared machine's speed drifts
 
 
 def triangles(vertices: int, clipped_share: float) -> Stream:
@@ -35,40 +36,56 @@ def triangles(vertices: int, clipped_share: float) -> Stream:
     )
 
 
-def measure(driver: Driver, vertices: int, clipped_share: float) -> tuple[float, float, int]:
-    """The driver's seconds, ours, and our peak bytes, with the stream and the answer."""
-    stream, referee = triangles(vertices, clipped_share), Referee(driver)
-    runs = [driver.run(stream, fresh=False) for _ in range(1 + REPEATS)][1:]  # the first compiles
-    driver_seconds, observation = statistics.median(run.seconds for run in runs), runs[-1]
-    seconds = []
-    for _ in range(REPEATS):
+class Measured:
+    def __init__(self, driver: Driver, vertices: int, clipped_share: float) -> None:
+        self.driver, self.referee, self.vertices = driver, Referee(driver), vertices
+        self.stream = triangles(vertices, clipped_share)
+        self.observation = driver.run(self.stream, fresh=False)  # the first run compiles
+        self.drivers_seconds: list[float] = []
+        self.our_seconds: list[float] = []
+
+    def time_once(self) -> None:
+        self.drivers_seconds.append(self.driver.run(self.stream, fresh=False).seconds)
         started = time.perf_counter()
-        verdict = referee.assess(stream, observation)
-        seconds.append(time.perf_counter() - started)
-        if verdict.judgement.discrepancies or verdict.judgement.primitives != vertices // 3:
-            sys.exit(f"the pass was not judged right: {verdict.judgement.discrepancies[:1]}")
-    tracemalloc.start()
-    referee.assess(stream, observation)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    held = sum(
-        words.nbytes for arrays in observation.contents.values() for words in arrays.values()
-    )
-    held += sum(len(arg.raw) for each in stream for arg in each.args if isinstance(arg, Data))
-    ours = statistics.median(seconds)
-    print(
-        f"{vertices:>9,} vertices, {clipped_share:4.0%} clipped: "
-        f"driver {driver_seconds * 1000:.1f} ms, ours {ours:.2f} s, {(peak + held) / 1e6:.0f} MB",
-        flush=True,
-    )
-    return driver_seconds, ours, peak + held
+        judgement = self.referee.assess(self.stream, self.observation).judgement
+        self.our_seconds.append(time.perf_counter() - started)
+        if judgement.discrepancies or judgement.primitives != self.vertices // 3:
+            sys.exit(f"the pass was not judged right: {judgement.discrepancies[:1]}")
+
+    def peak_bytes(self) -> int:
+        """With the stream and the answer."""
+        tracemalloc.start()
+        self.referee.assess(self.stream, self.observation)
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        answer = (
+            e.nbytes for arrays in self.observation.contents.values() for e in arrays.values()
+        )
+        given = (len(arg.raw) for each in self.stream for arg in each.args if isinstance(arg, Data))
+        return peak + sum(answer) + sum(given)
+
+
+def measure(driver: Driver, clipped_share: float) -> Iterator[tuple[float, float, int]]:
+    """For each size: the driver's seconds, ours, and our peak bytes."""
+    sizes = [Measured(driver, vertices, clipped_share) for vertices in (100_000, 1_000_000)]
+    for each in sizes * ROUNDS:
+        each.time_once()
+    for each in sizes:
+        drivers, ours = map(statistics.median, (each.drivers_seconds, each.our_seconds))
+        peak = each.peak_bytes()
+        print(
+            f"{each.vertices:>9,} vertices, {clipped_share:4.0%} clipped: "
+            f"driver {drivers * 1000:.1f} ms, ours {ours:.2f} s, {peak / 1e6:.0f} MB",
+            flush=True,
+        )
+        yield drivers, ours, peak
 
 
 def main() -> int:
     rows = []
     with open_driver(DriverOptions(expect="llvmpipe")) as driver:
         for name, share, most in (("unclipped", 0.0, 25.0), ("a quarter clipped", 0.25, 200.0)):
-            small, large = (measure(driver, vertices, share) for vertices in (100_000, 1_000_000))
+            small, large = measure(driver, share)
             rows += [
                 (
                     f"a million vertices, {name}: ours / driver",
