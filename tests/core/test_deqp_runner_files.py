@@ -44,6 +44,7 @@ def test_a_known_flake_may_fail_and_a_skip_is_not_run(faulty, tmp_path):
     assert (done.returncode, statuses(tmp_path)[0]) == (1, "Fail")
 
 
+@pytest.mark.slow
 def test_an_unexpected_pass_fails_on_request(tmp_path):
     (tmp_path / "fails.txt").write_text(f"{POINT},Fail\n")
     run = (*RUN, "--gl-driver=reference", "--gl-baseline=fails.txt")

@@ -33,6 +33,7 @@ def test_every_link_and_path_leads_somewhere(page):
     assert [each for each in named if not ((ROOT / each).exists() or is_made_up(each))] == []
 
 
+@pytest.mark.slow
 @pytest.mark.driver
 def test_the_readme_shows_a_real_finding(tmp_path):
     if "Mesa 22.3" not in require_mesa().version:

@@ -59,6 +59,7 @@ def test_each_variation_alone_is_accepted(name):
     assert any("13.7" in note for note in results.notes) == name.startswith("4.6")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "change", [clipped_further_out(3), patched(rendering, "blocks_of", split_in_the_middle)]
 )

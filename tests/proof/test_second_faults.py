@@ -66,6 +66,7 @@ def test_every_entry_is_recorded():
     assert set(RECORDED_ON) == {name for name, each in DEVIATIONS.items() if not each.withdrawn}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("marker", [BEFORE, AFTER])
 @pytest.mark.parametrize("name", mostly_slow(RECORDED_ON, 50))
 def test_alone_it_is_known(name, marker):
@@ -111,6 +112,7 @@ def test_vertices_moved_by_three_pixels_are_new_in_every_stream_that_has_any(mes
     assert [name for name, verdict in differing.items() if not verdict.new] == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("colors", "whole"), [("rgba", 1), ("index", 256)])
 @pytest.mark.parametrize(("share", "is_new"), [(0.02, False), (0.06, True)])
 def test_a_bug_of_precision_hides_no_gross_fault(colors, whole, share, is_new):

@@ -134,6 +134,7 @@ def test_glfw_needs_a_display(mesa, tmp_path):
     assert (blind.returncode, "Cannot test" in blind.stderr) == (2, True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("identity", "status"),
     [

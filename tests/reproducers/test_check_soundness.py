@@ -42,6 +42,7 @@ def test_no_check_fails_on_a_correct_driver(seed):
         assert isinstance(check, NotTheRecordedErrors | NotTheRecordedOutput)
 
 
+@pytest.mark.slow
 @pytest.mark.compiler
 @pytest.mark.parametrize("seed", range(8))
 def test_a_corrupted_value_is_told_from_correct_output(seed, tmp_path):

@@ -191,6 +191,7 @@ def assert_tells_apart(program, stream, wrong, folder, *flags):
     assert_passes_on_correct_drivers(program, stream, DRIVER.capabilities, folder)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CASES)
 def test_it_fails_on_the_bug_and_passes_on_correct_drivers(name, tmp_path):
     text, corrupt, kind, wanted = CASES[name]
