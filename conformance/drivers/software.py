@@ -49,7 +49,8 @@ class ReferenceDriver(Driver):
                 observation.returned[number] = 0
                 arrays.checked = number - 1
                 if finished := ends.get(number):
-                    words, result = self.output(finished)
+                    with np.errstate(all="ignore"):
+                        words, result = self.output(finished)
                     array = arrays.arrays[finished.array].words[: min(len(words), finished.size)]
                     array[:] = words[: len(array)]
                     observation.returned[number] = result if len(words) <= finished.size else -1
