@@ -153,6 +153,7 @@ def test_most_clipped_primitives_take_the_fast_path(mode, polygon_mode):
     assert sum(repeated) > 0.6 * clipped > 300
 
 
+@pytest.mark.slow
 @settings(seeded, max_examples=10)
 @given(seeds, st.sampled_from(list(FAULTS)))
 def test_joining_small_draws_changes_no_fault_and_no_call(seed, fault):

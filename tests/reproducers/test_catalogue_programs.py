@@ -153,6 +153,7 @@ def test_it_opens_the_context_of_the_run(identity, status, mesa, tmp_path):
     assert ran.returncode == status, ran.stdout + ran.stderr
 
 
+@pytest.mark.slow
 def test_most_programs_fit_a_screen_and_start_with_their_calls(mesa):
     programs = [each.program for each in map(mesa("llvmpipe").probe, DEVIATIONS) if each]
     assert statistics.median(len(each.splitlines()) for each in programs) < 70
