@@ -127,7 +127,8 @@ class Output:
 
     def words(self):
         if self.is_feedback:
-            return grammar.serialize(self.records).view(np.uint32)
+            with np.errstate(invalid="ignore"):  # stale memory can be a signalling NaN
+                return grammar.serialize(self.records).view(np.uint32)
         return np.array([word for record in self.records for word in record], np.uint32)
 
 
