@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from multiprocessing.connection import Connection
 from multiprocessing.synchronize import Event
 
+from conformance.deviations.experiments import Modelled
 from conformance.drivers import Driver, DriverOptions, open_driver
 from conformance.findings.triage import Triage
 from conformance.strategies.mixed import mixed_stream
@@ -30,24 +31,35 @@ def hunt(
     triage = Triage(driver, is_wanted, baseline, modes=modes)
     results, reported = triage.new_results("fuzz"), time.monotonic()
     results.notes += triage.steering_notes()
-    for number in itertools.takewhile(lambda _: is_wanted(), itertools.count()):
-        if number and number % STREAMS_BETWEEN_RESTARTS == 0:
-            triage.referee.logged.restart()
-        # A bug without a signature makes a crowded stream take minutes to tell apart.
-        is_costly = any(each.is_a_pattern for each in triage.causes.findings.values())
-        small = number < SMALL_AT_FIRST or (is_costly and number % SMALL_BETWEEN_CROWDED > 0)
-        own = (f"{seed} {number}", driver.capabilities, triage.avoided, modes)
-        stream = triage.fitted(mixed_stream(*own, wild=True, small=small))
-        met = len(triage.causes.findings)
-        try:
-            triage.examine(stream, results)
-        except Refused as refusal:  # a fault of the generator, and no reason to end a campaign
-            results.notes.append(f"A stream was not run: {refusal}")
-        is_news = len(triage.causes.findings) > met
-        if is_news or time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
-            yield results
-            results, reported = triage.new_results("fuzz"), time.monotonic()
+    referee, numbers = triage.referee, itertools.count()
+
+    def batch(is_costly: bool) -> Iterator[Modelled]:
+        for number in itertools.islice(numbers, STREAMS_BETWEEN_RESTARTS):
+            small = number < SMALL_AT_FIRST or (is_costly and number % SMALL_BETWEEN_CROWDED > 0)
+            own = (f"{seed} {number}", driver.capabilities, triage.avoided, modes)
+            try:
+                yield referee.modelled(triage.fitted(mixed_stream(*own, wild=True, small=small)))
+            except Refused as refusal:  # a fault of the generator, and no reason to end a campaign
+                results.notes.append(f"A stream was not run: {refusal}")
+
+    while is_wanted():
+        was_costly = _is_costly(triage)
+        for answer in referee.recognizer.run_each(batch(was_costly)):
+            met = len(triage.causes.findings)
+            triage.record(referee.explained(answer), results)
+            is_news = len(triage.causes.findings) > met
+            if is_news or time.monotonic() - reported > SECONDS_BETWEEN_REPORTS:
+                yield results
+                results, reported = triage.new_results("fuzz"), time.monotonic()
+            if not is_wanted() or _is_costly(triage) != was_costly:
+                break  # the streams under way are not counted
+        referee.logged.restart()
     yield results
+
+
+def _is_costly(triage: Triage) -> bool:
+    """A bug without a signature makes a crowded stream take minutes to tell apart."""
+    return any(each.is_a_pattern for each in triage.causes.findings.values())
 
 
 def job(
