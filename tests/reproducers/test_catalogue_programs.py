@@ -26,10 +26,11 @@ from conformance.referee import Referee
 pytestmark = [pytest.mark.driver, pytest.mark.compiler]
 
 SOFTWARE = {"LIBGL_ALWAYS_SOFTWARE": "1"}
+UNCACHED = {"MESA_SHADER_CACHE_DISABLE": "true"}  # see the remark of shader-points
 RENDERERS = {
     "llvmpipe": SOFTWARE | {"GALLIUM_DRIVER": "llvmpipe"},
     "softpipe": SOFTWARE | {"GALLIUM_DRIVER": "softpipe"},
-    "zink": SOFTWARE | {"GALLIUM_DRIVER": "zink", "MESA_LOADER_DRIVER_OVERRIDE": "zink"},
+    "zink": SOFTWARE | UNCACHED | {"GALLIUM_DRIVER": "zink", "MESA_LOADER_DRIVER_OVERRIDE": "zink"},
 }
 
 
