@@ -4,6 +4,7 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from statistics import mean
 
 import buggy_drivers
 from measuring import GLFEEDBACK, seconds_of, show
@@ -32,7 +33,8 @@ def lacking(faults: Sequence[buggy_drivers.Fault], cases: list[Finding]) -> str:
 
 
 def main() -> int:
-    green, _ = run("egl")
+    """A host's speed drifts, so each run is set against the green ones before and after it."""
+    before, _ = run("egl")
     rows: list[tuple[str, float, str, float]] = []
     for driver, words in DRIVERS.items():
         seconds, new = run(f"{buggy_drivers.__file__}:{driver.__name__}")
@@ -40,7 +42,9 @@ def main() -> int:
             cases = [case for each in new for case in each.cases]
             print(f"  without a case of their own: {lacking(driver.faults, cases)}")
             print(f"  leading no finding: {lacking(driver.faults, new)}")
-        rows.append((f"{words} / green", seconds / green, "at most", 3))
+        after, _ = run("egl")
+        rows.append((f"{words} / green", seconds / mean((before, after)), "at most", 3))
+        before = after
     return show(rows)
 
 
