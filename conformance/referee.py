@@ -94,6 +94,7 @@ class Referee:
     def learn(self, finding: Finding, *, listed: bool = False) -> None:
         """From now on, put failures like this one down to it."""
         self._learned.append(Pattern(finding))
+        self.logged.saves_spare_work = True  # each such failure takes an experiment
         self._excused |= {finding.case} if listed else set()
         if not listed and (lookalike := Lookalike.of(finding)):
             self._lookalikes.append(lookalike)

@@ -12,6 +12,7 @@ from reference.stream import Stream
 
 STREAMS_PER_PROCESS = 1000  # drivers leak, and a failure's history must be short enough to replay
 SHORT_SECONDS, HANG_SECONDS = 10.0, 1.0
+BRIEF_CALLS = 100  # so few are answered sooner than a step of spare work is done
 
 Answer = tuple[Observation, tuple[Run, ...]]  # with the history that ends with its stream
 
@@ -22,6 +23,7 @@ class LoggedDriver:
         self.log: deque[Run] = deque()
         self.hangs = 0
         self.spare_work: Callable[[], bool] = lambda: False  # does a little, if there is any
+        self.saves_spare_work = False  # for long waits, once many of them are to come
         self._remembered: dict[Stream, Answer] = {}
         self._remembers = False
 
@@ -37,7 +39,8 @@ class LoggedDriver:
         def while_waiting() -> None:
             if meanwhile:
                 meanwhile()
-            while self.driver.is_busy() and self.spare_work():
+            is_brief = self.saves_spare_work and not fresh and len(stream) <= BRIEF_CALLS
+            while not is_brief and self.driver.is_busy() and self.spare_work():
                 pass
 
         observation = self.driver.run(stream, fresh=fresh, meanwhile=while_waiting)

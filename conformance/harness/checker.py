@@ -26,7 +26,7 @@ from reference.stream import Stream
 from reports.results import NEW, Finding
 
 SECONDS_PER_STREAM = 15  # times the profile's number: what a failing test may take
-HURRIED_SECONDS_PER_STREAM, CROWD = 0.5, 3  # for a test with that many uncatalogued findings
+FRUITLESS_SECONDS, CROWD = 0.5, 3  # for a hurried test with that many uncatalogued findings
 MOST_SHRUNK = 3  # cases of a run. Hypothesis takes seconds for each; the reducer alone is quicker
 Test = Callable[..., None]
 Build = Callable[[StreamBuilder], object]
@@ -66,7 +66,8 @@ class Checker:
         self.capabilities = triage.driver.capabilities
         self.profile, self.seed, self.salt = profile, seed, f"{seed} {name}"
         self.results = triage.new_results()
-        self.started = time.monotonic()
+        self.started = self._last_discovery = time.monotonic()
+        self._discoveries = len(triage.causes.findings)  # of the whole run
         self.explorer: Explorer[list[Verdict]] = Explorer(name, folder, self._may_shrink)
         self.kept: list[Verdict] = []  # of examples that failed in an earlier run, and still do
         self.answers: Iterator[tuple[Draft, Verdict]] | None = None  # if they are got elsewhere
@@ -92,10 +93,13 @@ class Checker:
         )
 
     def has_time(self) -> bool:
-        new = self.new_findings
+        new, now = self.new_findings, time.monotonic()
+        if (discoveries := len(self.triage.causes.findings)) > self._discoveries:
+            self._discoveries, self._last_discovery = discoveries, now
         is_crowded = self.triage.referee.is_hurried and sum(not e.deviation for e in new) >= CROWD
-        seconds = HURRIED_SECONDS_PER_STREAM if is_crowded else SECONDS_PER_STREAM
-        if new and time.monotonic() > self.started + seconds * PROFILES[self.profile]:
+        is_fruitless = is_crowded and now > self._last_discovery + FRUITLESS_SECONDS
+        is_late = now > self.started + SECONDS_PER_STREAM * PROFILES[self.profile]
+        if new and (is_fruitless or is_late):
             note = "A test that had failed was cut short, for lack of time."
             self.results.notes += [note] * (note not in self.results.notes)
             return False

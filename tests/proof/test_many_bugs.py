@@ -1,6 +1,7 @@
 """Among many new bugs a run hurries, and still tells them apart."""
 
 from functools import partial
+from types import SimpleNamespace
 
 import pytest
 from driver_changes import dropping
@@ -10,6 +11,7 @@ from conformance.deviations import experiments
 from conformance.deviations.suspects import Pattern
 from conformance.drivers.software import ReferenceDriver
 from conformance.findings.triage import HURRIED, Triage
+from conformance.harness import checker
 from reference.calls_format import parse_calls
 from reports.results import NEW
 
@@ -104,3 +106,22 @@ def test_a_hurried_run_does_not_blame_a_stream_for_what_an_earlier_one_left():
     triage.examine(parse_calls("glLineWidth(2)"), results)
     (finding,) = triage.examine(drawn_after("glColor4s(1, 2, 3, 4)"), results)
     assert "glLineWidth" in finding.history
+
+
+@pytest.mark.parametrize("is_thorough", [True, False])
+def test_a_hurried_test_goes_on_among_many_bugs_only_while_it_finds_more(is_thorough, monkeypatch):
+    triage, _ = after_many_bugs(is_thorough)
+    clock = SimpleNamespace(now=0.0, monotonic=lambda: clock.now)
+    monkeypatch.setattr(checker, "time", clock)
+    test = checker.Checker(triage, "crowded", (), "default", seed=0)
+    for calls in ("glScaled(2, 1, 1)", "glTexCoord2d(1, 1)"):
+        test.examine(drawn_after(calls))
+        clock.now += 2 * checker.FRUITLESS_SECONDS
+    assert test.has_time(), "two bugs are no crowd"
+    test.examine(drawn_after("glColor3s(0, 32767, 0)"))
+    clock.now += 2 * checker.FRUITLESS_SECONDS
+    assert len(test.new_findings) == checker.CROWD and test.has_time(), "the third was a discovery"
+    test.examine(drawn_after("glColor3d(0, 1, 0)"))
+    clock.now += 2 * checker.FRUITLESS_SECONDS
+    assert test.has_time() == is_thorough
+    assert any("cut short" in note for note in test.results.notes) != is_thorough
